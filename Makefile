@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: figures report test test-install test-slurm lint benchmarks
+.PHONY: figures report test test-install test-slurm lint benchmarks replay
 
 # For example: make figures CONFIG="experiment=unseen ns3=/path/to/ns-3"
 figures: .venv/installed
@@ -25,14 +25,19 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/clang-format --dry-run --Werror ns3-scenarios/*/*.cc ns3-scenarios/*/*.h
 
 benchmarks: .venv/installed-dev
 	for name in models simulators traces pipeline; do \
-		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py || exit; \
+		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/helpers $(BIN)/python benchmarks/$$name.py || exit; \
 	done
+
+# After a change to a simulator's sources: shows that its records are the same, and lists them.
+replay: .venv/installed
+	$(BIN)/python -m harqdvp.simulators.replay
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "harqdvp needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -8,10 +8,10 @@ import numpy as np
 
 import oracles
 from harqdvp import Link, delay_distribution, dvp
-from harqdvp.bundle import ROOT
 from harqdvp.models.bound import queue_distribution
-from harqdvp.point import Point
-from harqdvp.summary import Summary
+from harqdvp.store.summary import Summary
+from harqdvp.support.shipped import ROOT
+from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observations
 from harqdvp.tables.model_rows import fitted_channel
 from timing import best_seconds, ratio, usage_of

@@ -5,12 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harqdvp.point import Point
-from harqdvp.simulators.builtin import simulate
-from harqdvp.simulators.builtin_parameters import SHIPPED_FIT, BuiltinParameters
-from harqdvp.simulators.installation import find_installation
-from harqdvp.simulators.lena import scenario_command
-from harqdvp.simulators.scenario_build import build_scenario
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
+from harqdvp.simulators.builtin.run import simulate
+from harqdvp.simulators.lena.build import build_scenario
+from harqdvp.simulators.lena.installation import find_installation
+from harqdvp.simulators.lena.run import scenario_command
+from harqdvp.system.point import Point
 from timing import best_seconds, ratio, usage_of
 
 LENA_PACKETS, BUILTIN_PACKETS = 20_000, 10**6

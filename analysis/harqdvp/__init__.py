@@ -3,18 +3,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from harqdvp.bundle import WORKFLOW
-from harqdvp.errors import HarqDvpError, HarqDvpWarning, InputError, TooLargeError
-from harqdvp.models.link import Channel, Link
-from harqdvp.models.names import METHODS
+from harqdvp.support.errors import HarqDvpError, HarqDvpWarning, InputError, TooLargeError
+from harqdvp.support.shipped import WORKFLOW
+from harqdvp.support.version import __version__ as __version__
+from harqdvp.system.link import Channel, Link
+from harqdvp.system.method_names import METHODS
 
 if TYPE_CHECKING:
-    from harqdvp.candidates import read_candidates
     from harqdvp.models.exact import Causes, DelayDistribution, delay_distribution
     from harqdvp.models.methods import dvp
-    from harqdvp.sizing import Candidate, Sizing, fewest_blocks, highest_load, shortest_deadline
+    from harqdvp.planning.candidates import read_candidates
+    from harqdvp.planning.sizing import (
+        Candidate,
+        Sizing,
+        fewest_blocks,
+        highest_load,
+        shortest_deadline,
+    )
 
-__version__ = "0.1.0"
 __all__ = [
     "METHODS",
     "WORKFLOW",
@@ -38,10 +44,16 @@ __all__ = [
 
 # Loaded on first use, so that planning a workflow does not wait for Numba and pandas.
 _LAZY = {
-    "candidates": ("read_candidates",),
+    "planning.candidates": ("read_candidates",),
     "models.exact": ("Causes", "DelayDistribution", "delay_distribution"),
     "models.methods": ("dvp",),
-    "sizing": ("Candidate", "Sizing", "fewest_blocks", "highest_load", "shortest_deadline"),
+    "planning.sizing": (
+        "Candidate",
+        "Sizing",
+        "fewest_blocks",
+        "highest_load",
+        "shortest_deadline",
+    ),
 }
 
 

@@ -3,12 +3,14 @@
 
 #include "common/control-shortcut.h"
 #include "common/fading-shortcut.h"
+#include "common/timing.h"
 
 #include "ns3/cc-bwp-helper.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/core-module.h"
 #include "ns3/isotropic-antenna-model.h"
 #include "ns3/node.h"
+#include "ns3/nr-ch-access-manager.h"
 #include "ns3/nr-channel-helper.h"
 #include "ns3/nr-gnb-phy.h"
 #include "ns3/nr-gnb-rrc.h"
@@ -98,6 +100,17 @@ Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> chan
     return fading;
 }
 
+/// 5G-LENA's UE gives up the channel with its SRS. If it began the slot holding it, it does not ask
+/// again, and that slot's HARQ feedback leaves one slot late.
+void KeepChannelForFeedback(Ptr<NrChAccessManager> access, int64_t blockedSlot, int64_t period)
+{
+    const Time beforeLastSymbol = StartOf(blockedSlot) + MicroSeconds(900);
+    Simulator::Schedule(beforeLastSymbol - Simulator::Now(), [=] {
+        access->RequestAccess();
+        KeepChannelForFeedback(access, blockedSlot + period, period);
+    });
+}
+
 } // namespace
 
 Cell::Cell(const Options& options, TypeId scheduler)
@@ -138,8 +151,14 @@ Cell::Cell(const Options& options, TypeId scheduler)
     helper->ActivateDataRadioBearer(ue, NrEpsBearer(NrEpsBearer::NGBR_VIDEO_TCP_DEFAULT));
 }
 
-void Cell::EndAttach(const Options& options)
+void Cell::EndAttach(const Options& options, bool feedbackInBlockedSlots)
 {
+    if (feedbackInBlockedSlots)
+    {
+        const auto access = CreateObject<NrAlwaysOnAccessManager>();
+        ue->GetPhy(0)->SetCam(access);
+        KeepChannelForFeedback(access, 0, options.csPeriod);
+    }
     // Random access fails with these two at 0. Afterwards they give the shortest round trip.
     gnb->GetPhy(0)->SetN1Delay(0);
     gnb->GetPhy(0)->SetN2Delay(0);

@@ -24,7 +24,7 @@ struct Cell
     Cell(const Options& options, ns3::TypeId scheduler);
 
     /// Switches from the settings that the attach needs to those of the measurement.
-    void EndAttach(const Options& options);
+    void EndAttach(const Options& options, bool feedbackInBlockedSlots = false);
 
     ns3::Ptr<ns3::NrHelper> helper;
     ns3::Ptr<ns3::SpectrumChannel> channel;

@@ -45,15 +45,7 @@ Options ParseOptions(int argc, char* argv[])
 {
     Options o;
     ns3::CommandLine line;
-    line.AddValue("snr-db", "Mean linear SNR of a resource block, in dB", o.snrDb);
-    line.AddValue("n-rb", "Resource blocks of each grant", o.nRb);
-    line.AddValue("mcs", "Fixed MCS index, TS 38.214 Table 5.1.3.1-1", o.mcs);
-    line.AddValue("cs-period", "One slot in this many carries SRS and no data", o.csPeriod);
-    line.AddValue("arrival-prob", "Probability that a packet arrives in a slot", o.arrivalProb);
-    line.AddValue("packet-bytes", "Packet size above PDCP", o.packetBytes);
-    line.AddValue("queue-size", "Packets that can wait for their first transmission", o.queueSize);
-    line.AddValue("channel-update-ms", "UpdatePeriod of the 3GPP channel", o.channelUpdateMs);
-    line.AddValue("decode-slots", "Decoding delay", o.decodeSlots);
+    o.AddFlags(line);
     line.AddValue("packets", "Arrivals to simulate", o.packets);
     line.AddValue("seed", "ns-3 run number", o.seed);
     line.AddValue("out", "Folder for the records", o.out);

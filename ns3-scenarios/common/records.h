@@ -10,7 +10,7 @@
 namespace harqdvp
 {
 
-// These layouts are read by harqdvp.records.
+// These layouts are read by harqdvp/system/records.py.
 static_assert(std::endian::native == std::endian::little);
 
 enum class Outcome : uint8_t

@@ -51,7 +51,7 @@ class Measurement
     void Start()
     {
         FindBearer();
-        m_cell.EndAttach(m_options);
+        m_cell.EndAttach(m_options, m_scenario.feedbackInBlockedSlots);
         DynamicCast<SlotScheduler>(m_cell.gnb->GetScheduler(0))->Start(m_options, m_arrivalSlots);
 
         // There is no core network and no IP stack: a packet's life ends at the receiver's PDCP.

@@ -21,6 +21,8 @@ struct Scenario
     Direction direction{Direction::Uplink};
     /// Whether decoded PDUs go on to the receiver's MAC, as buffer status reports must.
     bool passToMac{false};
+    /// Whether the UE's HARQ feedback stays on time in the slot of its SRS.
+    bool feedbackInBlockedSlots{false};
 };
 
 /// Parses the command line, simulates and writes the records. Returns the exit code.

@@ -2,11 +2,6 @@
 // The paper's system in the downlink: one packet a slot, from the gNB's own queue.
 #include "common/scenario.h"
 
-#include "ns3/config.h"
-#include "ns3/nr-ch-access-manager.h"
-#include "ns3/nr-ue-net-device.h"
-#include "ns3/nr-ue-phy.h"
-
 namespace harqdvp
 {
 
@@ -16,10 +11,6 @@ class DownlinkScheduler : public SlotScheduler
     bool PrepareSlot(int64_t slot, bool) override
     {
         m_slotIsBlocked = IsBlocked(slot);
-        if (m_slotIsBlocked && slot >= 0)
-        {
-            KeepChannelForFeedback(slot);
-        }
         return true;
     }
 
@@ -43,23 +34,6 @@ class DownlinkScheduler : public SlotScheduler
     }
 
   private:
-    /// 5G-LENA's UE gives up the channel with its SRS. If it began the slot holding it, it does not
-    /// ask again, and that slot's HARQ feedback leaves one slot late.
-    void KeepChannelForFeedback(int64_t slot)
-    {
-        using namespace ns3;
-        if (!m_access)
-        {
-            m_access = CreateObject<NrAlwaysOnAccessManager>();
-            const auto ues = Config::LookupMatches("/NodeList/*/DeviceList/*/$ns3::NrUeNetDevice");
-            DynamicCast<NrUeNetDevice>(ues.Get(0))->GetPhy(0)->SetCam(m_access);
-        }
-        const Time beforeLastSymbol = StartOf(slot) + MicroSeconds(900);
-        Simulator::Schedule(beforeLastSymbol - Simulator::Now(), &NrChAccessManager::RequestAccess,
-                            m_access);
-    }
-
-    ns3::Ptr<ns3::NrChAccessManager> m_access;
     bool m_slotIsBlocked{false};
 };
 
@@ -68,6 +42,6 @@ class DownlinkScheduler : public SlotScheduler
 int main(int argc, char* argv[])
 {
     using namespace harqdvp;
-    return Run({.scheduler = SchedulerType<DownlinkScheduler>(), .direction = Direction::Downlink},
+    return Run({.scheduler = SchedulerType<DownlinkScheduler>(), .direction = Direction::Downlink, .feedbackInBlockedSlots = true},
                argc, argv);
 }

@@ -2,12 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from harqdvp import InputError, bundle
-from harqdvp.experiment import preflight
+from harqdvp import InputError
 from harqdvp.experiment.load import load_experiment
-from harqdvp.experiment.plan import Plan
-from harqdvp.mcs import allocations, mcs_for
-from harqdvp.shards import Shard
+from harqdvp.pipeline import preflight
+from harqdvp.pipeline.plan import Plan
+from harqdvp.store.shard import Shard
+from harqdvp.support import shipped
+from harqdvp.system.mcs import allocations, mcs_for
 
 
 @pytest.fixture
@@ -38,7 +39,7 @@ def test_the_default_is_the_paper():
 
 
 @pytest.mark.parametrize(
-    "path", sorted((bundle.ROOT / "config").glob("*.yaml")), ids=lambda p: p.stem
+    "path", sorted((shipped.ROOT / "config").glob("*.yaml")), ids=lambda p: p.stem
 )
 def test_every_shipped_experiment_has_a_recording(path):
     plan = Plan(load_experiment({"experiment": path.stem}), None)

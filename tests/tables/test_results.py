@@ -2,15 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from harqdvp import InputError, Link, bundle, dvp
+from harqdvp import InputError, Link, dvp
 from harqdvp.experiment.load import load_experiment, validate
-from harqdvp.parquet import read_table, write_table
-from harqdvp.point import Point
-from harqdvp.shards import Shard
-from harqdvp.simulators.builtin import simulate
-from harqdvp.simulators.builtin_parameters import SHIPPED_FIT, BuiltinParameters
-from harqdvp.summarise import summarise
-from harqdvp.summary import Summary, add_up
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
+from harqdvp.simulators.builtin.run import simulate
+from harqdvp.store.parquet import read_table, write_table
+from harqdvp.store.record_counting import summarise
+from harqdvp.store.shard import Shard
+from harqdvp.store.summary import Summary, add_up
+from harqdvp.support import shipped
+from harqdvp.system.point import Point
 from harqdvp.tables import point_tables
 from harqdvp.tables.from_per_table import table_observations
 from harqdvp.tables.from_summary import summary_observations
@@ -74,7 +75,7 @@ def test_the_models_intervals_cover_the_value_of_a_long_run():
 
 
 def test_burst_predicts_a_recorded_run_that_it_was_not_fitted_to():
-    recorded = Summary.read(bundle.ROOT / "resources/recorded/paper")
+    recorded = Summary.read(shipped.ROOT / "resources/recorded/paper")
     fitted, other = summary_observations(recorded, [Point(), Point(arrival_prob=0.1)])
     deadlines = [2, 3, 5, 8, 10]
     predicted = [row["dvp"] for row in burst_rows("burst", fitted, other.link(), deadlines, False)]
@@ -116,7 +117,7 @@ def test_a_damaged_or_newer_file_is_named(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"per\.parquet is damaged"):
         read_table(path)
     with monkeypatch.context() as newer:
-        newer.setattr("harqdvp.parquet.FORMAT_VERSION", 2)
+        newer.setattr("harqdvp.store.parquet.FORMAT_VERSION", 2)
         write_table(path, pd.DataFrame({"per": [1.0]}), {})
     with pytest.raises(InputError, match="has format 2"):
         read_table(path)

@@ -9,10 +9,10 @@ checkpoint size_run:
     conda:
         ENVIRONMENT
     params:
-        specification=lambda wildcards: stages.shard_specification(wildcards.simulator),
+        values=lambda wildcards: job_arguments.size_run(plan, wildcards.simulator),
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs collect.size_run {params.specification:q}'
-        " {wildcards.simulator} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.size_run {log:q}'
+        " {params.values:q}"
 
 
 rule collect_shards:
@@ -28,12 +28,12 @@ rule collect_shards:
     conda:
         ENVIRONMENT
     params:
-        specification=lambda wildcards: stages.shard_specification(wildcards.simulator),
+        values=lambda wildcards: job_arguments.collect_shards(plan, wildcards.simulator),
     message:
         "Adding up the shards of {wildcards.simulator}"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs collect.shards {params.specification:q}'
-        " {wildcards.simulator} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.shards {log:q}'
+        " {params.values:q}"
 
 
 rule collect_recordings:
@@ -48,12 +48,12 @@ rule collect_recordings:
     conda:
         ENVIRONMENT
     params:
-        specification=lambda wildcards: plan.to_json(["grid"]),
+        values=lambda wildcards: job_arguments.collect_recordings(plan),
     message:
         "Reading the recorded 5G-LENA runs"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs collect.recordings {params.specification:q}'
-        " 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.recordings {log:q}'
+        " {params.values:q}"
 
 
 # The recording is no output, so that a failed run cannot delete the one that is there.
@@ -68,8 +68,8 @@ rule record:
     params:
         destination=f"resources/recorded/{plan.experiment.name}",
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs collect.record {input.runs:q} {params.destination:q}'
-        " 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.record {log:q}'
+        " {{}} {input.runs:q} {params.destination:q}"
 
 
 rule fit_builtin:
@@ -83,5 +83,5 @@ rule fit_builtin:
     conda:
         ENVIRONMENT
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs collect.fit_builtin {input.runs:q} {output.fit:q}'
-        " 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.fit_builtin {log:q}'
+        " {{}} {input.runs:q} {output.fit:q}"

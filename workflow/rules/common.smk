@@ -3,17 +3,12 @@ import sys
 from snakemake.utils import min_version
 
 from harqdvp import HarqDvpError
-from harqdvp.experiment.plan import BUILDS, SHARDS
-from harqdvp.rule_support import (
-    ENVIRONMENT,
-    RECEIPT,
-    RESULT_TABLES,
-    Stages,
-    figure_code,
-    shard_memory_mb,
-    shard_minutes,
-    table_code,
-)
+from harqdvp.pipeline import job_arguments
+from harqdvp.pipeline.plan import BUILDS
+from harqdvp.pipeline.progress.estimates import announce_costs, announce_figures
+from harqdvp.pipeline.receipts import release_tag
+from harqdvp.pipeline.sampling import SHARDS
+from harqdvp.pipeline.stages import ENVIRONMENT, RESULT_TABLES, Stages, figure_code, table_code
 
 min_version("9.27")
 
@@ -23,10 +18,15 @@ except HarqDvpError as error:
     sys.exit(f"error: {error}")
 for note in stages.notes:
     print(note, file=sys.stderr)
+if workflow.is_main_process:
+    announce_costs(stages)
 
 plan = stages.plan
 FOLDER = stages.folder
 SHARD = "{fingerprint}/{point}+scenario~{scenario}/{shard}"
+BUILD = f"{BUILDS}/{{fingerprint}}/{release_tag()}"
+# For the rules of other scenarios.
+shard_memory_mb, shard_minutes = stages.shard_memory_mb, stages.shard_minutes
 
 
 wildcard_constraints:
@@ -39,6 +39,7 @@ def final_outputs(wildcards):
         stages.require_rules(workflow.rules)
     except HarqDvpError as error:
         sys.exit(f"error: {error}")
+    announce_figures(stages)
     outputs = [f"{FOLDER}/{name}/tables.html" for name in stages.simulators]
     for name in stages.simulators:
         outputs += [f"{FOLDER}/{name}/{table}.parquet" for table in RESULT_TABLES]
@@ -55,6 +56,10 @@ def figure_files(simulator, suffix):
     return [f"{FOLDER}/{simulator}/figures/{panel.name}.{suffix}" for panel in panels]
 
 
+def figure_arguments(simulator):
+    return lambda wildcards: job_arguments.figures(plan, simulator)
+
+
 def captioned_figure(simulator, panel):
     return report(
         f"{FOLDER}/{simulator}/figures/{panel.name}.png",
@@ -65,13 +70,13 @@ def captioned_figure(simulator, panel):
 
 
 def pilot_shards(wildcards):
-    return stages.receipts(wildcards.simulator, plan.first_shards(wildcards.simulator))
+    return stages.receipts(wildcards.simulator, plan.sampling(wildcards.simulator).first_shards)
 
 
 def counted_shards(wildcards):
     if plan.experiment.precision:
         checkpoints.size_run.get(simulator=wildcards.simulator)
-    return stages.receipts(wildcards.simulator, plan.counted_shards(wildcards.simulator))
+    return stages.receipts(wildcards.simulator, plan.sampling(wildcards.simulator).counted_shards())
 
 
 def reference_runs(wildcards):

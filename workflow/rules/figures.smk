@@ -18,14 +18,13 @@ for name in filter(stages.panels.get, stages.simulators):
         conda:
             ENVIRONMENT
         params:
-            specification=lambda wildcards: stages.figure_specification(),
+            values=figure_arguments(name),
             simulator=name,
             code=figure_code(),
         message:
             "Drawing the figures of {params.simulator}"
         shell:
-            '"$HARQDVP_PYTHON" -m harqdvp.jobs draw.figures {params.specification:q}'
-            " {params.simulator} 2>&1 | tee {log:q}"
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs draw.figures {log:q} {params.values:q}'
 
 
 rule agreement:
@@ -52,5 +51,5 @@ rule agreement:
     message:
         "Comparing builtin with 5G-LENA"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs draw.agreement {input.builtin:q} {input.reference:q}'
-        " 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs draw.agreement {log:q}'
+        " {{}} {input.builtin:q} {input.reference:q}"

@@ -4,9 +4,9 @@
 
 rule build_scenario:
     output:
-        binary=f"{BUILDS}/{{fingerprint}}/{{scenario}}",
+        binary=f"{BUILD}/{{scenario}}",
     log:
-        f"{BUILDS}/{{fingerprint}}/logs/{{scenario}}.log",
+        f"{BUILD}/logs/{{scenario}}.log",
     wildcard_constraints:
         scenario="[a-z0-9-]+",
     localrule: True
@@ -16,16 +16,18 @@ rule build_scenario:
         mem_mb=1000,
     params:
         ns3=lambda wildcards: plan.ns3,
+    message:
+        "Compiling the scenario {wildcards.scenario}"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs simulate.build {output.binary:q} {wildcards.scenario:q}'
-        " {wildcards.fingerprint} {params.ns3:q} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs simulate.build {log:q}'
+        " {{}} {output.binary:q} {wildcards.fingerprint} {wildcards.scenario:q} {params.ns3:q}"
 
 
 rule simulate_lena:
     input:
-        binary=ancient(f"{BUILDS}/{{fingerprint}}/{{scenario}}"),
+        binary=ancient(f"{BUILD}/{{scenario}}"),
     output:
-        receipt=f"{SHARDS}/lena/{SHARD}/{RECEIPT}",
+        receipt=f"{SHARDS}/lena/{SHARD}/done-{release_tag()}",
     log:
         f"{SHARDS}/lena/{SHARD}/log.txt",
     wildcard_constraints:
@@ -36,12 +38,12 @@ rule simulate_lena:
         mem_mb=shard_memory_mb,
         runtime=shard_minutes(),
     params:
-        ns3=lambda wildcards: plan.ns3,
+        values=lambda wildcards: job_arguments.simulate_lena(plan, stages.lena_shard(wildcards)),
     message:
-        "5G-LENA, {wildcards.scenario}: {wildcards.point} {wildcards.shard}"
+        "Simulating {wildcards.scenario} on 5G-LENA"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs simulate.lena {output.receipt:q} {wildcards.fingerprint}'
-        " {input.binary:q} {params.ns3:q} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs simulate.lena {log:q}'
+        " {params.values:q} {output.receipt:q} {wildcards.fingerprint} {input.binary:q}"
 
 
 rule simulate_builtin:
@@ -57,9 +59,11 @@ rule simulate_builtin:
         mem_mb=lambda wildcards, attempt: stages.bundle_memory_mb(wildcards, attempt),
         runtime=lambda wildcards, attempt: stages.bundle_minutes(wildcards, attempt),
     params:
-        shards=lambda wildcards: stages.bundle_folders(wildcards),
+        values=lambda wildcards: job_arguments.simulate_builtin(
+            plan, stages.bundles.members(wildcards.bundle)
+        ),
     message:
-        "builtin: the shards of bundle {wildcards.bundle}"
+        "Simulating on builtin"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs simulate.builtin {output.receipt:q}'
-        " {wildcards.fingerprint} {input.fit:q} {params.shards:q} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs simulate.builtin {log:q}'
+        " {params.values:q} {output.receipt:q} {wildcards.fingerprint} {input.fit:q}"

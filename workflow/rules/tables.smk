@@ -21,13 +21,13 @@ rule tables:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
         runtime=lambda wildcards, attempt: stages.minutes_for_tables(wildcards, attempt),
     params:
-        specification=lambda wildcards: stages.table_specification(),
+        values=lambda wildcards: job_arguments.tables(plan, wildcards.simulator),
         code=table_code(),
     message:
         "Running the models on {wildcards.simulator}"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs tabulate.tables {params.specification:q}'
-        " {wildcards.simulator} 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.tables {log:q}'
+        " {params.values:q}"
 
 
 rule testbed:
@@ -42,8 +42,8 @@ rule testbed:
     conda:
         ENVIRONMENT
     params:
-        specification=lambda wildcards: stages.table_specification(),
+        values=lambda wildcards: job_arguments.testbed(plan),
         code=table_code(),
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.jobs tabulate.testbed {params.specification:q}'
-        " 2>&1 | tee {log:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.testbed {log:q}'
+        " {params.values:q}"

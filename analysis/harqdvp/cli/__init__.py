@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Sequence
 
-from harqdvp import __version__
 from harqdvp.cli import doctor, dvp, import_traces, init, size
-from harqdvp.console import run_reporting
+from harqdvp.support.console import run_reporting
+from harqdvp.support.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,11 +1,13 @@
 """Argument types, and the flags that describe a link."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from harqdvp.errors import InputError
-from harqdvp.number_text import parse_number, parse_whole
+from harqdvp.support.errors import InputError
+from harqdvp.support.number_text import parse_number, parse_whole
+from harqdvp.system.link import LINK_PARAMETERS
+from harqdvp.system.point import PARAMETERS
 
 Value = TypeVar("Value")
 
@@ -24,33 +26,54 @@ number = _typed(parse_number)
 whole = _typed(parse_whole)
 numbers = _typed(lambda text: [parse_number(part) for part in text.split(",")])
 wholes = _typed(lambda text: [parse_whole(part) for part in text.split(",")])
-_period = _typed(lambda text: None if text.lower() == "none" else parse_whole(text))
+_whole_or_none = _typed(lambda text: None if text.lower() == "none" else parse_whole(text))
 
-_LINK_FLAGS: tuple[tuple[str, str, Callable[[str], Any], str], ...] = (
-    ("--arrival", "arrival_prob", number, "f, the probability of an arrival in a slot (1/3)"),
-    ("--cs-period", "cs_period", _period, "one slot in this many is blocked, or none (80)"),
-    ("--queue", "queue_size", whole, "Q_max (16)"),
-    ("--decode", "decode_slots", number, "decoding delay in slots (0.5)"),
-    ("--feedback", "feedback_slots", number, "feedback delay in slots (0.5)"),
-    ("--slot", "slot_ms", number, "length of a slot in ms (1)"),
+_PARSERS: dict[type, Callable[[str], Any]] = {float: number, int: whole, str: str}
+# A link's timing is no parameter of a point: a simulator or a file brings its own.
+_TIMING_FLAGS = (
+    ("--feedback", "feedback_slots", "τ_f, the feedback delay, in slots (0.5)"),
+    ("--slot", "slot_ms", "The length of a slot, in ms (1)"),
 )
+SELECTORS = tuple(name for name in PARAMETERS if name not in LINK_PARAMETERS)
 
 
 def words(text: str) -> list[str]:
     return [word.strip().lower() for word in text.split(",")]
 
 
+def _add_flag(group: Any, flag: str, name: str, kind: Callable[[str], Any], meaning: str) -> None:
+    meaning = meaning.replace("%", "%%")
+    group.add_argument(
+        flag, dest=name, type=kind, default=argparse.SUPPRESS, metavar="X", help=meaning
+    )
+
+
 def add_link_flags(parser: argparse.ArgumentParser, description: str) -> None:
     group = parser.add_argument_group("the link", description)
-    for flag, name, kind, meaning in _LINK_FLAGS:
-        group.add_argument(
-            flag, dest=name, type=kind, default=argparse.SUPPRESS, metavar="X", help=meaning
-        )
+    for name in LINK_PARAMETERS:
+        declared = PARAMETERS[name]
+        kind, meaning = _PARSERS[declared.kind], declared.description
+        if name == "cs_period":
+            kind, meaning = _whole_or_none, f"{meaning}, or none"
+        default = f"{declared.default:.4g}" if declared.kind is float else declared.default
+        _add_flag(group, declared.cli_flag, name, kind, f"{meaning} ({default})")
+    for flag, name, meaning in _TIMING_FLAGS:
+        _add_flag(group, flag, name, number, meaning)
+
+
+def add_point_flags(group: Any, names: Iterable[str]) -> None:
+    for name in names:
+        declared = PARAMETERS[name]
+        _add_flag(group, declared.cli_flag, name, _PARSERS[declared.kind], declared.description)
+
+
+def given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names if name in options}
 
 
 def link_values(options: argparse.Namespace) -> dict[str, Any]:
     """Those that were given."""
-    return {name: getattr(options, name) for _, name, _, _ in _LINK_FLAGS if name in options}
+    return given(options, (*LINK_PARAMETERS, *(name for _, name, _ in _TIMING_FLAGS)))
 
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:

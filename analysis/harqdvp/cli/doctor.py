@@ -5,15 +5,15 @@ import os
 import platform
 from importlib.metadata import version
 
-from harqdvp import __version__
-from harqdvp.errors import InputError
-from harqdvp.simulators.installation import (
+from harqdvp.simulators.lena.build import missing_tools
+from harqdvp.simulators.lena.installation import (
     INSTALL_PAGE,
     TESTED_LENA,
     TESTED_NS3,
     find_installation,
 )
-from harqdvp.simulators.scenario_build import missing_tools
+from harqdvp.support.errors import InputError
+from harqdvp.support.version import __version__
 
 _PROFILE_NOTES = {
     "optimized": "tuned to this CPU; a cluster with several kinds needs a release build",
@@ -48,7 +48,7 @@ def _report_lena(path: str | None) -> bool:
 
 def run(options: argparse.Namespace) -> int:
     """The exit code is 1 if an installation was named and cannot be used."""
-    from harqdvp.recordings import recorded_packets, recording_folders
+    from harqdvp.store.recordings import recorded_packets, recording_folders
 
     tools = f"Python {platform.python_version()}, Snakemake {version('snakemake')}"
     print(f"found    harqdvp {__version__}, {tools}")

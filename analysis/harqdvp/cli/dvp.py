@@ -6,9 +6,9 @@ from typing import Any
 
 from harqdvp.cli import arguments
 from harqdvp.cli.output import print_rows, tidy
-from harqdvp.errors import InputError
-from harqdvp.models.link import Channel, Link, checked_deadlines
-from harqdvp.models.names import METHODS
+from harqdvp.support.errors import InputError
+from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.method_names import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from harqdvp.cli import arguments
 from harqdvp.cli.dvp import method_rows
 from harqdvp.cli.output import print_json, print_rows, tidy
-from harqdvp.console import our_warnings, warn
-from harqdvp.errors import InputError
-from harqdvp.models.link import Link, checked_deadlines
+from harqdvp.support.console import our_warnings, warn
+from harqdvp.support.errors import InputError
+from harqdvp.system.link import Link, checked_deadlines
 
 if TYPE_CHECKING:
-    from harqdvp.readers.traces import TraceData
+    from harqdvp.readers.traces.run import TraceData
 
 _LENA_FEEDBACK_SLOTS = 1.5
 
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _per_rows(data: "TraceData") -> list[dict[str, Any]]:
-    from harqdvp.intervals import proportion
+    from harqdvp.support.intervals import proportion
 
     rows = []
     for index, (sent, failed) in enumerate(
@@ -60,7 +60,7 @@ def _per_rows(data: "TraceData") -> list[dict[str, Any]]:
 
 
 def _measured_rows(data: "TraceData", deadlines: list[float]) -> list[dict[str, Any]]:
-    from harqdvp.intervals import proportion
+    from harqdvp.support.intervals import proportion
 
     if (delays := data.delays) is None:
         return []
@@ -89,8 +89,8 @@ def _link(data: "TraceData", per: list[float], options: argparse.Namespace) -> L
 
 
 def run(options: argparse.Namespace) -> None:
-    from harqdvp.readers.trace_counts import Filter
-    from harqdvp.readers.traces import read_traces
+    from harqdvp.readers.traces.counts import Filter
+    from harqdvp.readers.traces.run import read_traces
 
     deadlines, notes = checked_deadlines(options.deadline), list[str]()
     wanted = Filter(options.direction, options.rnti, options.cell, options.mcs, options.warm_up)

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from harqdvp import bundle
-from harqdvp.atomic import write_text
-from harqdvp.errors import InputError
+from harqdvp.support import shipped
+from harqdvp.support.atomic import write_text
+from harqdvp.support.errors import InputError
 
 _SNAKEFILE = """import harqdvp
 
@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """The rules stay in the package, so that upgrading it upgrades every study."""
-    folder, workflow = options.folder, bundle.ROOT / "workflow"
+    folder, workflow = options.folder, shipped.ROOT / "workflow"
     files = {folder / "Snakefile": _SNAKEFILE, folder / ".gitignore": "results/\n.snakemake/\n"}
-    for root, pattern in ((bundle.ROOT, "config/*"), (workflow, "profiles/*/*")):
+    for root, pattern in ((shipped.ROOT, "config/*"), (workflow, "profiles/*/*")):
         for source in sorted(root.glob(pattern)):
             files[folder / source.relative_to(root)] = source.read_text(encoding="utf-8")
     if taken := [path for path in files if path.exists() and path.name != ".gitignore"]:

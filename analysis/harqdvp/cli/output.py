@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from harqdvp.csv_text import to_csv
+from harqdvp.support.csv_text import to_csv
 
 Rows = Sequence[Mapping[str, Any]]
 

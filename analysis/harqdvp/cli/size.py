@@ -1,22 +1,13 @@
 """Find the fewest resource blocks, the highest load or the shortest deadline for a DVP target."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 
 from harqdvp.cli import arguments
 from harqdvp.cli.output import print_json, print_rows
-from harqdvp.errors import InputError
+from harqdvp.support.errors import InputError
 
 _ANSWERS = {"blocks": "n_rb", "load": "arrival_prob", "deadline": "deadline_ms"}
-_SELECTORS: dict[str, tuple[str, Callable[[str], object]]] = {
-    "--snr": ("snr_db", arguments.number),
-    "--n-rb": ("n_rb", arguments.whole),
-    "--mcs": ("mcs", arguments.whole),
-    "--packet-bytes": ("packet_bytes", arguments.whole),
-    "--channel-update": ("channel_update_ms", arguments.number),
-    "--scenario": ("scenario", str),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method", choices=("exact", "burst"), help="burst if the source has a channel, else exact"
     )
     group = parser.add_argument_group("which points", "Needed where the source has several values.")
-    for flag, (name, kind) in _SELECTORS.items():
-        group.add_argument(flag, dest=name, type=kind, metavar="X")
+    arguments.add_point_flags(group, arguments.SELECTORS)
     arguments.add_link_flags(
         parser, "The source's values are the defaults, then those in brackets."
     )
@@ -39,14 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """The exit code is 1 if nothing meets the target."""
-    from harqdvp import sizing
-    from harqdvp.candidates import read_candidates
+    from harqdvp.planning import sizing
+    from harqdvp.planning.candidates import read_candidates
 
     question, deadline, target = options.question, options.deadline, options.target
     if (deadline is None) != (question == "deadline"):
         raise InputError("--deadline is needed for blocks and load, and only for them")
-    selected = {name: getattr(options, name) for name, _ in _SELECTORS.values()}
-    selected = {name: value for name, value in selected.items() if value is not None}
+    selected = arguments.given(options, arguments.SELECTORS)
     candidates = read_candidates(options.source, **selected, **arguments.link_values(options))
     if options.method == "exact":
         candidates = [replace(candidate, channel=None) for candidate in candidates]

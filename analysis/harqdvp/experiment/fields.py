@@ -8,11 +8,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from harqdvp.mcs import MAX_BLOCKS
-from harqdvp.number_text import parse_number, parse_whole
+from harqdvp.support.number_text import parse_number, parse_whole
+from harqdvp.system import parameter
 
-# The SRS periods that 5G-LENA has.
-CS_PERIODS = (2, 4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640, 1280, 2560)
 _NAME = re.compile(r"[^\W_][\w .+-]{0,59}(?<![ .])")
 
 
@@ -48,11 +46,11 @@ def must_be(allowed: str, holds: Callable[[Any], object]) -> AfterValidator:
 
 
 def between(low: float, high: float) -> AfterValidator:
-    return must_be(f"from {low:g} to {high:g}", lambda value: low <= value <= high)
+    return must_be(*parameter.between(low, high))
 
 
 def one_of(options: Collection[Any]) -> AfterValidator:
-    return must_be(f"one of {', '.join(map(str, options))}", lambda value: value in options)
+    return must_be(*parameter.one_of(options))
 
 
 def _as_text(value: Any) -> str:
@@ -96,19 +94,12 @@ Label = Annotated[
 Name = Annotated[Text, must_be(NAME_RULE, is_name)]
 Fraction = Annotated[Number, must_be("above 0 and below 1", lambda value: 0 < value < 1)]
 
-SnrDb = Annotated[Number, between(-30, 100)]
-Blocks = Annotated[Whole, between(1, MAX_BLOCKS)]
-Mcs = Annotated[Whole, between(0, 28)]
-CsPeriod = Annotated[Whole, one_of(CS_PERIODS)]
-Load = Annotated[Fraction, must_be("at least 1e-06", lambda value: value >= 1e-6)]
-PacketBytes = Annotated[Whole, between(10, 2000)]
-QueueSize = Annotated[Whole, between(1, 256)]
-UpdateMs = Annotated[Number, between(0.1, 100)]
-DecodeSlots = Annotated[Number, between(0, 2)]
 FeedbackSlots = Annotated[Number, between(0, 5)]
-Scenario = Annotated[
-    Text,
-    must_be("a folder name of a-z, 0-9 and -", re.compile(r"[a-z0-9][a-z0-9-]{0,29}").fullmatch),
-]
 Deadline = Annotated[Number, must_be("above 0 and at most 1000", lambda value: 0 < value <= 1000)]
 Packets = Annotated[Whole, between(100, 1e12)]
+
+
+def values_of(declared: parameter.Parameter, allowed: parameter.Range) -> Any:
+    """The type of one value of this parameter, or a list of them."""
+    kind = {float: Number, int: Whole, str: Text}[declared.kind]
+    return Values[Annotated[kind, must_be(*allowed)]]  # type: ignore[valid-type]

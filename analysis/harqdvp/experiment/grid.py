@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from harqdvp.errors import InputError
-from harqdvp.experiment.schema import Grid, Selection
-from harqdvp.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for
-from harqdvp.point import Point
+from harqdvp.experiment.point_keys import Grid, Selection
+from harqdvp.support.errors import InputError
+from harqdvp.system.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for
+from harqdvp.system.point import Point
 
 MAX_POINTS = 10_000
 EXTERNAL = "external"  # the scenario of data that the user brings

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from harqdvp import bundle
-from harqdvp.errors import InputError
 from harqdvp.experiment.schema import Experiment
 from harqdvp.experiment.strict_yaml import read_yaml
+from harqdvp.support import shipped
+from harqdvp.support.errors import InputError
 
 DEFAULT_EXPERIMENT = "paper"
 _SHOWN_ERRORS = 10
@@ -19,9 +19,9 @@ _MAX_JSON_BYTES = 60_000  # it travels on the jobs' command lines
 def _experiment_file(name: str) -> Path:
     if name.lower().endswith((".yaml", ".yml")):
         return Path(name)
-    found = bundle.find(f"config/{name}.yaml") or bundle.find(f"config/{name}.yml")
+    found = shipped.find(f"config/{name}.yaml") or shipped.find(f"config/{name}.yml")
     if found is None:
-        files = [*Path("config").glob("*.y*ml"), *(bundle.ROOT / "config").glob("*.yaml")]
+        files = [*Path("config").glob("*.y*ml"), *(shipped.ROOT / "config").glob("*.yaml")]
         known = ", ".join(sorted({path.stem for path in files}))
         raise InputError(f"experiment: there is no config/{name}.yaml; allowed: {known}, or a path")
     return found

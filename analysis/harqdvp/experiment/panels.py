@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from harqdvp.errors import InputError
 from harqdvp.experiment.fields import NAME_RULE, is_name
 from harqdvp.experiment.grid import select, varying
-from harqdvp.experiment.schema import Experiment, Figure
-from harqdvp.models.names import MEASURED, METHODS, TESTBED, TRANSFERRED
-from harqdvp.point import Point
+from harqdvp.experiment.schema import Figure
+from harqdvp.support.errors import InputError
+from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
+from harqdvp.system.point import Point
 
 MAX_PANELS = 500
 MAX_SERIES = 8
@@ -55,14 +55,16 @@ def _count_series(panel: Panel) -> int:
     return len({tuple(getattr(point, name) for name in panel.series) for point in panel.points})
 
 
-def _panels_of(figure: Figure, experiment: Experiment, points: list[Point]) -> list[Panel]:
+def _panels_of(
+    figure: Figure, all_deadlines: list[float], models: list[str], points: list[Point]
+) -> list[Panel]:
     chosen = select(points, figure.where.given())
     if not chosen:
         return []
-    deadlines = figure.deadlines_ms or experiment.deadlines_ms
-    if figure.kind != "ccdf" and (unknown := set(deadlines) - set(experiment.deadlines_ms)):
+    deadlines = figure.deadlines_ms or all_deadlines
+    if figure.kind != "ccdf" and (unknown := set(deadlines) - set(all_deadlines)):
         raise InputError(f"figures: {figure.name!r} needs {min(unknown):g} in `deadlines_ms`")
-    if unknown_methods := set(figure.methods or ()) & set(METHODS) - set(experiment.methods):
+    if unknown_methods := set(figure.methods or ()) & set(METHODS) - set(models):
         raise InputError(f"figures: {figure.name!r} needs {min(unknown_methods)} in `methods`")
     x, series = _axes(figure, chosen)
     methods = list(figure.methods or _DEFAULT_METHODS[figure.kind])
@@ -74,14 +76,18 @@ def _panels_of(figure: Figure, experiment: Experiment, points: list[Point]) -> l
     ]
 
 
-def panels(experiment: Experiment, points: list[Point]) -> list[Panel]:
+def panels(
+    asked: list[Figure] | None, deadlines_ms: list[float], models: list[str], points: list[Point]
+) -> list[Panel]:
     """The panels that show any of these points."""
-    figures = experiment.figures or [
+    figures = asked or [
         Figure(name="dvp-{deadline}ms"),
         Figure(name="per", kind="per"),
     ]
-    found = [panel for figure in figures for panel in _panels_of(figure, experiment, points)]
-    if not experiment.figures:
+    found = [
+        panel for figure in figures for panel in _panels_of(figure, deadlines_ms, models, points)
+    ]
+    if not asked:
         found = [panel for panel in found if _count_series(panel) <= MAX_SERIES]
     if len(found) > MAX_PANELS:
         raise InputError(f"figures: they make {len(found)} panels and the limit is {MAX_PANELS}")

@@ -5,10 +5,11 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from harqdvp.experiment import schema
+from harqdvp.experiment.point_keys import Grid
 
 _SECTIONS = (
     schema.Experiment,
-    schema.Grid,
+    Grid,
     schema.Figure,
     schema.Precision,
     schema.PerTable,

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from harqdvp.experiment import fields as f
-from harqdvp.models.names import MEASURED, METHODS, TESTBED, TRANSFERRED
-from harqdvp.point import POINT_COLUMNS, Point
+from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
+from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
+from harqdvp.system.point import POINT_COLUMNS
 
 SIMULATORS = ("lena", "recorded", "builtin", "table", "traces")
 FIGURE_KINDS = ("dvp", "ccdf", "per", "accuracy")
 DELAY_UNITS = ("s", "ms", "us", "ns")
-_PAPER = Point()
 
 Parameter = Annotated[f.Word, f.one_of(POINT_COLUMNS)]
 Curve = Annotated[f.Word, f.one_of((MEASURED, *METHODS, TRANSFERRED, TESTBED))]
@@ -23,51 +23,6 @@ def _key(default: Any, description: str) -> Any:
 
 def _path_alone(value: Any) -> Any:
     return {"path": value} if isinstance(value, str) else value
-
-
-class Grid(f.Section):
-    """A block of `grid`: every combination of its values. Each key takes one value or a list."""
-
-    snr_db: f.Values[f.SnrDb] = _key([_PAPER.snr_db], "Mean linear SNR of a resource block, in dB")
-    n_rb: f.Values[f.Blocks] | None = _key(
-        None,
-        "Resource blocks, which also set the MCS. Default: the smallest allocation of each MCS",
-    )
-    cs_period: f.Values[f.CsPeriod] = _key(
-        [_PAPER.cs_period], f"ξ: one of {', '.join(map(str, f.CS_PERIODS))}"
-    )
-    arrival_prob: f.Values[f.Load] = _key([_PAPER.arrival_prob], "f: arrivals a slot, below 1")
-    packet_bytes: f.Values[f.PacketBytes] = _key([_PAPER.packet_bytes], "10 to 2000")
-    queue_size: f.Values[f.QueueSize] = _key([_PAPER.queue_size], "Q_max: 1 to 256")
-    channel_update_ms: f.Values[f.UpdateMs] = _key(
-        [_PAPER.channel_update_ms], "The time after which the fading is redrawn: 0.1 to 100"
-    )
-    decode_slots: f.Values[f.DecodeSlots] = _key([_PAPER.decode_slots], "τ_d: 0 to 2")
-    scenario: f.Values[f.Scenario] = _key([_PAPER.scenario], "A folder of `ns3-scenarios`")
-
-
-class Selection(f.Section):
-    """Values of a point's parameters."""
-
-    snr_db: f.Values[f.SnrDb] | None = None
-    n_rb: f.Values[f.Blocks] | None = None
-    mcs: f.Values[f.Mcs] | None = None
-    cs_period: f.Values[Annotated[f.Whole, f.between(2, 100_000)]] | None = None
-    arrival_prob: f.Values[f.Load] | None = None
-    packet_bytes: f.Values[Annotated[f.Whole, f.between(1, 1e6)]] | None = None
-    queue_size: f.Values[f.QueueSize] | None = None
-    channel_update_ms: f.Values[f.UpdateMs] | None = None
-    decode_slots: f.Values[f.DecodeSlots] | None = None
-    scenario: f.Values[f.Scenario] | None = None
-
-    def given(self) -> dict[str, list[Any]]:
-        return {name: values for name, values in self if values is not None}
-
-
-OnePoint = Annotated[
-    Selection,
-    f.must_be("one value for each key", lambda s: all(len(v) == 1 for v in s.given().values())),
-]
 
 
 class Figure(f.Section):

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import yaml
 
-from harqdvp.errors import InputError
-from harqdvp.readers.text import read_text
+from harqdvp.support.errors import InputError
+from harqdvp.support.text_files import read_text
 
 _MERGE = "tag:yaml.org,2002:merge"
 _MAX_BYTES = 1_000_000

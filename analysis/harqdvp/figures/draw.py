@@ -20,9 +20,9 @@ from harqdvp.figures.style import (
     add_title,
     drawing,
 )
-from harqdvp.models.names import MEASURED, TESTBED
-from harqdvp.parquet import read_table
-from harqdvp.point import POINT_COLUMNS, Point
+from harqdvp.store.parquet import read_table
+from harqdvp.system.method_names import MEASURED, TESTBED
+from harqdvp.system.point import POINT_COLUMNS, Point
 
 _COUNTED = (MEASURED, "queue-sim")
 _BASELINES = ("fixed-tx-rate", "max-throughput")

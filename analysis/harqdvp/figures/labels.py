@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from harqdvp.models.names import TRANSFERRED
+from harqdvp.system.method_names import TRANSFERRED
+from harqdvp.system.point import PARAMETERS
 
 METHODS = {
     "bound": "Proposed",
@@ -22,31 +23,8 @@ MEASURED_BY = {
     "builtin": "Built-in simulator",
     "traces": "Imported traces",
 }
-AXES = {
-    "snr_db": "SNR (dB)",
-    "n_rb": r"Resource blocks $N_\mathrm{RB}$",
-    "mcs": "MCS index",
-    "cs_period": r"Control-signal period $\xi$ (slots)",
-    "arrival_prob": "Arrival probability $f$",
-    "packet_bytes": "Packet size (bytes)",
-    "queue_size": r"Queue size $Q_\mathrm{max}$",
-    "channel_update_ms": "Channel update period (ms)",
-    "decode_slots": r"Decoding delay $\tau_\mathrm{d}$ (slots)",
-    "scenario": "Scenario",
-}
-_VALUES = {
-    "deadline_ms": "d = {} ms",
-    "snr_db": "SNR {} dB",
-    "n_rb": "{} RB",
-    "mcs": "MCS {}",
-    "cs_period": "ξ = {}",
-    "arrival_prob": "f = {}",
-    "packet_bytes": "{} bytes",
-    "queue_size": "queue {}",
-    "channel_update_ms": "update {} ms",
-    "decode_slots": "decoding {} slots",
-    "scenario": "{}",
-}
+AXES = {name: declared.axis_label for name, declared in PARAMETERS.items()}
+_VALUES = {"deadline_ms": "d = {} ms"} | {name: each.short for name, each in PARAMETERS.items()}
 
 
 def values_label(values: Mapping[str, Any]) -> str:

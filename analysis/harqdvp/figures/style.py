@@ -11,8 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from harqdvp.atomic import replacing
-from harqdvp.models.names import MEASURED, TRANSFERRED
+from harqdvp.support.atomic import replacing
+from harqdvp.system.method_names import MEASURED, TRANSFERRED
 
 COLUMN_INCHES = 3.5
 FORMATS = ("pdf", "png")

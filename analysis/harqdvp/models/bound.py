@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.arrays import Floats
-from harqdvp.errors import TooLargeError
-from harqdvp.models.link import Link, whole_slots
 from harqdvp.models.markov import stationary
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import TooLargeError
+from harqdvp.system.link import Link, whole_slots
 
 MAX_STATES = 4200
 _NEGLIGIBLE = 1e-300

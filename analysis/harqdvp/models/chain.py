@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harqdvp.arrays import Array, Floats
-from harqdvp.errors import HarqDvpError, TooLargeError
 from harqdvp.models.chain_kernel import Fading, run_slots
-from harqdvp.models.link import Channel, Link
 from harqdvp.models.markov import stationary
 from harqdvp.models.retransmission_line import FREE, parallel_line, stop_and_wait_line
+from harqdvp.support.arrays import Array, Floats
+from harqdvp.support.errors import HarqDvpError, TooLargeError
+from harqdvp.system.link import Channel, Link
 
 MAX_STATES = 20_000_000
 MAX_CS_PERIOD = 100_000

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.arrays import Floats
-from harqdvp.compiled import compiled, inlined
 from harqdvp.models.retransmission_line import FREE, HOLD, Line
+from harqdvp.support.arrays import Floats
+from harqdvp.support.compiled import compiled, inlined
 
 
 class Fading(NamedTuple):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harqdvp.arrays import Floats
-from harqdvp.errors import InputError
 from harqdvp.models.chain import Chain
-from harqdvp.models.link import Channel, Link, checked_deadlines
 from harqdvp.models.tagged import Fate, follow_arrival
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import InputError
+from harqdvp.system.link import Channel, Link, checked_deadlines
 
 TOLERANCE = 1e-9
 _LONGEST_DELAY_SLOTS = 1_000_000

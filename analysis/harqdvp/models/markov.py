@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harqdvp.arrays import Floats
+from harqdvp.support.arrays import Floats
 
 _UNDERFLOW = 1e-200
 

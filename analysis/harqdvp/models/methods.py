@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from harqdvp.arrays import Floats
-from harqdvp.errors import HarqDvpWarning, InputError
 from harqdvp.models.bound import bound, queue_distribution
 from harqdvp.models.exact import exact_dvp, fixed_tx_rate
-from harqdvp.models.link import Channel, Link, checked_deadlines
-from harqdvp.models.names import BOUNDS, METHODS
 from harqdvp.models.queue_sim import queue_sim
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.method_names import BOUNDS, METHODS
 
 ANALYTIC: dict[str, Callable[[Link, Sequence[float]], Floats]] = {
     "bound": bound,

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harqdvp.errors import InputError
-from harqdvp.intervals import BATCHES, Estimate, proportion
-from harqdvp.models.harq_kernel import (
+from harqdvp.support.errors import InputError
+from harqdvp.support.intervals import BATCHES, Estimate, proportion
+from harqdvp.system.link import Link
+from harqdvp.system.records import PACKET, TRANSMISSION
+from harqdvp.system.slot_rules_kernel import (
     NEVER,
     Rings,
     SlotRules,
     count_violations,
     play_independent_errors,
 )
-from harqdvp.models.link import Link
-from harqdvp.records import PACKET, TRANSMISSION
 
 _PACKETS_AT_ONCE = 1_000_000
 _WARM_UP_PER_QUEUE_PLACE = 50

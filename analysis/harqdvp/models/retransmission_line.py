@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.arrays import Array, Ints
+from harqdvp.support.arrays import Array, Ints
 
 FREE = 0
 HOLD = -1

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harqdvp.arrays import Floats, Ints
 from harqdvp.models.chain import RESOLUTION, Chain, refuse_if_large
 from harqdvp.models.chain_kernel import (
     Slot,
@@ -13,6 +12,7 @@ from harqdvp.models.chain_kernel import (
     step_sent,
     step_waiting,
 )
+from harqdvp.support.arrays import Floats, Ints
 
 MAX_TAGGED_STATES = 60_000_000
 _STATES_AT_ONCE = 400_000  # small enough to stay in the CPU's cache

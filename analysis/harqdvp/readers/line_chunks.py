@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from harqdvp.errors import HarqDvpWarning, InputError
-from harqdvp.readers.text import marked_encoding
+from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.text_files import marked_encoding
 
 CHUNK_BYTES = 4 << 20
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from harqdvp.models.names import MEASURED
-from harqdvp.point import POINT_COLUMNS
+from harqdvp.system.method_names import MEASURED
+from harqdvp.system.point import POINT_COLUMNS
 
 LEAST_EVENTS = 100
 CLOSE = 0.15

@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from harqdvp.atomic import write_text
-from harqdvp.csv_text import to_csv
-from harqdvp.point import POINT_COLUMNS
+from harqdvp.store.parquet import without_unused_parameters
+from harqdvp.support.atomic import write_text
+from harqdvp.support.csv_text import to_csv
+from harqdvp.system.point import POINT_COLUMNS
 
 _MOST_HTML_ROWS = 2500
 _STYLE = """body { font: 14px sans-serif; margin: 2em } table { border-collapse: collapse }
@@ -18,11 +19,13 @@ th, td { padding: 2px 10px; text-align: right; border: 0; border-bottom: 1px sol
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
+    table = without_unused_parameters(table)
     rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
     write_text(path, "\N{BYTE ORDER MARK}" + to_csv(list(table.columns), rows))
 
 
 def _html_table(table: pd.DataFrame) -> str:
+    table = without_unused_parameters(table)
     fixed = [
         name
         for name in (*POINT_COLUMNS, "simulator")

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from harqdvp.errors import HarqDvpWarning, InputError
-from harqdvp.experiment.grid import EXTERNAL, external_point, grid_points, select
-from harqdvp.experiment.schema import Experiment, PerTable
-from harqdvp.point import Point
-from harqdvp.readers.per_table import PerRow, read_per_table
+from harqdvp.experiment.grid import EXTERNAL, external_point, select
+from harqdvp.experiment.schema import PerTable
+from harqdvp.readers.error_rates.per_table import PerRow, read_per_table
+from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.system.point import Point
 from harqdvp.tables.observation import Observation
 
 
@@ -56,10 +56,3 @@ def per_table_observations(source: PerTable, grid: list[Point] | None) -> list[O
         message = f"{source.path}: a 0 after p1 counts as not observed, and 1 is used; see `zeros`"
         warnings.warn(message, HarqDvpWarning, stacklevel=2)
     return observations
-
-
-def table_observations(experiment: Experiment) -> list[Observation]:
-    if experiment.per_table is None:
-        raise InputError("simulators: table needs the key `per_table`")
-    grid = grid_points(experiment.grid) if experiment.grid else None
-    return per_table_observations(experiment.per_table, grid)

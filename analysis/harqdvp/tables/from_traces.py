@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from harqdvp.errors import HarqDvpWarning
 from harqdvp.experiment.grid import external_point, single_values
 from harqdvp.experiment.schema import Traces
-from harqdvp.point import ATTEMPTS
-from harqdvp.readers.trace_counts import Filter
-from harqdvp.readers.traces import read_traces
+from harqdvp.readers.traces.counts import Filter
+from harqdvp.readers.traces.run import read_traces
+from harqdvp.support.errors import HarqDvpWarning
+from harqdvp.system.point import ATTEMPTS
 from harqdvp.tables.observation import Observation, delay_rows
 
 

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from harqdvp.arrays import Array, Floats
-from harqdvp.intervals import Estimate, jackknife, proportion
+from harqdvp.fitting.burst_channel import channel_from, class_starts
 from harqdvp.models.exact import delay_distribution, exact_dvp
-from harqdvp.models.link import Channel, Link
 from harqdvp.models.methods import ANALYTIC, bound_caveats
-from harqdvp.models.names import BOUNDS, MEASURED
 from harqdvp.models.queue_sim import queue_sim
-from harqdvp.tables.channel_fit import channel_from, class_starts
+from harqdvp.support.arrays import Array, Floats
+from harqdvp.support.intervals import Estimate, jackknife, proportion
+from harqdvp.system.link import Channel, Link
+from harqdvp.system.method_names import BOUNDS, MEASURED
+from harqdvp.tables.columns import Row
 from harqdvp.tables.observation import Fading, Observation, error_rates
-
-Row = dict[str, Any]
 
 _GROUPS = 10
 _BURST_GROUPS = 5  # Each costs a solve that is some thirty times that of `exact`.

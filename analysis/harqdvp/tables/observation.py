@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from harqdvp.arrays import Array, Floats
-from harqdvp.intervals import Estimate, proportion
-from harqdvp.models.link import Link
-from harqdvp.point import Point
-from harqdvp.records import DELIVERED, OUTCOMES
+from harqdvp.support.arrays import Array, Floats
+from harqdvp.support.intervals import Estimate, proportion
+from harqdvp.system.link import Link, link_values
+from harqdvp.system.point import Point
+from harqdvp.system.records import DELIVERED, OUTCOMES
 
 UNOBSERVED_PER = 1.0  # A 0 would make the DVP look perfect.
 
@@ -63,13 +63,9 @@ class Observation:
         ]
 
     def link(self) -> Link:
-        point = self.point
         return Link(
             per=[estimate.value for estimate in self.per],
-            arrival_prob=point.arrival_prob,
-            cs_period=point.cs_period,
-            queue_size=point.queue_size,
-            decode_slots=point.decode_slots,
+            **link_values(self.point),
             feedback_slots=self.feedback_slots,
             slot_ms=self.slot_ms,
         )

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from harqdvp.experiment.schema import Experiment
-from harqdvp.models.link import Link, whole_slots
+from harqdvp.fitting.burst_channel import class_starts
 from harqdvp.models.methods import ANALYTIC
-from harqdvp.models.names import TRANSFERRED
-from harqdvp.shards import Shard
-from harqdvp.tables.channel_fit import class_starts
+from harqdvp.store.shard import seed_for
+from harqdvp.system.link import Link, whole_slots
+from harqdvp.system.method_names import TRANSFERRED
+from harqdvp.tables.columns import Row
 from harqdvp.tables.model_rows import (
-    Row,
     analytic_rows,
     burst_rows,
     fitted_channel,
@@ -21,6 +19,7 @@ from harqdvp.tables.model_rows import (
     queue_sim_rows,
 )
 from harqdvp.tables.observation import Observation
+from harqdvp.tables.settings import TableSettings
 
 _MOST_CCDF_STEPS = 200
 
@@ -52,11 +51,11 @@ def per_rows(observation: Observation) -> list[Row]:
     ]
 
 
-def delay_table(observation: Observation) -> pd.DataFrame:
+def delay_totals(observation: Observation) -> list[Row]:
     if observation.delays is None:
-        return pd.DataFrame()
+        return []
     groups = observation.delays.groupby(["outcome", "delay_ms"], dropna=False, as_index=False)
-    return groups["packets"].sum()
+    return list(groups["packets"].sum().to_dict("records"))
 
 
 def channel_rows(observation: Observation) -> list[Row]:
@@ -78,41 +77,41 @@ def channel_rows(observation: Observation) -> list[Row]:
 
 
 def _independent_error_rows(
-    observation: Observation, link: Link, deadlines: Sequence[float], experiment: Experiment
+    observation: Observation, link: Link, deadlines: Sequence[float], settings: TableSettings
 ) -> list[Row]:
     rows = []
-    for method in experiment.methods:
+    for method in settings.methods:
         if method in ANALYTIC:
             rows += analytic_rows(method, observation, link, deadlines)
         elif method == "queue-sim":
-            seed = Shard(observation.point, method, experiment.seed, 0, 0, False).seed
-            rows += queue_sim_rows(link, deadlines, experiment.queue_sim_packets, seed)
+            seed = seed_for(observation.point, method, settings.seed)
+            rows += queue_sim_rows(link, deadlines, settings.queue_sim_packets, seed)
     return rows
 
 
 def dvp_rows(
     observation: Observation,
     deadlines: Sequence[float],
-    experiment: Experiment,
+    settings: TableSettings,
     fitted_elsewhere: Observation | None = None,
 ) -> list[Row]:
     rows = [] if observation.delays is None else measured_rows(observation, deadlines)
     if not observation.has_per:
         return rows
     link = observation.link()
-    rows += _independent_error_rows(observation, link, deadlines, experiment)
-    if "burst" in experiment.methods and observation.fading:
+    rows += _independent_error_rows(observation, link, deadlines, settings)
+    if "burst" in settings.methods and observation.fading:
         rows += burst_rows("burst", observation, link, deadlines, intervals=True)
     if fitted_elsewhere and fitted_elsewhere.fading:
         rows += burst_rows(TRANSFERRED, fitted_elsewhere, link, deadlines, intervals=False)
     return rows
 
 
-def validation_rows(observation: Observation, experiment: Experiment) -> list[Row]:
+def validation_rows(observation: Observation, settings: TableSettings) -> list[Row]:
     if not observation.has_per:
         return []
     link = replace(observation.link(), decode_slots=0.5, feedback_slots=0.5)
-    return _independent_error_rows(observation, link, experiment.deadlines_ms, experiment)
+    return _independent_error_rows(observation, link, settings.deadlines_ms, settings)
 
 
 def measured_ccdf_rows(observation: Observation, horizon_ms: float) -> list[Row]:
@@ -124,10 +123,10 @@ def measured_ccdf_rows(observation: Observation, horizon_ms: float) -> list[Row]
     return measured_rows(observation, list(steps))
 
 
-def ccdf_rows(observation: Observation, horizon_ms: float, experiment: Experiment) -> list[Row]:
+def ccdf_rows(observation: Observation, horizon_ms: float, settings: TableSettings) -> list[Row]:
     """The DVP at every deadline at which it steps."""
     slot_ms, decode = observation.slot_ms, observation.point.decode_slots
     slots = np.arange(1, whole_slots(horizon_ms / slot_ms - decode) + 1) + decode
     steps = np.unique([slot_ms / 2, *(slots * slot_ms), horizon_ms])
-    models = dvp_rows(replace(observation, delays=None), list(steps), experiment)
+    models = dvp_rows(replace(observation, delays=None), list(steps), settings)
     return measured_ccdf_rows(observation, horizon_ms) + models

@@ -4,8 +4,8 @@ import math
 
 from scipy.special import ndtri
 
-from harqdvp.experiment.schema import Experiment, Precision
-from harqdvp.intervals import BATCHES, design_effect, proportion, widening
+from harqdvp.experiment.schema import Precision
+from harqdvp.support.intervals import BATCHES, design_effect, proportion, widening
 from harqdvp.tables.observation import Observation
 
 # The variance comes from twenty batches, in the pilot and again in the run itself. The ratio of two
@@ -14,13 +14,8 @@ _SAFETY = 3.0
 _LEAST_PACKETS = 1000
 
 
-def _target(experiment: Experiment) -> tuple[Precision, float]:
-    assert experiment.precision is not None
-    return experiment.precision, experiment.precision.deadline_ms or max(experiment.deadlines_ms)
-
-
-def packets_needed(pilot: Observation, experiment: Experiment) -> int:
-    precision, deadline = _target(experiment)
+def packets_needed(pilot: Observation, precision: Precision, deadlines_ms: list[float]) -> int:
+    deadline = precision.deadline_ms or max(deadlines_ms)
     violations, packets = pilot.violations(deadline)
     dvp = proportion(violations, packets, pilot.burst).low
     if dvp == 0:
@@ -32,8 +27,10 @@ def packets_needed(pilot: Observation, experiment: Experiment) -> int:
     return min(precision.max_packets, int(math.ceil(needed / step) * step))
 
 
-def relative_half_width(observation: Observation, experiment: Experiment) -> float:
-    precision, deadline = _target(experiment)
+def relative_half_width(
+    observation: Observation, precision: Precision, deadlines_ms: list[float]
+) -> float:
+    deadline = precision.deadline_ms or max(deadlines_ms)
     counts = observation.violations(deadline)
     dvp, low, high = proportion(*counts, observation.burst, precision.confidence)
     return (high - low) / 2 / dvp if dvp else math.inf

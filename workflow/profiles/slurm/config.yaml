@@ -6,6 +6,7 @@ retries: 2 # The rules double, then triple, their memory and run time.
 keep-going: true
 rerun-incomplete: true
 scheduler: greedy
+logger: [harqdvp] # One progress display. --verbose gives Snakemake's own output.
 quiet: [reason]
 latency-wait: 60
 local-cores: 2

@@ -1,0 +1,109 @@
+"""Fit the parameters of `builtin` to 5G-LENA's transmissions. No delay enters the fit."""
+
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from harqdvp.fitting.burst_channel import fit_block_slots
+from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
+from harqdvp.simulators.builtin.fitted import BuiltinParameters
+from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
+from harqdvp.store.summary import Summary
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import InputError
+
+_CURVE = ["n_rb", "snr_db", "mcs", "packet_bytes", "attempt"]
+_BINS = ["first_sinr_db", "sinr_db"]
+_LEAST_FAILURES = 1000
+_DRAWS_PER_PROFILE = 200
+_SHAPES = 24
+_LOWEST = (-np.inf, -np.inf, -np.inf, -np.inf, 0.1, 0.01, 0)
+
+
+@cache
+def _gains_by_mean(n_rb: int) -> Floats:
+    """Draws of the channel as gain[draw, subband], in order of their mean."""
+    rng = np.random.default_rng(n_rb)
+    line_of_sight, scatter = subband_fading(n_rb, rng)
+    shape = (PROFILES, scatter.shape[2], _DRAWS_PER_PROFILE)
+    modes = rng.standard_normal(shape) + 1j * rng.standard_normal(shape)
+    gains = np.abs(line_of_sight[:, None, None] + scatter @ modes) ** 2
+    gains = gains.transpose(0, 2, 1).reshape(-1, scatter.shape[1])
+    return np.asarray(gains[np.argsort(gains.mean(axis=1))])
+
+
+def _subband_sinrs(n_rb: int, snr_db: float, mean_sinr_db: Floats) -> Floats:
+    """The records hold only the mean SINR, so take some of the model's fades with that mean."""
+    gains = _gains_by_mean(n_rb)
+    wanted = 10 ** ((mean_sinr_db - snr_db) / 10)
+    first = np.searchsorted(gains.mean(axis=1), wanted) - _SHAPES // 2
+    shapes = gains[first.clip(0, len(gains) - _SHAPES)[:, None] + np.arange(_SHAPES)]
+    scale = 10 ** (mean_sinr_db[:, None, None] / 10) / shapes.mean(axis=2, keepdims=True)
+    return np.asarray(shapes * scale)
+
+
+@dataclass(frozen=True, eq=False)
+class _Curve:
+    """The failures of one attempt of one allocation, by SINR."""
+
+    mcs: int
+    packet_bytes: int
+    attempt: int
+    sinrs: Floats  # [row, fade, subband of each attempt so far]
+    measured: Floats
+    scale: Floats
+
+    def misfit(self, parameters: BuiltinParameters) -> Floats:
+        beta = parameters.beta_for(self.mcs)
+        weakest = self.sinrs.min(axis=2, keepdims=True)
+        evidence = np.exp((weakest - self.sinrs) / beta).mean(axis=2)
+        effective = weakest[..., 0] - beta * np.log(evidence)
+        curve = parameters.error_curve(self.mcs, self.packet_bytes, self.attempt)
+        rates = block_error_rates(effective.ravel(), *curve).reshape(effective.shape)
+        return np.asarray(self.scale * (rates.mean(axis=1) - self.measured))
+
+
+def _summed(counts: pd.DataFrame) -> pd.DataFrame:
+    return counts.groupby(_CURVE + _BINS, as_index=False)[["transmissions", "failures"]].sum()
+
+
+def _counts(summary: Summary) -> pd.DataFrame:
+    """First and second attempts. A first attempt is its own `first_sinr_db`."""
+    first = summary.tables["sinr_counts"].query("attempt == 1")
+    second = summary.tables["retry_counts"].assign(attempt=2)
+    both = pd.concat([first.assign(first_sinr_db=first["sinr_db"]), second])
+    return _summed(both.assign(**summary.point._asdict()))
+
+
+def _curves(counts: pd.DataFrame) -> list[_Curve]:
+    if counts.query("attempt == 1")["failures"].sum() < _LEAST_FAILURES:
+        raise InputError(f"fitting builtin needs at least {_LEAST_FAILURES} failed transmissions")
+    curves = []
+    for (n_rb, snr_db, mcs, packet_bytes, attempt), rows in counts.groupby(_CURVE):
+        sinrs = [_subband_sinrs(n_rb, snr_db, rows[name].to_numpy()) for name in _BINS[-attempt:]]
+        sent, failed = rows["transmissions"].to_numpy(), rows["failures"].to_numpy()
+        # A curve weighs by the root of its failures, so that the overloaded points do not rule.
+        scale = np.sqrt(sent / np.sqrt(failed.sum() + 1))
+        curves.append(_Curve(mcs, packet_bytes, attempt, np.dstack(sinrs), failed / sent, scale))
+    return curves
+
+
+def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
+    counts, extra_slots = [], []
+    for summary in summaries:
+        counts.append(_counts(summary))
+        block_slots = fit_block_slots(summary.tables["lag_counts"])
+        extra_slots.append(block_slots - summary.point.channel_update_ms)
+    curves = _curves(_summed(pd.concat(counts)))
+
+    def misfit(values: Floats) -> Floats:
+        return np.concatenate([curve.misfit(BuiltinParameters(*values)) for curve in curves])
+
+    start = astuple(BuiltinParameters())[: len(_LOWEST)]
+    solution = least_squares(misfit, start, bounds=(_LOWEST, np.inf), ftol=1e-6)
+    fitted = BuiltinParameters(*map(float, solution.x))
+    return replace(fitted, extra_block_slots=float(np.median(extra_slots)))

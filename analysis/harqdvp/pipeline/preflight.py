@@ -1,0 +1,107 @@
+"""Choose the simulators, and check everything that can be checked before a job starts."""
+
+import math
+from pathlib import Path
+
+from harqdvp.experiment.grid import select
+from harqdvp.pipeline.plan import SIMULATED, Plan
+from harqdvp.pipeline.sampling import shard_cost
+from harqdvp.readers.traces.files import find_trace_files
+from harqdvp.simulators.builtin.fitted import outside_validated_range
+from harqdvp.store.parquet import refuse_if_newer
+from harqdvp.store.recordings import find_recordings, recorded_packets
+from harqdvp.support.errors import InputError
+from harqdvp.system.point import STANDING_GRANT
+from harqdvp.tables.from_testbed import read_testbed
+
+
+def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
+    """The simulators to run, and what to tell the user about the choice."""
+    experiment = plan.experiment
+    if experiment.simulators:
+        return experiment.simulators, []
+    own = {"table": experiment.per_table, "traces": experiment.traces}
+    if any(own.values()):
+        return [name for name, source in own.items() if source], []
+    if plan.ns3:
+        return ["lena"], []
+    note = "No 5G-LENA is named (--config ns3=PATH or NS3_DIR), so nothing runs on it."
+    is_standing = all(point.scenario == STANDING_GRANT for point in plan.grid)
+    if len(find_recordings(plan.grid)) == len(plan.grid):
+        return ["recorded", "builtin"] if is_standing else ["recorded"], [note]
+    if not is_standing:
+        return ["lena"], []
+    return ["builtin"], [note, "This grid has no full recording, so it runs on builtin alone."]
+
+
+def _check_simulated(plan: Plan, simulator: str) -> list[str]:
+    notes = []
+    if simulator == "builtin":
+        if others := {point.scenario for point in plan.grid} - {STANDING_GRANT}:
+            raise InputError(
+                f"scenario: builtin has only {STANDING_GRANT}; {min(others)} needs lena"
+            )
+        if outside := outside_validated_range(plan.grid):
+            notes.append(f"Warning: builtin is not validated for {', '.join(outside)}.")
+    sampling = plan.sampling(simulator)
+    if precision := plan.experiment.precision:
+        most = dict.fromkeys(plan.grid, precision.max_packets)
+        sampling.refuse_too_many_shards(most)
+    shards = sampling.first_shards
+    missing = [shard_cost(simulator, shard) for shard in shards if not sampling.is_stored(shard)]
+    hours = sum(cost.seconds for cost in missing) / 3600
+    megabytes = math.ceil(sum(cost.disk_mb for cost in missing))
+    kind = "5G-LENA" if simulator == "lena" else "the built-in simulator, not 5G-LENA"
+    pilot = "pilot " if precision else ""
+    cost = f", about {max(hours, 0.01):,.2f} CPU hours and {megabytes:,} MB" if missing else ""
+    return [
+        f"{simulator} ({kind}): {len(missing)} of {len(shards)} {pilot}shards to run{cost}.",
+        *notes,
+    ]
+
+
+def _check_recorded(plan: Plan) -> list[str]:
+    found = find_recordings(plan.grid)
+    for point in plan.grid:
+        if point not in found:
+            raise InputError(f"simulators: there is no recording at {point}; use lena or builtin")
+    least = min(recorded_packets(folder)[point] for point, folder in found.items())
+    return [f"recorded: starting from recorded 5G-LENA runs of at least {least:,} packets a point."]
+
+
+def _check_traces(plan: Plan) -> None:
+    if not plan.experiment.traces:
+        raise InputError("simulators: traces needs the key `traces`")
+    for source in plan.experiment.traces:
+        find_trace_files(Path(source.path), source.direction, source.tag)
+    points = plan.points("traces")
+    if len(set(points)) < len(points):
+        raise InputError("traces.point: two folders are at one point; give each its own values")
+
+
+def check(plan: Plan, simulators: list[str]) -> list[str]:
+    """Raise an InputError, or return notes for the console."""
+    experiment, notes = plan.experiment, []
+    # Snakemake deletes a job's outputs before it starts it.
+    for table in sorted(plan.folder("").rglob("[!.]*.parquet")):
+        refuse_if_newer(table)
+    for simulator in simulators:
+        if simulator in SIMULATED:
+            notes += _check_simulated(plan, simulator)
+        elif simulator == "recorded":
+            notes += _check_recorded(plan)
+        elif simulator == "traces":
+            _check_traces(plan)
+        if not plan.panels(simulator):
+            notes.append(f"{simulator}: no figure fits its points; choose some under `figures`.")
+    for testbed in experiment.testbed or ():
+        read_testbed(testbed)
+    points = [point for simulator in simulators for point in plan.points(simulator)]
+    for figure in experiment.figures or ():
+        if not select(points, figure.where.given()):
+            raise InputError(
+                f"figures.where: no point has the values that {figure.name!r} asks for"
+            )
+    if experiment.fit_at and not select(points, experiment.fit_at.given()):
+        raise InputError("fit_at: no point has these values")
+    return notes

@@ -1,0 +1,34 @@
+"""What the workflow tells the display: the rough cost of each rule's jobs, and the figures."""
+
+from statistics import fmean
+
+from harqdvp.pipeline.plan import SIMULATED
+from harqdvp.pipeline.progress.outlook import OUTLOOK
+from harqdvp.pipeline.receipts import SHARDS_PER_BUNDLE
+from harqdvp.pipeline.sampling import shard_cost
+from harqdvp.pipeline.stages import Stages
+
+_START_SECONDS, _BUILD_SECONDS = 1.0, 40.0
+_POINT_SECONDS, _PANEL_SECONDS, _SHARD_SECONDS = 0.35, 0.4, 0.02
+
+
+def announce_costs(stages: Stages) -> None:
+    seconds = OUTLOOK.job_seconds
+    seconds["build_scenario"] = _BUILD_SECONDS
+    seconds["tables"] = _START_SECONDS + _POINT_SECONDS * fmean(stages.point_counts.values())
+    for name, panels in stages.panels.items():
+        seconds[f"figures_{name}"] = _START_SECONDS + _PANEL_SECONDS * len(panels)
+    for name in set(SIMULATED) & set(stages.simulators):
+        shards = stages.plan.sampling(name).first_shards
+        each = fmean(shard_cost(name, shard).seconds for shard in shards)
+        if name == "builtin":
+            seconds["simulate_builtin"] = _START_SECONDS + each * min(
+                SHARDS_PER_BUNDLE, len(shards)
+            )
+        else:
+            seconds["simulate"] = each
+        seconds["collect_shards"] = _START_SECONDS + _SHARD_SECONDS * len(shards)
+
+
+def announce_figures(stages: Stages) -> None:
+    OUTLOOK.figure_folders = [f"{stages.folder}/{name}/figures" for name in stages.simulators]

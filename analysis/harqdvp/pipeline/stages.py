@@ -1,0 +1,132 @@
+"""What the rule files need to know: inputs, parameters and resources."""
+
+import math
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from harqdvp.experiment.load import load_experiment
+from harqdvp.pipeline import preflight
+from harqdvp.pipeline.plan import Plan
+from harqdvp.pipeline.receipts import Bundles, lena_receipts
+from harqdvp.pipeline.sampling import Cost, shard_cost
+from harqdvp.readers.traces.files import find_trace_files
+from harqdvp.store.recordings import find_recordings
+from harqdvp.store.shard import Shard
+from harqdvp.store.summary import TABLES
+from harqdvp.support import shipped
+from harqdvp.support.console import our_warnings
+from harqdvp.support.errors import InputError
+from harqdvp.system.point import Point
+
+ENVIRONMENT = str(shipped.ROOT / "envs" / "environment.yaml")
+RESULT_TABLES = ("points", "per", "delays", "channel", "dvp", "validation", "ccdf", "accuracy")
+
+_RUNTIME_MARGIN = 3
+
+
+def _minutes(seconds: float) -> int:
+    return math.ceil(1 + _RUNTIME_MARGIN * seconds / 60)
+
+
+class Stages:
+    """An experiment's plan, as the stages of the workflow see it."""
+
+    def __init__(self, config: Mapping[str, Any], files: Sequence[Any], is_main: bool) -> None:
+        # The jobs run in this interpreter, whatever the PATH holds.
+        os.environ["HARQDVP_PYTHON"] = sys.executable
+        self.notes: list[str] = []
+        with our_warnings(lambda message: self.notes.append(f"Warning: {message}")):
+            ns3 = config.get("ns3", os.environ.get("NS3_DIR"))
+            experiment = load_experiment(config, [Path(file) for file in files])
+            self.plan = Plan(experiment, str(ns3) if ns3 else None)
+            self.simulators, choice = preflight.choose_simulators(self.plan)
+            if is_main:
+                self.notes += choice + preflight.check(self.plan, self.simulators)
+            self.panels = {name: self.plan.panels(name) for name in self.simulators}
+            self.point_counts = {name: len(self.plan.points(name)) for name in self.simulators}
+        self.folder = str(self.plan.folder(""))
+        # What builtin is compared with and fitted to.
+        self.reference = next((s for s in ("lena", "recorded") if s in self.simulators), None)
+
+    def require_rules(self, rules: Sequence[Any]) -> None:
+        """Every scenario of a live run needs a rule that simulates it."""
+        shards = self.plan.sampling("lena").first_shards if "lena" in self.simulators else []
+        for shard in {shard.point.scenario: shard for shard in shards}.values():
+            if not any(rule.is_producer(self.receipts("lena", [shard])[0]) for rule in rules):
+                raise InputError(
+                    f"scenario: no rule simulates {shard.point.scenario}; add one that inherits "
+                    "simulate_lena, as docs/scenarios.md shows"
+                )
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        return Bundles(self.plan.sampling("builtin"))
+
+    def receipts(self, simulator: str, shards: list[Shard]) -> list[str]:
+        if simulator == "builtin":
+            return self.bundles.receipts(shards)
+        return lena_receipts(self.plan.sampling(simulator), shards)
+
+    @cached_property
+    def _points_by_key(self) -> dict[str, Point]:
+        return {point.key: point for point in self.plan.grid}
+
+    def lena_shard(self, wildcards: Any) -> Shard:
+        key = f"{wildcards.point}+scenario~{wildcards.scenario}"
+        point = self._points_by_key.get(key)
+        if point is None or (shard := Shard.from_leaf(point, wildcards.shard)) is None:
+            raise InputError(f"{key}/{wildcards.shard} is no shard of this experiment")
+        return shard
+
+    def shard_memory_mb(self, wildcards: Any, attempt: int) -> int:
+        return attempt * math.ceil(shard_cost("lena", self.lena_shard(wildcards)).memory_mb)
+
+    def shard_minutes(self, slowdown: float = 1) -> Callable[[Any, int], int]:
+        """`slowdown` is for a scenario that takes longer than the standing grant."""
+
+        def minutes(wildcards: Any, attempt: int) -> int:
+            seconds = shard_cost("lena", self.lena_shard(wildcards)).seconds
+            return attempt * _minutes(slowdown * seconds)
+
+        return minutes
+
+    def _bundle_costs(self, wildcards: Any) -> list[Cost]:
+        return [shard_cost("builtin", shard) for shard in self.bundles.members(wildcards.bundle)]
+
+    def bundle_memory_mb(self, wildcards: Any, attempt: int) -> int:
+        return attempt * math.ceil(max(cost.memory_mb for cost in self._bundle_costs(wildcards)))
+
+    def bundle_minutes(self, wildcards: Any, attempt: int) -> int:
+        return attempt * _minutes(sum(cost.seconds for cost in self._bundle_costs(wildcards)))
+
+    def minutes_for_tables(self, wildcards: Any, attempt: int) -> int:
+        return attempt * (10 + self.point_counts.get(wildcards.simulator, 0) // 5)
+
+    def summary_files(self, simulator: str) -> list[str]:
+        return [f"{self.folder}/{simulator}/summary/{name}.parquet" for name in TABLES]
+
+    def recorded_files(self) -> list[str]:
+        folders = sorted(set(find_recordings(self.plan.grid).values()))
+        return [str(folder / f"{name}.parquet") for folder in folders for name in TABLES]
+
+    def table_inputs(self, simulator: str) -> list[str]:
+        experiment = self.plan.experiment
+        if simulator == "table" and experiment.per_table:
+            return [experiment.per_table.path]
+        if simulator == "traces" and experiment.traces:
+            found = (find_trace_files(Path(t.path), t.direction, t.tag) for t in experiment.traces)
+            return [str(path) for files in found for path in files if path]
+        return self.summary_files(simulator)
+
+
+def table_code() -> str:
+    layers = ("system", "models", "readers", "fitting", "tables")
+    return shipped.code_hash(*(f"{layer}/**/*.py" for layer in layers), "support/intervals.py")
+
+
+def figure_code() -> str:
+    return shipped.code_hash("figures/*.py", "system/point.py")

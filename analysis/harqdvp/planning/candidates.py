@@ -1,0 +1,112 @@
+"""The links to size, from a results folder or a PER table."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harqdvp.experiment.grid import same_value, select, varying
+from harqdvp.experiment.schema import PerTable
+from harqdvp.planning.sizing import Candidate
+from harqdvp.store.parquet import read_table
+from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.system.link import LINK_PARAMETERS, Channel, Link, link_values
+from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT, Point
+from harqdvp.tables.from_per_table import per_table_observations
+
+_TIMING = ("feedback_slots", "slot_ms")
+_MODELLED_SCENARIOS = (STANDING_GRANT, "downlink", "external")
+
+
+def _by_point(table: pd.DataFrame) -> dict[Point, pd.DataFrame]:
+    return {Point.from_row(rows.iloc[0]): rows for _, rows in table.groupby(POINT_COLUMNS)}
+
+
+def _from_results(folder: Path) -> dict[Point, Candidate]:
+    if not (folder / "per.parquet").exists():
+        inside = ", ".join(str(path.parent) for path in sorted(folder.glob("*/per.parquet")))
+        raise InputError(
+            f"{folder} has no per.parquet" + (f"; choose from {inside}" if inside else "")
+        )
+    per, points, classes = (
+        _by_point(read_table(folder / f"{name}.parquet")[0])
+        for name in ("per", "points", "channel")
+    )
+    candidates = {}
+    for point, rates in per.items():
+        facts, channel = points[point].iloc[0], None
+        settings = link_values(point)
+        link = Link(tuple(rates["per"]), **settings, **{name: facts[name] for name in _TIMING})
+        if point in classes:
+            groups = [rows for _, rows in classes[point].groupby("class")]
+            shares = [rows["share"].iloc[0] for rows in groups]
+            channel = Channel(shares, [tuple(rows["per"]) for rows in groups], facts["block_slots"])
+        candidates[point] = Candidate(point.n_rb, link, channel)
+    return candidates
+
+
+def _narrowed(points: list[Point], values: dict[str, Any], source: Path) -> list[Point]:
+    def shown(name: str) -> str:
+        found = sorted({getattr(point, name) for point in points})
+        return ", ".join(value if isinstance(value, str) else f"{value:g}" for value in found)
+
+    for name in POINT_COLUMNS:
+        if name in values and name not in LINK_PARAMETERS:
+            if not (matching := select(points, {name: [values[name]]})):
+                raise InputError(
+                    f"{source} has no point with {name} {values[name]}; it has {shown(name)}"
+                )
+            points = matching
+    for name in varying(points):
+        if name not in ("n_rb", "mcs", *LINK_PARAMETERS):
+            raise InputError(f"{source} has several values of {name} ({shown(name)}); choose one")
+    for name in LINK_PARAMETERS:
+        wanted = values.get(name) or Point._field_defaults[name]
+        if name not in values and name in varying(points) and not select(points, {name: [wanted]}):
+            raise InputError(f"{source} has several values of {name} ({shown(name)}); choose one")
+    return points
+
+
+def _distance(point: Point, values: dict[str, Any]) -> list[float]:
+    wanted = (values.get(name) or Point._field_defaults[name] for name in LINK_PARAMETERS)
+    pairs = zip((getattr(point, name) for name in LINK_PARAMETERS), wanted, strict=True)
+    return [0 if same_value(have, want) else abs(have - want) for have, want in pairs]
+
+
+def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
+    """One candidate for each allocation in `source`, in order of N_RB.
+
+    Args:
+        source: A folder `results/<experiment>/<simulator>`, or a PER table.
+        **values: `snr_db`, `n_rb`, `mcs`, `packet_bytes`, `channel_update_ms` and `scenario`
+            select points. `arrival_prob`, `cs_period`, `queue_size`, `decode_slots`,
+            `feedback_slots` and `slot_ms` set the link, with the error rates of the nearest point.
+            Where points differ in one of those that is not given, the paper's value is taken.
+    """
+    source = Path(source)
+    if unknown := set(values) - {*POINT_COLUMNS, *_TIMING}:
+        raise InputError(
+            f"unknown key {min(unknown)!r}; allowed: {', '.join((*POINT_COLUMNS, *_TIMING))}"
+        )
+    if source.is_dir():
+        found = _from_results(source)
+    else:
+        observations = per_table_observations(PerTable(path=str(source)), None)
+        found = {seen.point: Candidate(seen.point.n_rb, seen.link()) for seen in observations}
+    if not found:
+        raise InputError(f"{source} holds no error rates")
+    nearest: dict[tuple[int, int], Point] = {}
+    for point in sorted(_narrowed(list(found), values, source), key=lambda p: _distance(p, values)):
+        nearest.setdefault((point.n_rb, point.mcs), point)
+    for point in nearest.values():
+        if point.scenario not in _MODELLED_SCENARIOS:
+            message = f"the models assume a standing grant, and the scenario is {point.scenario}"
+            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        if found[point].link.per[0] == 0:
+            message = f"no attempt failed at n_rb {point.n_rb}, so the answer may be too good"
+            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+    changes = {name: values[name] for name in (*LINK_PARAMETERS, *_TIMING) if name in values}
+    chosen = (found[point] for _, point in sorted(nearest.items()))
+    return [replace(candidate, link=replace(candidate.link, **changes)) for candidate in chosen]

@@ -1,0 +1,1 @@
+"""Measured delays, a file for each format."""

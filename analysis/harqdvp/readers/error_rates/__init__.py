@@ -1,0 +1,1 @@
+"""Tables of error rates, a file for each layout."""

@@ -1,0 +1,1 @@
+"""The text traces of 5G-LENA."""

@@ -1,0 +1,151 @@
+"""Counting blocks and packets in 5G-LENA's text traces, in constant memory."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from harqdvp.readers.traces.rows import Columns, trace_rows
+from harqdvp.support.arrays import Array, Floats, Ints
+
+_PHY_COLUMNS = (
+    "direction",
+    "frame",
+    "subf",
+    "slot",
+    "cellid",
+    "rnti",
+    "tbsize",
+    "mcs",
+    "rv",
+    "corrupt",
+)
+_PDCP_COLUMNS = ("cellid", "rnti", "packetsize")
+# Rows that agree in all of these are MAC PDUs of one transport block.
+_BLOCK_KEY = ("time", "frame", "subf", "slot", "1stsym", "cellid", "bwpid", "streamid", "rnti")
+_MOST_BATCHES = 40
+_MOST_ATTEMPTS = 16
+_RECENT_PACKETS = 200_000
+# Delays round up to the next of these: whole microseconds, and four digits from 10 ms on.
+DELAY_GRID_US = np.concatenate(
+    [np.arange(10_000), *(np.arange(1000, 10_000) * 10**power for power in range(1, 10))]
+)
+
+
+@dataclass(frozen=True)
+class Filter:
+    direction: str = "ul"
+    rnti: Sequence[int] | None = None
+    cell: Sequence[int] | None = None
+    mcs: Sequence[int] | None = None
+    warm_up_s: float = 0.0
+
+    def keeps(self, rows: Columns, after_warm_up: Array) -> Array:
+        for name, wanted in (("rnti", self.rnti), ("cellid", self.cell), ("mcs", self.mcs)):
+            if wanted is not None and name in rows:
+                after_warm_up = after_warm_up & np.isin(rows[name], wanted)
+        return after_warm_up
+
+
+class TimeBatches:
+    """Counts by stretch of time and by kind. The stretches double as a trace goes on."""
+
+    def __init__(self, kinds: int) -> None:
+        self.counts = np.zeros((_MOST_BATCHES, kinds), np.int64)
+        self.start_s, self.width_s = np.nan, 1e-3
+
+    def add(self, times: Floats, kinds: Array, can_grow: bool = True) -> None:
+        if np.isnan(self.start_s):
+            self.start_s = float(times.min())
+        while can_grow and times.max() - self.start_s >= _MOST_BATCHES * self.width_s:
+            merged = self.counts[::2] + self.counts[1::2]
+            self.counts = np.concatenate([merged, np.zeros_like(merged)])
+            self.width_s *= 2
+        batches = ((times - self.start_s) / self.width_s).astype(np.int64)
+        cells = batches.clip(0, _MOST_BATCHES - 1) * self.counts.shape[1] + kinds
+        np.add.at(self.counts.reshape(-1), cells, 1)
+
+
+@dataclass
+class Tally:
+    """What a file holds, beyond the counts."""
+
+    batches: TimeBatches
+    cells: set[int] = field(default_factory=set)  # before any selection
+    ues: set[int] = field(default_factory=set)
+    sizes: set[int] = field(default_factory=set)  # the largest of each chunk
+    mcs: set[int] = field(default_factory=set)
+    last_slot: int = 0
+    end_s: float = 0.0
+    recent_s: Floats = field(default_factory=lambda: np.empty(0))  # the last sending times
+
+    @property
+    def total(self) -> int:
+        return int(self.batches.counts.sum())
+
+
+def _distinct(values: Array) -> set[int]:
+    low, high = int(values.min()), int(values.max())
+    if high - low < 1 << 20:
+        return set((np.flatnonzero(np.bincount(values - low)) + low).tolist())
+    return set(np.unique(values).tolist())
+
+
+def _selected(
+    tally: Tally, rows: Columns, keep: Array, names: tuple[str, ...]
+) -> Iterator[Columns]:
+    tally.cells |= _distinct(rows["cellid"])
+    tally.end_s = max(tally.end_s, float(rows["time"].max()))
+    if keep.any():
+        kept = slice(None) if keep.all() else np.flatnonzero(keep)
+        chosen = {name: rows[name][kept] for name in ("time", "cellid", "rnti", *names)}
+        tally.ues |= _distinct(chosen["cellid"].astype(np.int64) << 16 | chosen["rnti"])
+        yield chosen
+
+
+def count_blocks(path: Path, wanted: Filter) -> Tally:
+    """The kinds are 2 × rv + corrupt."""
+    tally = Tally(TimeBatches(2 * _MOST_ATTEMPTS))
+    last_key = None
+    for rows in trace_rows(path, _PHY_COLUMNS, wanted.direction.upper()):
+        key = [rows[name] for name in _BLOCK_KEY if name in rows]
+        is_new = np.zeros(len(rows["time"]), bool)
+        is_new[0] = [column[0] for column in key] != last_key
+        for column in key:
+            is_new[1:] |= column[1:] != column[:-1]
+        last_key = [column[-1] for column in key]
+        keep = wanted.keeps(rows, is_new & (rows["time"] >= wanted.warm_up_s))
+        for blocks in _selected(tally, rows, keep, ("rv", "corrupt", "mcs", "tbsize", "slot")):
+            tally.batches.add(blocks["time"], 2 * blocks["rv"] + blocks["corrupt"])
+            tally.mcs |= _distinct(blocks["mcs"])
+            tally.sizes.add(int(blocks["tbsize"].max()))
+            tally.last_slot = max(tally.last_slot, int(blocks["slot"].max()))
+    return tally
+
+
+def count_sent(path: Path, wanted: Filter) -> Tally:
+    tally = Tally(TimeBatches(1))
+    for rows in trace_rows(path, _PDCP_COLUMNS, None):
+        keep = wanted.keeps(rows, rows["time"] >= wanted.warm_up_s)
+        for packets in _selected(tally, rows, keep, ("packetsize",)):
+            tally.batches.add(packets["time"], np.zeros(1, np.int64))
+            tally.sizes.add(int(packets["packetsize"].max()))
+            tally.recent_s = np.append(tally.recent_s, packets["time"])[-_RECENT_PACKETS:]
+    return tally
+
+
+def count_received(path: Path, wanted: Filter, sent: Tally) -> Tally:
+    """The kinds index DELAY_GRID_US, and the batches are those in which the packets were sent."""
+    tally = Tally(TimeBatches(len(DELAY_GRID_US)))
+    tally.batches.start_s, tally.batches.width_s = sent.batches.start_s, sent.batches.width_s
+    for rows in trace_rows(path, (*_PDCP_COLUMNS, "delay_s"), None):
+        # Both columns have six digits, so the difference can fall just short of the sending time.
+        rounding = 0.55 * 10 ** (np.floor(np.log10(np.maximum(rows["time"], 1e-9))) - 5)
+        rows["sent"] = rows["time"] - rows["delay_s"] + rounding
+        keep = wanted.keeps(rows, (rows["sent"] >= wanted.warm_up_s) | (wanted.warm_up_s == 0))
+        for packets in _selected(tally, rows, keep, ("sent", "delay_s")):
+            steps: Ints = np.searchsorted(DELAY_GRID_US, np.round(packets["delay_s"] * 1e6, 4))
+            tally.batches.add(packets["sent"], steps, can_grow=False)
+            tally.recent_s = np.append(tally.recent_s, packets["sent"])[-_RECENT_PACKETS:]
+    return tally

@@ -1,0 +1,65 @@
+"""The columns of a 5G-LENA text trace, which differ by release and by direction."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from harqdvp.readers.sheets.sheet import normalised
+from harqdvp.support.errors import InputError
+
+FUSED = "bwpid_and_rnti"
+UNUSED = "unused"
+_HEADER = re.compile(rb"^(?=.*\btime\b)(?=.*\brnti\b).*\n", re.IGNORECASE | re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    delimiter: str
+    decimal_mark: str
+    lines: int  # up to and including it
+    end: int  # the same in bytes
+
+
+def find_header(path: Path, head: bytes, required: tuple[str, ...]) -> Header:
+    match = _HEADER.search(head, 0, 20_000)
+    if match is None:
+        raise InputError(f"{path}: found no header with the columns {', '.join(required)}")
+    text = match[0].decode("latin-1").strip()
+    delimiter = max("\t;,| ", key=lambda candidate: candidate != " " and candidate in text)
+    delimiter = delimiter if delimiter in text else " "
+    names = [normalised(name) for name in text.rstrip(delimiter).split(delimiter)]
+    names = ["time" if name == "time_s" else name for name in names]
+    lines = head.count(b"\n", 0, match.end())
+    if missing := [name for name in ("time", *required) if name not in names]:
+        raise InputError(f"{path}, line {lines}: the header has no column {missing[0]}")
+    if len(set(names)) < len(names):
+        raise InputError(f"{path}, line {lines}: the header has a column twice")
+    sample = head[match.end() : match.end() + 5000]
+    has_commas = delimiter != "," and re.search(rb"\d,\d", sample) and b"." not in sample
+    return Header(names, delimiter, "," if has_commas else ".", lines, match.end())
+
+
+def row_layout(header: Header, direction: str | None, first_row: bytes) -> list[str]:
+    """The columns of one direction's rows. The header is that of whichever direction came first."""
+    cells = first_row.decode("latin-1").rstrip("\r\n").split(header.delimiter)
+    padding = [UNUSED] if cells[-1].strip() == "" else []
+    names, filled = list(header.names), len(cells) - len(padding)
+    if direction is None:
+        return names + padding
+    plain = [name for name in names if name != "cqi"]
+    # v3.1 ends its rows with a tab, writes the downlink's RNTI twice and no CQI, and leaves out
+    # the tab before the uplink's RNTI.
+    if padding and "rank" in names and "bwpid" in names:
+        at = plain.index("rnti")
+        if direction == "UL" and filled == len(plain) - 1:
+            return [*plain[: at - 1], FUSED, *plain[at + 1 :], UNUSED]
+        repeats_rnti = filled == len(plain) + 1 and cells[at] == cells[at + 1]
+        if direction == "DL" and repeats_rnti:
+            return [*plain[:at], "rnti_again", *plain[at:], UNUSED]
+    # From v2.1 on, and up to v3.1, only the downlink has a CQI.
+    if direction == "UL" and filled == len(plain):
+        names = plain
+    elif direction == "DL" and filled == len(plain) + 1 and "cqi" not in names:
+        names.insert(names.index("corrupt"), "cqi")
+    return names + padding

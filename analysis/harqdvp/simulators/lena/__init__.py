@@ -1,0 +1,1 @@
+"""Our scenarios, on the user's 5G-LENA."""

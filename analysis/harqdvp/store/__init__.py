@@ -1,0 +1,1 @@
+"""Shards, summaries and recordings on disk."""

@@ -1,0 +1,1 @@
+"""Things with no 5G in them."""

@@ -1,0 +1,54 @@
+"""Numba compilation with a cache that is safe to share."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding
+
+from harqdvp.support.shipped import PACKAGE
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+
+
+@cache
+def _cache_folder() -> str:
+    """A folder of its own for each version of the kernels and each kind of CPU.
+
+    Numba does not notice a change to a function that is inlined from another file, and jobs on
+    different CPUs would race for one index file.
+    """
+    digest = hashlib.sha256(binding.get_host_cpu_name().encode())
+    digest.update(binding.get_host_cpu_features().flatten().encode())
+    for source in sorted(PACKAGE.rglob("*kernel.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    return os.path.join(os.path.expanduser(root), "harqdvp", digest.hexdigest()[:16])
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile on first use. The function must live in a file named `*kernel.py`."""
+    options |= _OPTIONS
+    settings = cast(Any, numba.config)
+    previous, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder()
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable: compile in every process.
+        return cast(Function, numba.njit(**options)(function))
+    finally:
+        settings.CACHE_DIR = previous
+
+
+def compiled_without_allocation(function: Function) -> Function:
+    """For a kernel that makes no arrays. Counting references to them took half of its time."""
+    return compiled(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile into each compiled function that calls it."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
