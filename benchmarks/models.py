@@ -8,11 +8,11 @@ import numpy as np
 
 import oracles
 from harqdvp import Link, delay_distribution, dvp
-from harqdvp.models.bound import queue_distribution
-from harqdvp.store.summary import Summary
+from harqdvp.models.bound import queue_distribution, unblocked_wait
+from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.shipped import ROOT
 from harqdvp.system.point import Point
-from harqdvp.tables.from_summary import summary_observations
+from harqdvp.tables.from_summary import summary_observation
 from harqdvp.tables.model_rows import fitted_channel
 from timing import best_seconds, ratio, usage_of
 
@@ -22,6 +22,7 @@ PACKETS = 10**6
 
 def fresh_bound(link: Link) -> None:
     queue_distribution.cache_clear()
+    unblocked_wait.cache_clear()
     dvp(link, DEADLINES, "bound")
 
 
@@ -34,7 +35,7 @@ def draw_random_numbers(link: Link) -> None:
 
 
 def main() -> None:
-    [seen] = summary_observations(Summary.read(ROOT / "resources/recorded/paper"), [Point()])
+    seen = summary_observation(SummaryFolder(ROOT / "resources/recorded/paper")[Point()])
     link, channel = seen.link(), fitted_channel(seen.fading)
     simulation = best_seconds(lambda: dvp(link, DEADLINES, "queue-sim", packets=PACKETS))
     exact = best_seconds(lambda: dvp(link, DEADLINES))

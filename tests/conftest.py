@@ -1,10 +1,13 @@
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from harqdvp.cli import main
+from harqdvp.simulators.lena.build import build_scenario
+from harqdvp.simulators.lena.installation import find_installation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -24,6 +27,17 @@ def ns3():
     if not os.environ.get("NS3_DIR"):
         pytest.skip("needs 5G-LENA: set NS3_DIR")
     return os.environ["NS3_DIR"]
+
+
+@pytest.fixture(scope="session")
+def binary(ns3, tmp_path_factory):
+    @cache
+    def built(name):
+        path = tmp_path_factory.mktemp("build é") / name
+        build_scenario(name, find_installation(ns3), path)
+        return path
+
+    return built
 
 
 @pytest.fixture

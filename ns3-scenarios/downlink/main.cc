@@ -42,6 +42,8 @@ class DownlinkScheduler : public SlotScheduler
 int main(int argc, char* argv[])
 {
     using namespace harqdvp;
-    return Run({.scheduler = SchedulerType<DownlinkScheduler>(), .direction = Direction::Downlink, .feedbackInBlockedSlots = true},
+    return Run({.scheduler = SchedulerType<DownlinkScheduler>(),
+                .direction = Direction::Downlink,
+                .feedbackInBlockedSlots = true},
                argc, argv);
 }

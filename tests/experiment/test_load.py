@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 from harqdvp import InputError
@@ -107,10 +105,10 @@ def test_a_new_grid_runs_on_builtin_and_says_so(planned):
 
 def test_shards_are_keyed_by_their_parameters(planned):
     def shards(text):
-        return set(planned(f"shard_packets: 1000\n{text}").first_shards("builtin"))
+        return set(planned(f"shard_packets: 1000\n{text}").sampling("builtin").first_shards)
 
     first = shards("packets: 2000\ngrid: {n_rb: 9}")
     more = shards("packets: 3500\ngrid: {n_rb: [4, 9]}\ndeadlines_ms: 7")
     assert first < more
     assert len({shard.seed for shard in more}) == len(more) == 8
-    assert all(Shard.from_folder(Path(shard.name)) == shard for shard in more)
+    assert all(Shard.from_leaf(shard.point, shard.leaf) == shard for shard in more)

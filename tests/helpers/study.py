@@ -20,9 +20,11 @@ figures: [{name: only, methods: [measured, bound]}]
 
 class Study:
     def __init__(self, folder, experiment=SMALL):
-        assert main(["init", str(folder)]) == 0
+        """With no experiment, the folder holds a study already."""
         self.folder = folder
-        self.write(experiment)
+        if experiment:
+            assert main(["init", str(folder)]) == 0
+            self.write(experiment)
         self.environment = {key: value for key, value in os.environ.items() if key != "NS3_DIR"}
 
     def write(self, experiment):
@@ -68,3 +70,13 @@ def assert_same_tables(left, right, simulator="builtin"):
         pd.testing.assert_frame_equal(
             left.table(name, simulator), right.table(name, simulator), check_exact=True
         )
+
+
+def stand_in_prefix(prefix):
+    """An install prefix with the names of 5G-LENA's files, and none of their content."""
+    (prefix / "include/ns3").mkdir(parents=True)
+    (prefix / "include/ns3/nr-helper.h").touch()
+    (prefix / "lib").mkdir()
+    for module in ("nr", "spectrum", "propagation", "antenna", "mobility", "network", "core"):
+        (prefix / f"lib/libns3.46.1-{module}.so").write_text(module)
+    return prefix

@@ -92,8 +92,10 @@ def test_a_round_trip_of_eight_slots():
 
 
 def test_a_state_space_past_the_limit_is_refused():
-    with pytest.raises(TooLargeError, match=r"285,212,672 states.*queue-sim"):
-        dvp(Link((0.1,) * 4, decode_slots=5, feedback_slots=6), 5)
+    with pytest.raises(TooLargeError, match=r"41 retransmissions outstanding.*queue-sim"):
+        dvp(Link((0.1,) * 4, decode_slots=20, feedback_slots=20), 5)
+    with pytest.raises(TooLargeError, match=r"over 20,000,000 states.*queue-sim"):
+        dvp(Link((0.5,) * 4, decode_slots=10, feedback_slots=10), 100)
 
 
 def test_a_deadline_past_the_horizon_is_refused():

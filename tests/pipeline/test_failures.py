@@ -9,10 +9,11 @@ import time
 
 import pytest
 
+from harqdvp.pipeline.receipts import release_tag
 from harqdvp.simulators.lena.identity import fingerprint
 from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.support import shipped
-from study import Study, assert_same_tables
+from study import Study, assert_same_tables, stand_in_prefix
 
 STAND_IN = f"""#!{sys.executable}
 import json, os, pathlib, sys, time
@@ -40,15 +41,10 @@ json.dump({{"transmissions": count, "round_trip_slots": 3}}, open("run.json", "w
 class StandInStudy(Study):
     def __init__(self, folder):
         super().__init__(folder)
-        self.prefix = folder / "ns 3"
-        (self.prefix / "include/ns3").mkdir(parents=True)
-        (self.prefix / "include/ns3/nr-helper.h").touch()
-        (self.prefix / "lib").mkdir()
-        for module in ("nr", "spectrum", "propagation", "antenna", "mobility", "network", "core"):
-            (self.prefix / f"lib/libns3.46.1-{module}.so").write_text(module)
+        self.prefix = stand_in_prefix(folder / "ns 3")
         self.environment["NS3_DIR"] = str(self.prefix)
         build = fingerprint(find_installation(self.prefix), "standing-grant")
-        self.binary = folder / "results/_build" / build / "standing-grant"
+        self.binary = folder / "results/_build" / build / release_tag() / "standing-grant"
         self.binary.parent.mkdir(parents=True)
         self.binary.write_text(STAND_IN)
         self.binary.chmod(0o755)

@@ -1,7 +1,10 @@
+import json
 import os
+import re
 import shutil
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import harqdvp
@@ -56,6 +59,42 @@ def test_only_what_is_missing_runs(copy):
     assert copy.planned().keys() == {"tables", "figures_builtin", "all"}
     copy.write(SMALL.replace("name: only", "name: only, title: New"))
     assert copy.planned().keys() == {"figures_builtin", "all"}
+
+
+def test_a_partial_shard_that_grows_is_not_simulated_again(copy):
+    copy.run("packets=4500")
+    before = copy.shards()
+    assert "2 of 8 shards to run" in copy.run("packets=6000")
+    assert before.items() < copy.shards().items()
+    runs = pd.read_parquet(copy.results() / "summary/runs.parquet").query("n_rb == 9")
+    assert list(runs["packets"]) == [2000, 2000, 500, 1500]
+    assert runs["seed"].is_unique
+    assert copy.planned("packets=6000") == {}
+
+
+def test_the_console_has_progress_each_warning_once_and_the_figures(finished):
+    lines = finished.console.splitlines()
+    assert len(lines) == len(set(lines)) < 20
+    assert any(re.match(r" *\d+%, about \d+ \w+ left", line) for line in lines)
+    assert lines[-1] == "Figures: results/small/builtin/figures"
+    log = finished.folder / lines[-2].partition("The full log is ")[2]
+    assert "Job stats" in log.read_text(encoding="utf-8")
+    assert finished.run().splitlines()[-2:] == ["Nothing to be done.", lines[-1]]
+
+
+@pytest.mark.parametrize("kind", ["shard", "table"])
+def test_a_newer_format_is_refused_and_kept(copy, kind):
+    path = (
+        min(copy.shards()) / "runs.parquet" if kind == "shard" else copy.results() / "dvp.parquet"
+    )
+    table = pq.read_table(path)
+    stamp = json.loads(table.schema.metadata[b"harqdvp"]) | {"format_version": 99}
+    pq.write_table(table.replace_schema_metadata({"harqdvp": json.dumps(stamp)}), path)
+    written = path.read_bytes()
+    console = copy.run(flags=["--forceall"], succeeds=False)
+    assert f"{path.relative_to(copy.folder)} has format 99" in console
+    assert "Delete" not in console
+    assert path.read_bytes() == written
 
 
 def test_a_new_point_leaves_the_old_shards(copy):

@@ -1,21 +1,24 @@
 from harqdvp.simulators.lena.build import scenario_hash
 from harqdvp.store.recordings import recording_folders
 from harqdvp.store.shard import Shard
-from harqdvp.store.summary import Summary
+from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 
 
 def test_the_recordings_come_from_these_scenarios():
-    assert len(recording_folders()) == 4
+    """The hash is the first release's for as long as `make replay` finds the same digests."""
+    assert len(recording_folders()) == len(list((shipped.ROOT / "config").glob("*.yaml")))
     for folder in recording_folders():
-        for name, recorded in Summary.read(folder).provenance["scenario_hashes"].items():
-            assert recorded == scenario_hash(name), f"record {folder.name} again"
+        for name, recorded in SummaryFolder(folder).provenance["scenario_hashes"].items():
+            assert recorded == scenario_hash(name), (
+                f"run `make replay`, or record {folder.name} again"
+            )
 
 
 def test_every_recorded_packet_and_failure_is_accounted_for():
-    summary = Summary.read(shipped.ROOT / "resources/recorded/paper")
-    assert len(summary.by_point()) == 52
-    for tables in summary.by_point().values():
+    summary = SummaryFolder(shipped.ROOT / "resources/recorded/paper")
+    assert len(summary) == 52
+    for tables in (each.tables for each in summary.values()):
         outcomes = tables["delay_counts"].groupby("outcome")["packets"].sum()
         attempts = tables["sinr_counts"].groupby("attempt")[["transmissions", "failures"]].sum()
         sent, failed = attempts.reindex([1, 2, 3, 4], fill_value=0).to_numpy().T
@@ -26,8 +29,8 @@ def test_every_recorded_packet_and_failure_is_accounted_for():
 
 def test_the_workflow_would_use_the_recorded_seeds():
     for folder in recording_folders():
-        for point, tables in Summary.read(folder).by_point().items():
-            for part, seed in tables["runs"][["part", "seed"]].itertuples(index=False):
+        for point, summary in SummaryFolder(folder).items():
+            for part, seed in summary.tables["runs"][["part", "seed"]].itertuples(index=False):
                 assert Shard(point, "main", 1, part, 0, True).seed == seed
 
 

@@ -1,20 +1,20 @@
 import numpy as np
-import pandas as pd
 import pytest
 
-from harqdvp import InputError, Link, dvp
+from harqdvp import Link, dvp
+from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import load_experiment, validate
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.store.parquet import read_table, write_table
 from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
-from harqdvp.store.summary import Summary, add_up
+from harqdvp.store.summary import add_up
+from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 from harqdvp.system.point import Point
 from harqdvp.tables import point_tables
-from harqdvp.tables.from_per_table import table_observations
-from harqdvp.tables.from_summary import summary_observations
+from harqdvp.tables.from_per_table import per_table_observations
+from harqdvp.tables.from_summary import summary_observation
 from harqdvp.tables.model_rows import analytic_rows, burst_rows, measured_rows
 from harqdvp.tables.precision import packets_needed, relative_half_width
 
@@ -23,8 +23,8 @@ FIT = BuiltinParameters.read(SHIPPED_FIT)
 
 def observed(point, packets, seed=1, shards=1):
     runs = [simulate(point, packets, seed + part, FIT) for part in range(shards)]
-    parts = (summarise(run, Shard(point, "main", 1, 0, packets, False), {}) for run in runs)
-    return summary_observations(add_up(parts, {}), [point])[0], runs
+    parts = (summarise(run, Shard(point, "main", 1, 0, packets, False)) for run in runs)
+    return summary_observation(add_up(parts)), runs
 
 
 def test_the_summary_counts_what_the_records_hold():
@@ -75,8 +75,8 @@ def test_the_models_intervals_cover_the_value_of_a_long_run():
 
 
 def test_burst_predicts_a_recorded_run_that_it_was_not_fitted_to():
-    recorded = Summary.read(shipped.ROOT / "resources/recorded/paper")
-    fitted, other = summary_observations(recorded, [Point(), Point(arrival_prob=0.1)])
+    recorded = SummaryFolder(shipped.ROOT / "resources/recorded/paper")
+    fitted, other = (summary_observation(recorded[p]) for p in (Point(), Point(arrival_prob=0.1)))
     deadlines = [2, 3, 5, 8, 10]
     predicted = [row["dvp"] for row in burst_rows("burst", fitted, other.link(), deadlines, False)]
     assert predicted == pytest.approx(
@@ -86,38 +86,26 @@ def test_burst_predicts_a_recorded_run_that_it_was_not_fitted_to():
 
 def test_a_pilot_sizes_a_run_that_meets_the_precision():
     values = {"name": "a", "precision": {"relative": "10%", "max_packets": "1e7"}}
-    experiment = validate(values, "test")
+    target = validate(values, "test").precision, [10]
     widths = []
     for seed in range(30):
-        needed = packets_needed(observed(Point(), 50_000, seed)[0], experiment)
-        widths.append(relative_half_width(observed(Point(), needed, seed + 100)[0], experiment))
+        needed = packets_needed(observed(Point(), 50_000, seed)[0], *target)
+        widths.append(relative_half_width(observed(Point(), needed, seed + 100)[0], *target))
     assert np.mean(np.array(widths) <= 0.1) >= 0.9
     assert np.median(widths) > 0.04
-    assert packets_needed(observed(Point(90.0), 1000)[0], experiment) == 10**7
+    assert packets_needed(observed(Point(90.0), 1000)[0], *target) == 10**7
 
 
 @pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 def test_the_published_error_rates_give_the_authors_curves(shared_data):
     experiment = load_experiment({"per_table": str(shared_data / "published-per.csv")})
-    by_point = {seen.point: seen for seen in table_observations(experiment)}
+    by_point = {
+        seen.point: seen
+        for seen in per_table_observations(experiment.per_table, grid_points(experiment.grid))
+    }
     assert len(by_point) == 52
     assert by_point[Point()].link() == Link((0.004669, 0.183274, 0.708992, 0.432244))
     assert dvp(by_point[Point(10.0, 2, 20)].link(), 2, "bound-printed") == pytest.approx(
         [0.46485868]
     )
     assert by_point[Point(20.0, 18, 2)].link().per == (7e-6, 1, 1, 1)
-
-
-def test_a_damaged_or_newer_file_is_named(tmp_path, monkeypatch):
-    path = tmp_path / "per.parquet"
-    write_table(path, pd.DataFrame({"per": np.linspace(0, 1, 5000)}), {})
-    data = bytearray(path.read_bytes())
-    data[len(data) // 3] ^= 1
-    path.write_bytes(data)
-    with pytest.raises(InputError, match=r"per\.parquet is damaged"):
-        read_table(path)
-    with monkeypatch.context() as newer:
-        newer.setattr("harqdvp.store.parquet.FORMAT_VERSION", 2)
-        write_table(path, pd.DataFrame({"per": [1.0]}), {})
-    with pytest.raises(InputError, match="has format 2"):
-        read_table(path)

@@ -11,8 +11,7 @@ checkpoint size_run:
     params:
         values=lambda wildcards: job_arguments.size_run(plan, wildcards.simulator),
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.size_run {log:q}'
-        " {params.values:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.size_run {log:q}' " {params.values:q}"
 
 
 rule collect_shards:
@@ -32,8 +31,7 @@ rule collect_shards:
     message:
         "Adding up the shards of {wildcards.simulator}"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.shards {log:q}'
-        " {params.values:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.shards {log:q}' " {params.values:q}"
 
 
 rule collect_recordings:
@@ -52,8 +50,7 @@ rule collect_recordings:
     message:
         "Reading the recorded 5G-LENA runs"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.recordings {log:q}'
-        " {params.values:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.recordings {log:q}' " {params.values:q}"
 
 
 # The recording is no output, so that a failed run cannot delete the one that is there.

@@ -26,8 +26,7 @@ rule tables:
     message:
         "Running the models on {wildcards.simulator}"
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.tables {log:q}'
-        " {params.values:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.tables {log:q}' " {params.values:q}"
 
 
 rule testbed:
@@ -45,5 +44,4 @@ rule testbed:
         values=lambda wildcards: job_arguments.testbed(plan),
         code=table_code(),
     shell:
-        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.testbed {log:q}'
-        " {params.values:q}"
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.testbed {log:q}' " {params.values:q}"

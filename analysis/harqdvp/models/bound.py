@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.markov import stationary
+from harqdvp.models.elimination_kernel import stationary
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import TooLargeError
-from harqdvp.system.link import Link, whole_slots
+from harqdvp.system.link import ROUNDING, Link, whole_slots
 
 MAX_STATES = 4200
 _NEGLIGIBLE = 1e-300
@@ -75,6 +75,7 @@ def _attempt_counts(link: Link, most: int) -> Floats:
     return np.array(counts)
 
 
+@lru_cache(maxsize=32)
 def unblocked_wait(link: Link, most: int) -> Floats:
     """Σ_q π_q f^u(k | q): Algorithm 1 as a convolution. Entry `most` is k ≥ `most`."""
     service = _attempt_counts(link, most)
@@ -87,18 +88,15 @@ def unblocked_wait(link: Link, most: int) -> Floats:
     return wait
 
 
-def _service_violation(link: Link, budget_slots: float, blocking: bool) -> float:
-    """The paper's Lemma 1."""
-
-    def attempts_within(slots: float) -> int:
-        round_trip = 1 + link.decode_slots + link.feedback_slots
-        attempts = max(0, whole_slots((slots + link.feedback_slots) / round_trip))
-        return attempts if link.persistent else min(attempts, len(link.per))
-
-    attempts = attempts_within(budget_slots)
-    alpha = min(1.0, attempts / link.cs_period) if blocking and link.cs_period else 0.0
-    after_block = _all_fail(link, attempts_within(budget_slots - 1))
-    return (1 - alpha) * _all_fail(link, attempts) + alpha * after_block
+def _service_violation(link: Link, budgets_slots: Floats, blocking: bool) -> Floats:
+    """The paper's Lemma 1, at each budget."""
+    round_trip = 1 + link.decode_slots + link.feedback_slots
+    slots = budgets_slots - np.arange(2)[:, None] + link.feedback_slots
+    fitting = np.floor(slots / round_trip + ROUNDING).astype(int)
+    attempts, after_block = fitting.clip(0, None if link.persistent else len(link.per))
+    all_fail = np.array([_all_fail(link, count) for count in range(attempts.max() + 1)])
+    alpha = np.minimum(1.0, attempts / link.cs_period) if blocking and link.cs_period else 0.0
+    return np.asarray((1 - alpha) * all_fail[attempts] + alpha * all_fail[after_block])
 
 
 def bound(
@@ -123,12 +121,11 @@ def bound(
     beta = np.minimum(1, np.arange(len(unblocked)) / (link.cs_period or math.inf))
     wait = (1 - beta) * unblocked + beta * np.roll(unblocked, 1)
 
-    results = []
-    for budget in budgets:
-        last = whole_slots(budget)
-        total = sum(
-            probability * _service_violation(link, budget - waited, service_blocking)
-            for waited, probability in enumerate(wait[: last + 1])
-        )
-        results.append(total + wait[last + 1 :].sum() if waiting_tail else total)
-    return np.asarray(np.minimum(results, 1.0))
+    lasts = [whole_slots(budget) for budget in budgets]
+    waits = [np.arange(min(last + 1, len(wait))) for last in lasts]
+    left = np.concatenate([budget - own for budget, own in zip(budgets, waits, strict=True)])
+    terms = wait[np.concatenate(waits)] * _service_violation(link, left, service_blocking)
+    totals = np.add.reduceat(terms, np.cumsum([0, *map(len, waits[:-1])]))
+    if waiting_tail:
+        totals += [wait[last + 1 :].sum() for last in lasts]
+    return np.asarray(np.minimum(totals, 1.0))

@@ -1,197 +1,394 @@
-"""One slot of the link's Markov chain, and of the chain that follows a tagged packet.
+"""One step of the link's Markov chain, with or without a tagged packet.
 
-Every step only multiplies and adds probabilities. The last axis of each array ends in the channel
-state: the slots left in the block, then the class.
+A distribution is a list of rows, and holds only states that are reached. A row is:
+
+- a line: the retransmissions that are booked. It has a cell of a few bits for each coming step,
+  the nearest lowest, which holds 0 or the failures of the packet that will be sent in it;
+- a tag: UNTAGGED, the packets ahead of the tagged one, or SENT minus its cell in the line;
+- its probabilities by level and then by channel state. A level counts the packets in the queue,
+  or those behind the tagged one while it waits.
+
+Every step only multiplies and adds probabilities.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.models.retransmission_line import FREE, HOLD, Line
-from harqdvp.support.arrays import Floats
-from harqdvp.support.compiled import compiled, inlined
+from harqdvp.support.arrays import Array, Floats, Ints
+from harqdvp.support.compiled import compiled, compiled_without_allocation, inlined
+
+LINE, TAG, LEVELS = range(3)  # the columns of the rows
+UNTAGGED, SENT = -1, -2
+# The columns of the steps: slots since the last one, whether it takes a new packet, the steps until
+# a failure in it is due, and the slots whose arrivals join before it. Then, for a tagged packet:
+# the highest level that still matters, and whether its booking can still be pushed back.
+GAP, GRANTED, DISTANCE, BATCH, HIGHEST, CROWDED = range(6)
+# Where probability leaves the chain. PENDING is followed by a place for each number of failures.
+DELIVERED, DISCARDED, PRUNED, PENDING = range(4)
+ENDLESS = 1 << 40
+_SOURCE, _USED, _AFTER, _PASSED, _FAILED, _ATTEMPT = range(6)  # the columns of the routes
+_IDLE, _NEW = -2, -1  # in place of an attempt
+_U = np.uint64  # An unsigned index needs no test for counting from the end.
+_HASH = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Fading(NamedTuple):
-    """How the channel state moves."""
-
+class Rules(NamedTuple):
+    queue_size: int
+    bits: int  # of a cell
+    attempts: int
+    persistent: bool
+    stop_and_wait: bool  # The line is then one cell, and above it that cell's place.
     classes: int
-    fresh: Floats  # the distribution of the channel state as a block begins
-
-
-@compiled
-def advance_channel(flat: Floats, fading: Fading) -> None:
-    """Move the channel on by a slot, in place."""
-    width, classes = len(fading.fresh), fading.classes
-    if width == 1:
-        return
-    fresh = fading.fresh
-    kept = width - classes
-    moved = np.zeros(width)
-    for start in range(0, len(flat), width):
-        state = flat[start : start + width]
-        ended = 0.0
-        for index in range(classes):
-            ended += state[index]
-        later = state[classes:]
-        for index in range(kept):
-            moved[index] = later[index]
-        for index in range(width):
-            state[index] = moved[index] + ended * fresh[index]
+    most_entries: int
 
 
 @inlined
-def _add_weighted(target: Floats, source: Floats, weights: Floats) -> None:
-    for lane in range(len(weights)):
-        target[lane] += source[lane] * weights[lane]
-
-
-@compiled
-def _serve(
-    source: Floats,
-    target: Floats,
-    is_blocked: bool,
-    load: float,
-    line: Line,
-    succeed: Floats,
-    fail: Floats,
-    width: int,
-) -> None:
-    size = source.shape[1]
-    ones, arrived = np.ones(size), np.empty(size)
-    stays, moves = np.ones(size), np.full(size - width, load)
-    stays[: size - width] = 1 - load  # An arrival at a full queue changes nothing.
-    flat = target.reshape(-1)
-    for index in range(len(flat)):
-        flat[index] = 0.0
-    for index in range(len(source)):
-        for entry in range(size):
-            arrived[entry] = source[index, entry] * stays[entry]
-        _add_weighted(arrived[width:], source[index], moves)
-        action = line.action[index]
-        passed, failed = line.after_success[index], line.after_failure[index]
-        if is_blocked or action == HOLD:
-            _add_weighted(target[line.after_block[index]], arrived, ones)
-        elif action == FREE:
-            _add_weighted(target[passed], arrived, ones[:width])
-            _add_weighted(target[passed], arrived[width:], succeed[0, width:])
-            _add_weighted(target[failed], arrived[width:], fail[0, width:])
-        else:
-            _add_weighted(target[passed], arrived, succeed[action])
-            _add_weighted(target[failed], arrived, fail[action])
-
-
-@compiled
-def run_slots(
-    state: Floats,
-    spare: Floats,
-    blocked: np.ndarray,
-    load: float,
-    line: Line,
-    fail: Floats,
-    fading: Fading,
-) -> None:
-    """Advance state[line, queue × channel] in place, by a slot for each entry of `blocked`."""
-    succeed = 1 - fail
-    source, target = state, spare
-    for is_blocked in blocked:
-        _serve(source, target, is_blocked, load, line, succeed, fail, len(fading.fresh))
-        advance_channel(target.reshape(-1), fading)
-        source, target = target, source
-    if len(blocked) % 2:
-        result, copy = spare.reshape(-1), state.reshape(-1)
-        for index in range(len(result)):
-            copy[index] = result[index]
+def _shifted(line: int, rules: Rules) -> tuple[int, int]:
+    """The cell of this step, and the line after it."""
+    front, rest = line & ((1 << rules.bits) - 1), line >> rules.bits
+    if rules.stop_and_wait and rest:
+        return 0, line - (1 << rules.bits)
+    return front, rest
 
 
 @inlined
-def _add_lanes(target: Floats, source: Floats, lanes: np.ndarray) -> None:
-    for lane in lanes:
-        target[lane] += source[lane]
+def _booked(line: int, failures: int, distance: int, rules: Rules) -> tuple[int, int]:
+    """The line with a retransmission that goes after all others, and its cell; -1 for none."""
+    if failures == rules.attempts:
+        if not rules.persistent:
+            return line, -1
+        failures -= 1
+    cell = distance - 1
+    if rules.stop_and_wait:
+        return failures | cell << rules.bits, cell
+    while line >> (cell * rules.bits):
+        cell += 1
+    return line | failures << (cell * rules.bits), cell
 
 
 @inlined
-def _shift_up(lower: Floats, upper: Floats, load: float) -> None:
-    for lane in range(len(lower)):
-        upper[lane] += lower[lane] * load
-        lower[lane] *= 1 - load
+def _failures(line: int, tag: int, rules: Rules) -> int:
+    if tag > SENT:
+        return 0
+    place = 0 if rules.stop_and_wait else (SENT - tag) * rules.bits
+    return line >> place & ((1 << rules.bits) - 1)
 
 
-class Slot(NamedTuple):
-    """One slot, as each lane meets it. A lane is an arrival phase and a channel state."""
+@inlined
+def _target(
+    line: int,
+    tag: int,
+    levels: int,
+    left: int,
+    is_crowded: bool,
+    rules: Rules,
+    rows: Ints,
+    index: Array,
+) -> int:
+    """The row of this state, made if it is new; or -1 minus the place of its fate.
 
-    blocked: np.ndarray  # the lanes whose slot is blocked
-    is_open: Floats  # 0 in those lanes, else 1
-    succeed: Floats  # by attempt and lane; 0 where blocked
-    fail: Floats
-
-
-@compiled
-def step_waiting(
-    waiting: Floats,
-    after: Floats,
-    sent: Floats,
-    slot: Slot,
-    line: Line,
-    delivered: Floats,
-    discarded: Floats,
-) -> None:
-    """Serve a slot while the tagged packet is in waiting[ahead, line, behind, lane].
-
-    What still waits is added to `after`, and what is sent and fails to `sent`, as step_sent has it.
+    The last entry of `index` counts the rows.
     """
-    for ahead in range(waiting.shape[0]):
-        for index in range(waiting.shape[1]):
-            action = line.action[index]
-            passed, failed = line.after_success[index], line.after_failure[index]
-            for behind in range(waiting.shape[2]):
-                mass = waiting[ahead, index, behind]
-                _add_lanes(after[ahead, line.after_block[index], behind], mass, slot.blocked)
-                if action == HOLD:
-                    _add_weighted(after[ahead, passed, behind], mass, slot.is_open)
-                elif action != FREE or ahead > 0:
-                    left = ahead - 1 if action == FREE else ahead
-                    _add_weighted(after[left, passed, behind], mass, slot.succeed[action])
-                    _add_weighted(after[left, failed, behind], mass, slot.fail[action])
-                else:
-                    _add_weighted(delivered, mass, slot.succeed[0])
-                    is_last = line.last_attempt == FREE
-                    fate = discarded if is_last else sent[-1, failed, behind]
-                    _add_weighted(fate, mass, slot.fail[0])
+    if tag != UNTAGGED:
+        if max(tag, SENT - tag) >= left:
+            return -1 - PENDING - _failures(line, tag, rules)
+        # Forget the bookings that can no longer delay the tagged packet in time to matter.
+        if not rules.stop_and_wait:
+            if tag <= SENT and not is_crowded:
+                line &= ((1 << rules.bits) - 1) << ((SENT - tag) * rules.bits)
+            elif left * rules.bits < 62:
+                line &= (1 << (left * rules.bits)) - 1
+    mask = len(index) - 2
+    place = np.int64(((np.uint64(line) * _HASH + np.uint64(tag)) * _HASH) >> np.uint64(34)) & mask
+    while True:
+        row = index[place] - 1
+        if row < 0:
+            row = index[-1]
+            index[place] = index[-1] = row + 1
+            rows[row, LINE], rows[row, TAG], rows[row, LEVELS] = line, tag, levels
+            return int(row)
+        if rows[row, LINE] == line and rows[row, TAG] == tag:
+            rows[row, LEVELS] = max(rows[row, LEVELS], levels)
+            return int(row)
+        place = (place + 1) & mask
 
 
-@compiled
-def step_sent(
-    sent: Floats, after: Floats, slot: Slot, line: Line, delivered: Floats, discarded: Floats
+@inlined
+def _total(mass: Floats, start: int, count: int) -> float:
+    total = 0.0
+    for entry in mass[start : start + count]:
+        total += entry
+    return total
+
+
+@compiled_without_allocation
+def _route(
+    rows: Ints,
+    mass: Floats,
+    step: Ints,
+    left: int,
+    rules: Rules,
+    sizes: Floats,
+    width: int,
+    negligible: float,
+    fates: Floats,
+    routes: Ints,
+    targets: Ints,
+    index: Array,
 ) -> None:
-    """Serve a slot while the tagged packet awaits a retry, in sent[cell, line, queue, lane]."""
-    for cell in range(sent.shape[0]):
-        for index in range(sent.shape[1]):
-            if line.cells[index, cell] == 0:
-                continue
-            action = line.action[index]
-            passed, failed = line.after_success[index], line.after_failure[index]
-            stalled = cell if cell < line.first_gap[index] else cell - 1
-            for queue in range(sent.shape[2]):
-                mass = sent[cell, index, queue]
-                _add_lanes(after[stalled, line.after_block[index], queue], mass, slot.blocked)
-                if cell == 0:
-                    _add_weighted(delivered, mass, slot.succeed[action])
-                    fate = discarded if action == line.last_attempt else after[-1, failed, queue]
-                    _add_weighted(fate, mass, slot.fail[action])
-                elif action == HOLD or (action == FREE and queue == 0):
-                    _add_weighted(after[cell - 1, passed, queue], mass, slot.is_open)
-                else:
-                    left = queue - 1 if action == FREE else queue
-                    _add_weighted(after[cell - 1, passed, left], mass, slot.succeed[action])
-                    _add_weighted(after[cell - 1, failed, left], mass, slot.fail[action])
+    """Drop each row's negligible top levels, and find the rows that the others go to."""
+    start, is_crowded = 0, step[CROWDED] > 0
+    for row in range(len(rows)):
+        line, tag, used = rows[row, LINE], rows[row, TAG], rows[row, LEVELS]
+        routes[row, _SOURCE] = start
+        while used:
+            first = start + (used - 1) * width
+            top = mass[_U(first)] if width == 1 else _total(mass, first, width)
+            if top > negligible:
+                break
+            fates[PRUNED] += top
+            fates[PENDING + _failures(line, tag, rules)] += top
+            used -= 1
+        start += rows[row, LEVELS] * width
+        routes[row, _USED] = used
+        if not used:
+            continue
+        highest = min(step[HIGHEST], rules.queue_size - 1 - max(tag, -1))
+        routes[row, _AFTER] = levels = min(used + len(sizes) - 1, highest + 1)
+        attempt, passed = _shifted(line, rules)
+        is_tagged = tag == SENT
+        passed_tag = tag + 1 if tag < SENT else tag
+        if step[DISTANCE] == 0:  # Only add up equal rows.
+            attempt, passed, passed_tag, is_tagged = _IDLE, line, tag, False
+        elif attempt == 0:
+            if not step[GRANTED] or (rules.stop_and_wait and line):
+                attempt = _IDLE
+            elif tag >= 0:
+                is_tagged, passed_tag = tag == 0, tag - 1
+            else:
+                attempt, levels = (_NEW, levels - 1) if levels > 1 else (_IDLE, 1)
+        routes[row, _ATTEMPT] = attempt
+        routes[row, _PASSED], routes[row, _FAILED] = -1 - DELIVERED, -1 - DISCARDED
+        if not is_tagged:
+            routes[row, _PASSED] = _target(
+                passed, passed_tag, levels, left, is_crowded, rules, targets, index
+            )
+        if attempt != _IDLE:
+            failed, cell = _booked(passed, max(attempt, 0) + 1, step[DISTANCE], rules)
+            if not is_tagged or cell >= 0:
+                failed_tag = SENT - cell if is_tagged else passed_tag
+                routes[row, _FAILED] = _target(
+                    failed, failed_tag, levels, left, is_crowded, rules, targets, index
+                )
+
+
+@inlined
+def _add_scaled(target: Floats, source: Floats, scale: float) -> None:
+    for lane in range(len(source)):
+        target[lane] += source[lane] * scale
+
+
+@inlined
+def _fade(source: Floats, faded: Floats, gap: int, fresh: Floats, classes: int) -> None:
+    """Move one level's channel on by `gap` slots."""
+    kept = source[min(gap * classes, len(source)) :]
+    for lane in range(len(kept)):
+        faded[lane] = kept[lane]
+    for lane in range(len(kept), len(source)):
+        faded[lane] = 0.0
+    for slot in range(min(gap, len(source) // classes)):
+        _add_scaled(faded, fresh[gap - 1 - slot], _total(source, slot * classes, classes))
+
+
+@inlined
+def _send(
+    source: Floats, weights: Floats, row: int, starts: Ints, after: Floats, fates: Floats
+) -> None:
+    if row < 0:
+        total = 0.0
+        for lane in range(len(source)):
+            total += source[lane] * weights[lane]
+        fates[-1 - row] += total
+    else:
+        target = after[starts[row] :]
+        for lane in range(len(source)):
+            target[lane] += source[lane] * weights[lane]
+
+
+@compiled_without_allocation
+def _move_without_channel(
+    mass: Floats,
+    routes: Ints,
+    sizes: Floats,
+    weights: Floats,
+    arrived: Floats,
+    starts: Ints,
+    after: Floats,
+    fates: Floats,
+) -> None:
+    """`_move` for one channel state, whose rows are too short to gain from vector instructions."""
+    for row in range(len(routes)):
+        used, levels, attempt = routes[row, _USED], routes[row, _AFTER], routes[row, _ATTEMPT]
+        if not used:
+            continue
+        source = _U(routes[row, _SOURCE])
+        for level in range(used + len(sizes) - 1):
+            total = 0.0
+            for size in range(max(0, level - used + 1), min(level + 1, len(sizes))):
+                total += mass[source + _U(level - size)] * sizes[_U(size)]
+            arrived[_U(min(level, levels - 1))] = total + (
+                arrived[_U(levels - 1)] if level >= levels else 0.0
+            )
+        skipped = int(attempt == _NEW)
+        for outcome in range(1 if attempt == _IDLE else 2):
+            chance = 1.0 if attempt == _IDLE else weights[outcome, max(attempt, 0), 0]
+            target = routes[row, _PASSED + outcome]
+            into, start = (fates, -1 - target) if target < 0 else (after, starts[target])
+            if skipped and not outcome:
+                into[_U(start)] += arrived[0]
+            for level in range(levels - skipped):
+                into[_U(start + level * (target >= 0))] += arrived[_U(level + skipped)] * chance
+
+
+@compiled_without_allocation
+def _move(
+    mass: Floats,
+    routes: Ints,
+    gap: int,
+    sizes: Floats,
+    weights: Floats,
+    fresh: Floats,
+    classes: int,
+    scratch: Floats,
+    starts: Ints,
+    after: Floats,
+    fates: Floats,
+    by_level: Floats,
+) -> None:
+    """Let the channel move and packets arrive, and then serve the slot."""
+    width, faded, arrived = fresh.shape[1], scratch[0], scratch[1]
+    for row in range(len(routes)):
+        used, levels, attempt = routes[row, _USED], routes[row, _AFTER], routes[row, _ATTEMPT]
+        if not used:
+            continue
+        source = mass[routes[row, _SOURCE] : routes[row, _SOURCE] + used * width]
+        for level in range(used if len(by_level) else 0):
+            by_level[int(attempt == _NEW), level] += _total(source, level * width, width)
+        if width > 1:
+            for start in range(0, len(source), width):
+                _fade(source[start : start + width], faded[start:], gap, fresh, classes)
+            source = faded[: len(source)]
+        for lane in range(levels * width):
+            arrived[lane] = 0.0
+        for size in range(len(sizes)):
+            fitting = max(0, min(used, levels - size))
+            _add_scaled(arrived[size * width :], source[: fitting * width], sizes[size])
+            for level in range(fitting, used):  # The others find the queue full.
+                full = arrived[(levels - 1) * width :]
+                _add_scaled(full, source[level * width : (level + 1) * width], sizes[size])
+
+        idle = levels if attempt == _IDLE else int(attempt == _NEW)
+        if idle:
+            _send(
+                arrived[: idle * width], weights[0, -1], routes[row, _PASSED], starts, after, fates
+            )
+        for outcome in range(2 if attempt != _IDLE else 0):
+            sent, chances = (
+                arrived[idle * width : levels * width],
+                weights[outcome, max(attempt, 0)],
+            )
+            _send(sent, chances, routes[row, _PASSED + outcome], starts, after, fates)
 
 
 @compiled
-def admit_behind(tagged: Floats, room: np.ndarray, load: float) -> None:
-    """Let a packet arrive behind the tagged one; room[first index] of them fit in the queue."""
-    for first in range(tagged.shape[0]):
-        for index in range(tagged.shape[1]):
-            for behind in range(min(room[first], tagged.shape[2] - 1) - 1, -1, -1):
-                _shift_up(tagged[first, index, behind], tagged[first, index, behind + 1], load)
+def run_steps(
+    rows: Ints,
+    mass: Floats,
+    steps: Ints,
+    horizon: int,
+    rules: Rules,
+    sizes: Floats,
+    weights: Floats,
+    fresh: Floats,
+    negligible: float,
+    fates: Floats,
+    delivered: Floats,
+    by_level: Floats,
+) -> tuple[Ints, Floats]:
+    """The distribution after these steps, or as soon as it is empty or past the limit on its size.
+
+    Args:
+        horizon: A tagged packet that is not delivered within so many steps is pending.
+        sizes: The distribution of a batch's packets, by its slots.
+        weights: [success or failure, attempt, level × channel state], with a last attempt of ones.
+        fresh: The channel state, by the slots since a block began.
+        delivered: Gets the tagged packet's deliveries, by step.
+        by_level: If not empty, gets [batch, whether a new packet is sent, level] before arrivals.
+    """
+    width = fresh.shape[1]
+    scratch = np.empty((2, weights.shape[2]))
+    for number in range(len(steps)):
+        step, places = steps[number], 16
+        while places < 3 * len(rows):
+            places *= 2
+        routes, targets = np.empty((len(rows), 6), np.int64), np.empty((2 * len(rows), 3), np.int64)
+        index = np.zeros(places + 1, np.int32)
+        batch, left = sizes[step[BATCH], : step[BATCH] + 1], horizon - number - 1
+        _route(
+            rows, mass, step, left, rules, batch, width, negligible, fates, routes, targets, index
+        )
+        rows, entries = targets[: index[-1]], 0
+        starts = np.empty(len(rows), np.int64)
+        for row in range(len(rows)):
+            starts[row] = entries
+            entries += rows[row, LEVELS] * width
+        after = np.zeros(entries)
+        seen = by_level[min(step[BATCH], len(by_level) - 1)]
+        if width == 1 and not len(seen):
+            _move_without_channel(mass, routes, batch, weights, scratch[0], starts, after, fates)
+        else:
+            _move(
+                mass,
+                routes,
+                step[GAP],
+                batch,
+                weights,
+                fresh,
+                rules.classes,
+                scratch,
+                starts,
+                after,
+                fates,
+                seen,
+            )
+        mass = after
+        if number < len(delivered):
+            delivered[number], fates[DELIVERED] = fates[DELIVERED], 0.0
+        if not 0 < entries + 16 * len(rows) <= rules.most_entries:
+            break
+    return rows, mass
+
+
+@compiled_without_allocation
+def tag_arrival(
+    rows: Ints, mass: Floats, sizes: Floats, queue_size: int, tagged: Ints, tagged_mass: Floats
+) -> tuple[int, float]:
+    """Queue a packet behind a batch. Returns the tagged rows made, and the chance of no room."""
+    made, start, dropped, width = 0, 0, 0.0, tagged_mass.shape[1]
+    for row in range(len(rows)):
+        places = min(rows[row, LEVELS] + len(sizes) - 1, queue_size)
+        for ahead in range(places):
+            tagged[made + ahead, LINE], tagged[made + ahead, TAG] = rows[row, LINE], ahead
+            tagged[made + ahead, LEVELS] = 1
+        for level in range(rows[row, LEVELS]):
+            for size in range(len(sizes)):
+                if level + size < places:
+                    _add_scaled(
+                        tagged_mass[made + level + size], mass[start : start + width], sizes[size]
+                    )
+                else:
+                    dropped += _total(mass, start, width) * sizes[size]
+            start += width
+        made += places
+    return made, dropped

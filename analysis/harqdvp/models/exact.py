@@ -6,14 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harqdvp.models.chain import Chain
-from harqdvp.models.tagged import Fate, follow_arrival
+from harqdvp.models.solver import TOLERANCE, solve
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 from harqdvp.system.link import Channel, Link, checked_deadlines
-
-TOLERANCE = 1e-9
-_LONGEST_DELAY_SLOTS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -85,25 +81,11 @@ class DelayDistribution:
         return self.deadline_for(1 - level)
 
 
-def _jams(link: Link, channel: Channel | None) -> bool:
-    if channel is None:
-        return link.jams
-    classes = [rates for share, rates in zip(channel.shares, channel.per, strict=True) if share]
-    never_succeeds = all(rates[-1] == 1 for rates in classes)
-    return link.persistent and never_succeeds and bool(np.max(classes, axis=0).min() > 0)
-
-
-def _fate(
-    link: Link, channel: Channel | None, horizon_ms: float, stop_and_wait: bool, tolerance: float
-) -> Fate:
+def _require_same_attempts(link: Link, channel: Channel | None) -> None:
     if channel is not None and channel.attempts != len(link.per):
         raise InputError(
             f"the channel has {channel.attempts} attempts a class and the link {len(link.per)}"
         )
-    if _jams(link, channel):
-        return Fate(pending=np.zeros(1), delivered=[0.0], dropped=1.0)
-    slots = link.slots_within(min(horizon_ms, _LONGEST_DELAY_SLOTS * link.slot_ms))
-    return follow_arrival(Chain(link, channel, stop_and_wait), max(slots, 1), tolerance)
 
 
 def delay_distribution(
@@ -128,7 +110,8 @@ def delay_distribution(
     """
     # With a channel, the fate of a packet that is pending at the horizon has no closed form.
     horizon = math.inf if horizon_ms is None or channel else checked_deadlines(horizon_ms)[0]
-    fate = _fate(link, channel, horizon, False, TOLERANCE)
+    _require_same_attempts(link, channel)
+    fate = solve(link, channel, horizon, by_cause=True)
     tail, discarded = float(fate.pending.sum()), fate.discarded
     if channel is None and not link.persistent:
         tail = unsettled = 0.0
@@ -137,7 +120,7 @@ def delay_distribution(
             unsettled = (unsettled + pending) * per
         discarded += unsettled
     return DelayDistribution(
-        link, np.array(fate.delivered), float(tail), float(discarded), float(fate.dropped), horizon
+        link, fate.delivered, float(tail), float(discarded), float(fate.dropped), horizon
     )
 
 
@@ -150,9 +133,10 @@ def exact_dvp(
     tolerance: float = TOLERANCE,
 ) -> Floats:
     """The DVP at each deadline, following the packet no further than the longest."""
-    fate = _fate(link, channel, max(deadlines_ms), stop_and_wait, tolerance)
+    _require_same_attempts(link, channel)
+    fate = solve(link, channel, max(deadlines_ms), stop_and_wait=stop_and_wait, tolerance=tolerance)
     floor = fate.dropped + fate.discarded + fate.pending.sum()
-    late = [sum(fate.delivered[link.slots_within(deadline) :]) for deadline in deadlines_ms]
+    late = [fate.delivered[link.slots_within(deadline) :].sum() for deadline in deadlines_ms]
     return np.asarray(np.minimum(floor + np.array(late), 1.0))
 
 

@@ -1,21 +1,17 @@
 """Follow one arriving packet through the link's chain."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
-from harqdvp.models.chain import RESOLUTION, Chain, refuse_if_large
-from harqdvp.models.chain_kernel import (
-    Slot,
-    admit_behind,
-    advance_channel,
-    step_sent,
-    step_waiting,
-)
+from harqdvp.models import chain_kernel as kernel
+from harqdvp.models.chain import Chain, States
 from harqdvp.support.arrays import Floats, Ints
 
-MAX_TAGGED_STATES = 60_000_000
-_STATES_AT_ONCE = 400_000  # small enough to stay in the CPU's cache
+_ENTRIES_BEFORE_ADDING_UP = 100_000
+_STEPS_AT_ONCE = 512
+_LONGEST_SHARED_STEPS = 200
 
 
 @dataclass
@@ -23,109 +19,122 @@ class Fate:
     """Where an arrival's probability has gone by the horizon."""
 
     pending: Floats  # still in the system, by its failures so far
-    delivered: list[float] = field(default_factory=list)  # by slots since its arrival
+    delivered: Floats  # by slots since its arrival
     discarded: float = 0.0
     dropped: float = 0.0
+    error: float = 0.0  # the most by which dropping improbable states has moved any of these
+
+    def deliver(self, slots: Ints, probabilities: Floats) -> None:
+        missing = int(slots[-1]) + 1 - len(self.delivered)
+        if missing > 0:
+            self.delivered = np.append(self.delivered, np.zeros(missing))
+        self.delivered[slots] += probabilities
 
 
-def _packets_behind_that_matter(chain: Chain, horizon: int) -> int:
-    """Later packets can delay a third or later attempt: their retries may stall just ahead of it.
+class _Arrivals:
+    """The steps that a packet meets within the horizon, by the slot of its arrival."""
 
-    Each such attempt depends on the R - 1 slots before the previous one.
-    """
-    link = chain.link
-    if link.cs_period is None:
-        return 0
-    attempts = (horizon - 1) // link.round_trip_slots + 1
-    if not link.persistent:
-        attempts = min(attempts, len(chain.per))
-    return min(link.queue_size, max(0, attempts - 2) * (link.round_trip_slots - 1))
+    def __init__(self, chain: Chain, horizon: int) -> None:
+        self._chain, steps = chain, chain.steps
+        self.first = steps.first_step
+        self.counts = np.maximum(steps.at_or_after(steps.arrival_slots + horizon) - self.first, 0)
 
+    def steps(self, arrival: int, start: int, stop: int) -> Ints:
+        """Later packets can delay a third or later attempt: their retries may go just before it.
 
-def follow_arrival(chain: Chain, horizon: int, tolerance: float) -> Fate:
-    """The fate of a packet within `horizon` slots, averaged over the phase of its arrival."""
-    state = chain.steady_state(tolerance)
-    fate = Fate(pending=np.zeros(len(chain.per)))
-    lines, queue_size = len(state), chain.link.queue_size
-    at_least = np.cumsum(state.reshape(lines, chain.levels, -1).sum(axis=(0, 2))[::-1])
-    # One level more than phase 0 reaches, as the blocked slot lifts the queue by one.
-    positions = min(queue_size, horizon, 1 + int(np.sum(at_least > RESOLUTION)))
-    behind = 1 + _packets_behind_that_matter(chain, horizon)
-    states = (positions + chain.link.round_trip_slots) * lines * behind * chain.width
-    refuse_if_large(states, MAX_TAGGED_STATES, "a shorter deadline")
-    phases_at_once = max(1, _STATES_AT_ONCE // states)
+        That takes a step whose failures are due sooner than those of some step before it.
+        """
+        chain, count = self._chain, self.counts[arrival]
+        numbers = np.arange(start, min(stop, count))
+        table = chain.period[(self.first[arrival] + numbers) % len(chain.period)]
+        if start == 0 and count:
+            table[0, kernel.BATCH] -= chain.steps.earlier[arrival] + 1
+        table[:, kernel.DISTANCE] = np.minimum(table[:, kernel.DISTANCE], count - numbers)
+        is_crowded = table[:, kernel.DISTANCE] < np.minimum(chain.cells, count - numbers)
+        last = numbers[is_crowded].max(initial=-1) if stop >= count else count
+        retries = count if chain.link.persistent else max(0, chain.attempts - 2)
+        table[:, kernel.HIGHEST] = np.clip(last - numbers, 0, retries * (chain.cells - 1))
+        table[:, kernel.CROWDED] = numbers < last
+        return table
 
-    # Phases that meet no blocked slot before the horizon all fare alike, so they are added up.
-    clear = np.zeros((lines, positions, chain.width))
-    phases: list[int] = []
-    starts: list[Floats] = []
-    by_level = np.zeros(chain.levels)
-    for phase, current in enumerate(chain.phases(state)):
-        by_level += np.einsum("lqc->q", current)
-        if phase > 0 and phase + horizon <= chain.period:
-            clear += current[:, :positions]
-            if phase + horizon < chain.period:
-                continue
-            starts.append(clear)
-        else:
-            starts.append(current[:, :positions].copy())
-        phases.append(phase)
-        if len(phases) == phases_at_once:
-            _follow(chain, starts, np.array(phases), behind, horizon, fate)
-            phases, starts = [], []
-    if phases:
-        _follow(chain, starts, np.array(phases), behind, horizon, fate)
-    fate.dropped = by_level[queue_size] / chain.period
-    fate.pending[0] += by_level[positions:queue_size].sum() / chain.period
-    return fate
+    def alike(self) -> list[int]:
+        """For each arrival, the first that meets the same steps after the same wait."""
+        chain, steps = self._chain, self._chain.steps
+        if (longest := int(self.counts.max())) > _LONGEST_SHARED_STEPS:
+            return list(range(len(self.first)))
+        numbers = np.arange(max(longest, 1))
+        left = np.maximum(self.counts[:, None] - numbers, 0)
+        met = chain.period[(self.first[:, None] + numbers) % len(chain.period), :4]
+        met[..., kernel.DISTANCE] = np.minimum(met[..., kernel.DISTANCE], left)
+        met *= (left > 0)[..., None]
+        wait = steps.slots_of(self.first) - steps.arrival_slots
+        keys = np.column_stack([met.reshape(len(met), -1), wait, steps.earlier])
+        seen: dict[bytes, int] = {}
+        return [seen.setdefault(key.tobytes(), arrival) for arrival, key in enumerate(keys)]
 
 
-def _slot(chain: Chain, phases: Ints, fail: Floats) -> Slot:
-    is_blocked = np.repeat(chain.blocked[phases % chain.period], chain.width)
-    is_open = 1.0 - is_blocked
-    return Slot(np.flatnonzero(is_blocked), is_open, (1 - fail) * is_open, fail * is_open)
+def _tagged(chain: Chain, found: States, earlier: int) -> tuple[States, float]:
+    sizes = chain.sizes[earlier, : earlier + 1]
+    most = len(found.mass) // chain.width + len(found.rows) * (len(sizes) - 1)
+    rows, mass = np.empty((most, 3), np.int64), np.zeros((most, chain.width))
+    made, dropped = kernel.tag_arrival(*found, sizes, chain.link.queue_size, rows, mass)
+    return States(rows[:made], mass[:made].ravel()), dropped
 
 
 def _follow(
-    chain: Chain, starts: list[Floats], phases: Ints, behind: int, horizon: int, fate: Fate
+    chain: Chain, arrivals: _Arrivals, arrival: int, found: States, negligible: float, fate: Fate
 ) -> None:
-    """Add to `fate` the packets that arrive at these phases and find these states."""
-    link, line = chain.link, chain.line
-    lines, positions, _ = starts[0].shape
-    lanes = len(phases) * chain.width
-    waiting = np.zeros((positions, lines, behind, lanes))
-    waiting[:, :, 0] = np.concatenate(starts, axis=2).transpose(1, 0, 2) / chain.period
-    sent = np.zeros((link.round_trip_slots, lines, behind, lanes))
-    next_waiting, next_sent = np.empty_like(waiting), np.empty_like(sent)
-    room_if_waiting = link.queue_size - 1 - np.arange(positions)
-    room_if_sent = np.full(len(sent), link.queue_size)
-    fail = np.tile(chain.per, len(phases))
-    load = float(link.arrival_prob)
+    """Add to `fate` the packets that arrive like this one, and find these states."""
+    steps, count = chain.steps, int(arrivals.counts[arrival])
+    share = States(found.rows, found.mass / len(steps.arrival_slots))
+    states, dropped = _tagged(chain, share, int(steps.earlier[arrival]))
+    fates, start = chain.no_fates(), 0
+    while len(states.rows) and start < count:
+        table = arrivals.steps(arrival, start, start + _STEPS_AT_ONCE)
+        delivered = np.zeros(len(table))
+        states = chain.run(
+            states, table, negligible, fates, horizon=count - start, delivered=delivered
+        )
+        slots = steps.slots_of(arrivals.first[arrival] + start + np.flatnonzero(delivered))
+        if len(slots):
+            fate.deliver(slots - steps.arrival_slots[arrival], delivered[delivered > 0])
+        start += len(table)
+    fate.dropped += dropped
+    fate.discarded += fates[kernel.DISCARDED]
+    fate.error += fates[kernel.PRUNED]
+    fate.pending += fates[kernel.PENDING :]
+    fate.pending[0] += states.mass.sum()  # Any that are left never met a step.
 
-    for elapsed in range(horizon):
-        slot = _slot(chain, phases + elapsed, fail)
-        delivered, discarded = np.zeros(lanes), np.zeros(lanes)
-        next_waiting = next_waiting[: len(waiting)]
-        next_waiting[:], next_sent[:] = 0, 0
-        step_sent(sent, next_sent, slot, line, delivered, discarded)
-        step_waiting(waiting, next_waiting, next_sent, slot, line, delivered, discarded)
-        waiting, next_waiting, sent, next_sent = next_waiting, waiting, next_sent, sent
-        if elapsed == len(fate.delivered):
-            fate.delivered.append(0.0)
-        fate.delivered[elapsed] += delivered.sum()
-        fate.discarded += discarded.sum()
 
-        while len(waiting):  # Set aside the far positions: too late already, or too unlikely.
-            farthest = waiting[-1].sum()
-            if len(waiting) < horizon - elapsed and farthest > RESOLUTION:
-                break
-            fate.pending[0] += farthest
-            waiting = waiting[:-1]
-        if not len(waiting) and sent.sum() <= RESOLUTION:
-            break
-        for tagged, room in ((waiting, room_if_waiting), (sent, room_if_sent)):
-            admit_behind(tagged, room, load)
-            advance_channel(tagged.reshape(-1), chain.fading)
+def follow_arrival(
+    chain: Chain, state: States, horizon: int, negligible: tuple[float, float]
+) -> Fate:
+    """The fate of a packet within `horizon` slots, averaged over the slots of its arrival.
 
-    unsettled = sent.sum(axis=(2, 3))
-    fate.pending += np.bincount(line.cells.T.ravel(), unsettled.ravel(), len(fate.pending))
+    Args:
+        state: The steady state at the start of a period.
+        negligible: The probabilities under which a state is dropped, without and with the tag.
+    """
+    arrivals, fate = _Arrivals(chain, horizon), Fate(np.zeros(chain.attempts), np.zeros(1))
+    alike, at_step = arrivals.alike(), defaultdict(list)
+    for arrival, step in enumerate((arrivals.first % len(chain.period)).tolist()):
+        at_step[step].append(arrival)
+    missing = np.bincount(alike).tolist()
+    # Arrivals that fare alike are followed together, from the sum of the states that they find.
+    found: dict[int, list[States]] = defaultdict(list)
+    lost, reached = chain.no_fates(), 0
+    for step in sorted(at_step):
+        state, reached = chain.run(state, chain.period[reached:step], negligible[0], lost), step
+        for first in (alike[arrival] for arrival in at_step[step]):
+            found[first].append(state)
+            missing[first] -= 1
+            if not missing[first]:
+                _follow(
+                    chain, arrivals, first, chain.added_up(found.pop(first)), negligible[1], fate
+                )
+            elif len(found[first]) * len(state.mass) > max(
+                _ENTRIES_BEFORE_ADDING_UP, 4 * len(state.mass)
+            ):
+                found[first] = [chain.added_up(found[first])]
+    fate.error += lost[kernel.PRUNED]
+    return fate

@@ -10,16 +10,18 @@ from harqdvp.support.errors import InputError
 from harqdvp.system.point import PARAMETERS, Point
 
 # So that 0.3 ms is three slots of 0.1 ms, whatever the rounding.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 _PAPER = Point()
 
 
 def whole_slots(slots: float) -> int:
     """The floor of a number of slots that may carry a rounding error."""
-    return math.floor(slots + _ROUNDING)
+    return math.floor(slots + ROUNDING)
 
 
 def _is_number(value: object) -> bool:
+    if type(value) is float:  # Most are, and the general test is slow.
+        return math.isfinite(value)
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
@@ -84,7 +86,7 @@ class Link:
     @property
     def round_trip_slots(self) -> int:
         """⌈1 + τ_d + τ_f⌉: from a failed attempt to the slot in which the next is due."""
-        return math.ceil(1 + self.decode_slots + self.feedback_slots - _ROUNDING)
+        return math.ceil(1 + self.decode_slots + self.feedback_slots - ROUNDING)
 
     @property
     def jams(self) -> bool:

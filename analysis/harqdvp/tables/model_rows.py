@@ -19,7 +19,7 @@ from harqdvp.tables.observation import Fading, Observation, error_rates
 
 _GROUPS = 10
 _BURST_GROUPS = 5  # Each costs a solve that is some thirty times that of `exact`.
-_REPLICATE_TOLERANCE = 1e-4
+_REPLICATE_TOLERANCE = 1e-5
 
 
 def _rows(method: str, deadlines: Sequence[float], estimates: Sequence[Estimate]) -> list[Row]:

@@ -12,11 +12,11 @@ from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
-from harqdvp.store.summary import Summary, add_up
+from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
-from harqdvp.tables.from_summary import summary_observations
+from harqdvp.tables.from_summary import summary_observation
 from slot_rules import assert_follows_the_slot_rules
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)
@@ -24,7 +24,7 @@ FIT = BuiltinParameters.read(SHIPPED_FIT)
 
 def summary(point, packets, parameters=FIT):
     records = simulate(point, packets, 1, parameters)
-    return summarise(records, Shard(point, "main", 1, 0, packets, False), {})
+    return summarise(records, Shard(point, "main", 1, 0, packets, False))
 
 
 def test_every_slot_follows_the_rules():
@@ -53,21 +53,21 @@ def test_the_seed_alone_decides_the_records():
 def test_the_fit_recovers_known_parameters():
     truth = replace(FIT, gap_db=FIT.gap_db + 1.5, extra_block_slots=3)
     points = [Point(12.0, n_rb, mcs_for(n_rb, 100)) for n_rb in (2, 3, 5, 9, 14)]
-    fitted = fit_builtin(add_up((summary(point, 100_000, truth) for point in points), {}))
+    fitted = fit_builtin(summary(point, 100_000, truth) for point in points)
     assert fitted.gap_db == pytest.approx(truth.gap_db, abs=0.15)
     assert fitted.extra_block_slots == pytest.approx(3, abs=0.3)
     assert fitted.beta == pytest.approx(truth.beta, rel=0.25)
 
 
 def test_the_shipped_fit_is_that_of_the_papers_recording():
-    fitted = fit_builtin(Summary.read(shipped.ROOT / "resources/recorded/paper"))
+    fitted = fit_builtin(SummaryFolder(shipped.ROOT / "resources/recorded/paper").values())
     assert asdict(fitted) == pytest.approx(asdict(FIT), abs=0.005)
 
 
 def test_agrees_with_runs_that_the_fit_never_saw():
-    recorded, ratios = Summary.read(shipped.ROOT / "resources/recorded/unseen"), []
-    for lena in summary_observations(recorded, list(recorded.by_point())):
-        [ours] = summary_observations(summary(lena.point, 250_000), [lena.point])
+    recorded, ratios = SummaryFolder(shipped.ROOT / "resources/recorded/unseen"), []
+    for lena in map(summary_observation, recorded.values()):
+        ours = summary_observation(summary(lena.point, 250_000))
         for deadline in (2, 5, 10):
             if (events := lena.violations(deadline)[0].sum()) >= 100:
                 ratios.append(ours.violations(deadline)[0].sum() / events)

@@ -2,14 +2,11 @@
 
 import json
 import subprocess
-from functools import cache
 
 import numpy as np
 import pytest
 
 from harqdvp import HarqDvpError
-from harqdvp.simulators.lena.build import build_scenario
-from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.simulators.lena.run import read_records, run_scenario, scenario_command
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
@@ -18,17 +15,6 @@ from slot_rules import assert_follows_the_slot_rules
 
 # Overloaded, with many blocked slots, so that retransmissions often fall due together.
 CROWDED = Point(snr_db=4.0, cs_period=5, arrival_prob=0.5, queue_size=3)
-
-
-@pytest.fixture(scope="session")
-def binary(ns3, tmp_path_factory):
-    @cache
-    def built(name):
-        path = tmp_path_factory.mktemp("build é") / name
-        build_scenario(name, find_installation(ns3), path)
-        return path
-
-    return built
 
 
 @pytest.mark.parametrize(("scenario", "round_trip"), [("standing-grant", 3), ("downlink", 4)])

@@ -24,7 +24,7 @@ class _Job(NamedTuple):
     logs: list[Path]
 
 
-class LogHandler(LogHandlerBase):
+class ProgressHandler(LogHandlerBase):
     writes_to_file = needs_rulegraph = False
     has_filter = has_formatter = True
 

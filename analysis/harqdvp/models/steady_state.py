@@ -1,0 +1,131 @@
+"""The chain's stationary distribution at the start of a period."""
+
+import math
+
+import numpy as np
+
+from harqdvp.models import chain_kernel as kernel
+from harqdvp.models.chain import Chain, States
+from harqdvp.models.elimination_kernel import stationary
+from harqdvp.support.arrays import Array, Floats, Ints
+from harqdvp.support.errors import HarqDvpError
+
+_SLOTS_PER_CHECK = 40
+_PLAIN_CHECKS = 12
+_REBALANCED_CHECKS = 300
+_DIRECT_AFTER_CHECKS = 60
+_DIRECT_STATES = 2500
+_MAX_STATE_UPDATES = 1e11
+_ROUNDING = 1e-13
+_FLICKER = 1000  # A state comes and goes at the threshold, and takes those after it along.
+
+
+def _in_use(levels: Ints, most: int) -> Array:
+    return np.asarray(np.arange(most) < levels[:, None])
+
+
+def _side_by_side(chain: Chain, *parts: States) -> tuple[Ints, Floats]:
+    """All lines, and mass[part, line, level, channel]."""
+    lines = np.unique(np.concatenate([part.rows[:, kernel.LINE] for part in parts]))
+    most = max(int(part.rows[:, kernel.LEVELS].max()) for part in parts)
+    dense = np.zeros((len(parts), len(lines), most, chain.width))
+    for own, (rows, mass) in zip(dense, parts, strict=True):
+        row, level = np.nonzero(_in_use(rows[:, kernel.LEVELS], most))
+        own[np.searchsorted(lines, rows[:, kernel.LINE])[row], level] = mass.reshape(len(row), -1)
+    return lines, dense
+
+
+def _packed(lines: Ints, dense: Floats) -> States:
+    levels = dense.shape[1] - dense.any(axis=2)[:, ::-1].argmax(axis=1)
+    rows = np.column_stack([lines, np.full(len(lines), kernel.UNTAGGED), levels])
+    return States(rows, dense[_in_use(levels, dense.shape[1])].ravel() / dense.sum())
+
+
+def _balancing_scale(chain: Chain, state: States, negligible: float) -> Floats:
+    """A factor for each level of the queue, under which the flows between the levels balance.
+
+    Near full load the queue length is a slow random walk; this jumps to its end.
+    """
+    by_level = np.zeros((len(chain.sizes), 2, chain.levels))
+    chain.run(state, chain.period, negligible, chain.no_fates(), by_level=by_level)
+    flows = by_level.transpose(1, 2, 0) @ chain.sizes  # [a new packet is sent, level, arrivals]
+    up, down = np.zeros(chain.levels - 1), flows[1, 1:, 0].copy()
+    down[-1] = flows[1, -1].sum()
+    at_least = np.cumsum(flows[..., ::-1], axis=2)[..., ::-1]
+    for served in (0, 1):
+        cuts = chain.levels - 1 - served
+        for rise in range(min(flows.shape[2] - 1 - served, cuts)):
+            up[rise:cuts] += at_least[served, : cuts - rise, rise + 1 + served]
+    known = (up > 1e-250) & (down > 1e-250)
+    scale = np.append(0, np.cumsum(np.log(np.where(known, up, 1) / np.where(known, down, 1))))
+    return np.asarray(np.exp(np.maximum(scale - scale.max(), -200)))
+
+
+def _solve_directly(chain: Chain, lines: Ints) -> States | None:
+    """Eliminate the matrix of one period, in order of queue length. None if it is too large."""
+    results: dict[tuple[int, int], States] = {}
+    while len(results) < len(lines) * chain.levels <= _DIRECT_STATES:
+        for level in range(chain.levels):
+            for line in lines.tolist():
+                if (level, line) not in results:
+                    start = States(
+                        np.array([[line, kernel.UNTAGGED, level + 1]]),
+                        np.eye(1, level + 1, level)[0],
+                    )
+                    results[level, line] = chain.run(start, chain.period, 0.0, chain.no_fates())
+        lines = np.unique(
+            np.concatenate([lines, *(r.rows[:, kernel.LINE] for r in results.values())])
+        )
+    if len(results) < len(lines) * chain.levels:
+        return None
+    reached, dense = _side_by_side(chain, *(results[key] for key in sorted(results)))
+    matrix = np.zeros((len(results), chain.levels, len(lines)))
+    matrix[:, : dense.shape[2], np.searchsorted(lines, reached)] = dense[..., 0].transpose(0, 2, 1)
+    solved = stationary(matrix.reshape(len(results), -1))
+    return _packed(lines, solved.reshape(chain.levels, -1).T[..., None])
+
+
+def steady_state(
+    chain: Chain, negligible: float, tolerance: float, scale: float | None
+) -> tuple[States, float]:
+    """The distribution, and the mass that was dropped.
+
+    It settles to `tolerance` times `scale` in all; with no scale, to that share of each entry.
+
+    Dropping states only takes probability away. So no event's probability is off by more than the
+    sum of all that was dropped since the system was empty.
+    """
+    steps = np.tile(chain.period, (math.ceil(_SLOTS_PER_CHECK / chain.steps.period), 1))
+    fates = chain.no_fates()
+    state = chain.run(chain.empty, steps, negligible, fates)
+    check, last_change, updates = 0, math.inf, 0
+    while updates < _MAX_STATE_UPDATES or check < _PLAIN_CHECKS:
+        check += 1
+        previous, state = state, chain.run(state, steps, negligible, fates)
+        updates += max(len(state.mass), 3000) * len(steps)
+        lines, (before, after) = _side_by_side(chain, previous, state)
+        moved = np.abs(after - before)
+        if scale is None:
+            change = float(np.max((moved - _FLICKER * negligible) / (after + negligible)))
+        else:  # What was dropped meanwhile, and rounding, are no movement.
+            dropped = max(before.sum() - after.sum(), 0)
+            change = float((moved - _ROUNDING * after).clip(0).sum() - 4 * dropped) / scale
+        # In plain iteration the changes shrink geometrically, and their sum is the error.
+        ratio = change / last_change if 2 <= check < _PLAIN_CHECKS else 1.0
+        if change <= 0 or change * ratio / max(1 - ratio, 0.01) <= tolerance:
+            return States(state.rows, state.mass / state.mass.sum()), float(fates[kernel.PRUNED])
+        last_change = change
+        # A channel's blocks can keep step with the period, and then no one solution exists.
+        if (
+            check == _DIRECT_AFTER_CHECKS
+            and chain.width == 1
+            and (direct := _solve_directly(chain, lines))
+        ):
+            return direct, 0.0
+        if check >= _PLAIN_CHECKS:
+            mean = before + after  # Error rates of 0 and 1 can make the chain almost periodic.
+            state = _packed(lines, mean)
+            if check % 4 == 0 and check < _REBALANCED_CHECKS:
+                factors = _balancing_scale(chain, state, negligible)[: mean.shape[1]]
+                state = _packed(lines, mean * factors[:, None])
+    raise HarqDvpError("this link's chain mixes too slowly to solve exactly; use queue-sim")

@@ -1,0 +1,133 @@
+"""Programs that were written for a release keep working, and what it stored keeps opening."""
+
+import inspect
+import json
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import harqdvp
+from harqdvp.experiment import schema
+from harqdvp.pipeline.stages import RESULT_TABLES
+from harqdvp.simulators.lena.build import build_scenario
+from harqdvp.simulators.lena.installation import find_installation
+from harqdvp.simulators.lena.run import run_scenario
+from harqdvp.store.shard import Shard
+from harqdvp.system.point import Point
+from study import Study
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+SOURCES = ("links/lena", "links/builtin", "scenarios/lena")
+# Format 1's intervals were too narrow. The values that they surround must stay.
+CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def promised(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+def unpacked(release, folder):
+    with tarfile.open(release / "study.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return Study(folder, experiment=None)
+
+
+@pytest.fixture(scope="module")
+def stored(release, tmp_path_factory):
+    return unpacked(release, tmp_path_factory.mktemp("stored"))
+
+
+@pytest.fixture(scope="module")
+def upgraded(release, tmp_path_factory):
+    study = unpacked(release, tmp_path_factory.mktemp("upgraded"))
+    study.stored_shards, study.jobs = study.shards(), set()
+    for name in ("links", "scenarios"):
+        study.jobs |= study.planned(f"experiment={name}", "ns3=ns-3").keys()
+        study.run(f"experiment={name}", "ns3=ns-3")
+    return study
+
+
+def test_the_study_runs_and_simulates_nothing(upgraded):
+    assert len(upgraded.stored_shards) == 10
+    assert upgraded.shards() == upgraded.stored_shards
+    assert upgraded.jobs == {
+        "collect_shards",
+        "tables",
+        "figures_lena",
+        "figures_builtin",
+        "agreement",
+        "all",
+    }
+    assert (upgraded.folder / "results/links/lena/figures/dvp.png").exists()
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_the_tables_are_the_same(stored, upgraded, source):
+    for name in RESULT_TABLES:
+        before, after = (
+            pd.read_parquet(study.folder / "results" / source / f"{name}.parquet")
+            for study in (stored, upgraded)
+        )
+        assert list(after) == list(before)
+        kept = [column for column in before if column not in CORRECTED]
+        pd.testing.assert_frame_equal(after[kept], before[kept], rtol=1e-6, atol=1e-25)
+
+
+@pytest.mark.parametrize("which", ["stored", "upgraded"])
+def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
+    monkeypatch.chdir(request.getfixturevalue(which).folder)
+    for command, answer in promised["answers"].items():
+        code, out, _ = cli(*command.split(), "--format", "json")
+        assert code == answer["code"], command
+        before, after = (
+            o if isinstance(o, list) else [o] for o in (answer["output"], json.loads(out))
+        )
+        for old, new in zip(before, after, strict=True):
+            kept = {key: value for key, value in old.items() if key not in CORRECTED}
+            assert {key: new[key] for key in kept} == pytest.approx(kept, rel=1e-6, abs=0), command
+
+
+def test_every_flag_is_still_there(promised, cli):
+    for command, flags in promised["flags"].items():
+        assert set(flags) <= set(cli(command, "--help")[1].replace(",", " ").split())
+
+
+def test_every_key_is_still_there(promised):
+    for section, keys in promised["keys"].items():
+        assert set(keys) <= set(getattr(schema, section).model_fields)
+
+
+def test_every_public_name_takes_the_same_calls(promised):
+    for name, was in promised["api"].items():
+        assert name in harqdvp.__all__
+        value = getattr(harqdvp, name)
+        assert all(hasattr(value, member) for member in was.get("members", ()))
+        if "parameters" in was:
+            today = [
+                [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+                for p in inspect.signature(value).parameters.values()
+            ]
+            assert today[: len(was["parameters"])] == was["parameters"]
+            assert all(default is not None for *_, default in today[len(was["parameters"]) :])
+
+
+def test_the_guides_scenario_still_builds_and_gives_its_records(ns3, stored, monkeypatch, tmp_path):
+    monkeypatch.chdir(stored.folder)
+    installation = find_installation(ns3)
+    build_scenario("mine", installation, tmp_path / "mine")
+    [folder] = (path for path in stored.shards() if path.parent.name.endswith("mine"))
+    shard = Shard.from_leaf(Point(15.0, arrival_prob=0.1, scenario="mine"), folder.name)
+    records = run_scenario(tmp_path / "mine", shard.point, shard.packets, shard.seed)
+    before = pd.read_parquet(folder / "packets.parquet")
+    assert list(records.packets["arrival_slot"]) == list(before["arrival_slot"])
+    # Another ns-3 draws other channels.
+    is_same = list(records.packets["attempts"]) == list(before["attempts"])
+    assert is_same == (installation.ns3_version == "3.46.1")
