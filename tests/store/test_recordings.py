@@ -1,4 +1,4 @@
-from harqdvp.simulators.lena.build import scenario_hash
+from harqdvp.simulators.lena.identity import scenario_hash
 from harqdvp.store.recordings import recording_folders
 from harqdvp.store.shard import Shard
 from harqdvp.store.summary_folder import SummaryFolder

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from harqdvp.models.elimination_kernel import stationary
-from harqdvp.support.arrays import Floats
+from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import ROUNDING, Link, whole_slots
 
@@ -88,7 +88,7 @@ def unblocked_wait(link: Link, most: int) -> Floats:
     return wait
 
 
-def _service_violation(link: Link, budgets_slots: Floats, blocking: bool) -> Floats:
+def _service_violation(link: Link, budgets_slots: Array, blocking: bool) -> Floats:
     """The paper's Lemma 1, at each budget."""
     round_trip = 1 + link.decode_slots + link.feedback_slots
     slots = budgets_slots - np.arange(2)[:, None] + link.feedback_slots

@@ -106,10 +106,19 @@ class Chain:
         delivered: Floats = _NOTHING,
         by_level: Floats = _NO_LEVELS,
     ) -> States:
-        radio = (self._rules, self.sizes, self._weights, self._fresh)
         after = States(
             *kernel.run_steps(
-                *states, steps, horizon, *radio, negligible, fates, delivered, by_level
+                *states,
+                steps,
+                horizon,
+                self._rules,
+                self.sizes,
+                self._weights,
+                self._fresh,
+                negligible,
+                fates,
+                delivered,
+                by_level,
             )
         )
         self._refuse_if_large(len(after.mass) + 16 * len(after.rows))

@@ -36,7 +36,7 @@ def _side_by_side(chain: Chain, *parts: States) -> tuple[Ints, Floats]:
 
 
 def _packed(lines: Ints, dense: Floats) -> States:
-    levels = dense.shape[1] - dense.any(axis=2)[:, ::-1].argmax(axis=1)
+    levels = dense.shape[1] - np.any(dense[:, ::-1], axis=2).argmax(axis=1)
     rows = np.column_stack([lines, np.full(len(lines), kernel.UNTAGGED), levels])
     return States(rows, dense[_in_use(levels, dense.shape[1])].ravel() / dense.sum())
 

@@ -46,7 +46,7 @@ class _Arrivals:
         """
         chain, count = self._chain, self.counts[arrival]
         numbers = np.arange(start, min(stop, count))
-        table = chain.period[(self.first[arrival] + numbers) % len(chain.period)]
+        table: Ints = chain.period[(self.first[arrival] + numbers) % len(chain.period)]
         if start == 0 and count:
             table[0, kernel.BATCH] -= chain.steps.earlier[arrival] + 1
         table[:, kernel.DISTANCE] = np.minimum(table[:, kernel.DISTANCE], count - numbers)

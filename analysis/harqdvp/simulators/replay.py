@@ -9,6 +9,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -78,7 +79,7 @@ def _register(ns3: str | None) -> None:
                 binary = Path(work, name)
                 build.build_scenario(name, installation, binary)
                 engine = f"ns-{installation.ns3_version}"
-                _confirm(name, engine, lambda *run, binary=binary: run_scenario(binary, *run))  # type: ignore[misc]
+                _confirm(name, engine, partial(run_scenario, binary))
         confirmed = list(shipped_sources())
     for name in confirmed:
         listed = lineage()["sources"][name]["same_records"]
