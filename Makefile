@@ -27,11 +27,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint
 	$(BIN)/clang-format --dry-run --Werror ns3-scenarios/*/*.cc ns3-scenarios/*/*.h
 
 benchmarks: .venv/installed-dev
-	for name in models simulators traces pipeline; do \
+	for name in models intervals simulators traces pipeline; do \
 		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/helpers $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

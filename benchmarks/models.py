@@ -13,7 +13,6 @@ from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.shipped import ROOT
 from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observation
-from harqdvp.tables.model_rows import fitted_channel
 from timing import best_seconds, ratio, usage_of
 
 DEADLINES = [2, 3, 5, 8, 10]
@@ -36,7 +35,7 @@ def draw_random_numbers(link: Link) -> None:
 
 def main() -> None:
     seen = summary_observation(SummaryFolder(ROOT / "resources/recorded/paper")[Point()])
-    link, channel = seen.link(), fitted_channel(seen.fading)
+    link, channel = seen.link(), seen.fading.channel
     simulation = best_seconds(lambda: dvp(link, DEADLINES, "queue-sim", packets=PACKETS))
     exact = best_seconds(lambda: dvp(link, DEADLINES))
     burst = best_seconds(lambda: dvp(link, DEADLINES, "burst", channel=channel))

@@ -9,6 +9,7 @@ dependencies:
   - make
   - pip
   - pip:
+      - ijson==3.6.0
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
@@ -16,6 +17,7 @@ dependencies:
       - pandas==3.1.2
       - pyarrow==26.0.1
       - pydantic==2.14.4
+      - pygments==2.21.0
       - pyyaml==6.0.5
       - scipy==1.17.1
       - snakemake==9.27.2

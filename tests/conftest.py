@@ -1,3 +1,4 @@
+import json
 import os
 from functools import cache
 from pathlib import Path
@@ -50,5 +51,15 @@ def cli(capsys):
         except SystemExit as stop:
             code = stop.code
         return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def imported(cli):
+    def run(path, *flags):
+        code, out, err = cli("import", path, "--deadline", "5,10", "--format", "json", *flags)
+        assert code == 0, err
+        return json.loads(out)
 
     return run

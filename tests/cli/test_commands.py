@@ -4,6 +4,7 @@ import pytest
 
 import harqdvp
 from harqdvp.support.csv_text import to_csv
+from study import stand_in_prefix
 
 LINK = "--per 0.1,0.01,0.001,0.0001 --arrival 1/10 --cs-period 320 --queue 16 --decode 0.5"
 
@@ -86,3 +87,11 @@ def test_text_in_csv_stays_text():
 
 def test_every_public_name_exists():
     assert all(getattr(harqdvp, name) for name in harqdvp.__all__)
+
+
+def test_doctor_finds_the_tree_inside_ns_allinone(cli, tmp_path):
+    stand_in_prefix(tmp_path / "ns-allinone-3.46.1/ns-3.46.1/build")
+    (tmp_path / "ns-allinone-3.46.1/netanim/include").mkdir(parents=True)
+    assert "found    ns-3.46.1" in cli("doctor", "--ns3", tmp_path / "ns-allinone-3.46.1")[1]
+    stand_in_prefix(tmp_path / "ns-allinone-3.46.1/other/build")
+    assert "holds several" in cli("doctor", "--ns3", tmp_path / "ns-allinone-3.46.1")[1]

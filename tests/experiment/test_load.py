@@ -112,3 +112,9 @@ def test_shards_are_keyed_by_their_parameters(planned):
     assert first < more
     assert len({shard.seed for shard in more}) == len(more) == 8
     assert all(Shard.from_leaf(shard.point, shard.leaf) == shard for shard in more)
+
+
+@pytest.mark.parametrize("title", ["📶 ok", "\\ud83d\\udcf6 ok", "👩\u200d🔬", "🫨", "a\u2009b"])
+def test_a_title_takes_any_text_on_one_line(planned, title):
+    plan = planned(f'grid: {{}}\nfigures: {{name: a, title: "{title}"}}')
+    assert plan.experiment.figures[0].title == title.replace("\\ud83d\\udcf6", "📶")

@@ -139,4 +139,20 @@ def test_a_scenario_needs_a_rule(tmp_path):
     with (tmp_path / "Snakefile").open("a") as snakefile:
         snakefile.write("use rule simulate_lena as simulate_mine with:\n")
         snakefile.write('    wildcard_constraints: scenario="mine"\n')
+        snakefile.write("    resources: runtime=shard_minutes(slowdown=4)\n")
     assert study.planned()["simulate_mine"] == 1
+
+
+@pytest.mark.parametrize("flags", [[], ["--default-resources", "mem_mb=77"]])
+def test_a_rule_that_sets_its_own_run_time_keeps_its_memory(tmp_path, flags):
+    study = StandInStudy(tmp_path)
+    shutil.copytree(shipped.ROOT / "ns3-scenarios/downlink", tmp_path / "ns3-scenarios/mine")
+    study.write("grid: {scenario: [mine, downlink, dynamic-grant], n_rb: 9}\npackets: 1000")
+    with (tmp_path / "Snakefile").open("a") as snakefile:
+        snakefile.write("use rule simulate_lena as simulate_mine with:\n")
+        snakefile.write('    wildcard_constraints: scenario="mine"\n')
+        snakefile.write("    resources: runtime=shard_minutes(slowdown=4)\n")
+        snakefile.write(
+            "    params: values=lambda wildcards, resources: f'MB={resources.mem_mb}'\n"
+        )
+    assert "MB=751" in study.run(flags=["--dry-run", "--printshellcmds", *flags])

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import yaml
 from harqdvp import __version__
 from harqdvp.experiment.reference import reference
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def test_the_pins_the_conda_file_and_the_package_agree():
@@ -26,3 +28,11 @@ def test_the_key_reference_is_current():
 
 def test_the_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
+
+
+def test_snakemakes_lint_finds_only_the_missing_conda_directives():
+    """The jobs run in Snakemake's own Python, which has harqdvp. A directive would not be true."""
+    command = [sys.executable, "-m", "snakemake", "--lint"]
+    found = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stderr
+    titles = set(re.findall(r"^ +\* (.*):$", found, re.MULTILINE))
+    assert titles == {"Specify a conda environment or container for each rule."}

@@ -91,8 +91,9 @@ def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
             o if isinstance(o, list) else [o] for o in (answer["output"], json.loads(out))
         )
         for old, new in zip(before, after, strict=True):
-            kept = {key: value for key, value in old.items() if key not in CORRECTED}
-            assert {key: new[key] for key in kept} == pytest.approx(kept, rel=1e-6, abs=0), command
+            for key in old.keys() - set(CORRECTED):
+                is_float = isinstance(old[key], float)
+                assert new[key] == (pytest.approx(old[key], 1e-6, 0) if is_float else old[key])
 
 
 def test_every_flag_is_still_there(promised, cli):

@@ -39,6 +39,8 @@ SlurmdParameters=config_overrides
 MinJobAge=3600
 NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES
+PartitionName=closed Nodes=ALL State=DOWN
+PartitionName=short Nodes=ALL MaxTime=1
 CONF
 
 head -c 1024 /dev/urandom >"$state/munge.key"
@@ -49,7 +51,7 @@ sleep 1
 slurmctld -D 2>"$state/slurmctld.log" &
 slurmd -D 2>"$state/slurmd.log" &
 for _ in $(seq 30); do
-    if [ "$(sinfo --noheader --format %T 2>/dev/null)" = idle ]; then
+    if [ "$(sinfo --partition main --noheader --format %T 2>/dev/null)" = idle ]; then
         "$@"
         exit
     fi

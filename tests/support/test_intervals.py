@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import binomtest
 
-from harqdvp.support.intervals import jackknife, proportion
+from harqdvp.support.intervals import proportion
+from interval_coverage import coverage
 
 TRIALS = np.full(20, 10_000)
 
@@ -20,7 +24,21 @@ def test_no_events_give_an_upper_limit_that_grows_with_the_burst():
     assert proportion(none, TRIALS, burst=4).high == pytest.approx(12 / 200_000, rel=0.01)
 
 
-def test_the_jackknife_of_a_mean_is_its_t_interval():
-    groups = 0.1 + 0.001 * np.random.default_rng(1).standard_normal(10)
-    low, high = jackknife(np.array([groups.mean()]), (groups.sum() - groups)[:, None] / 9)
-    assert (high - low) / 2 == pytest.approx(2.262 * groups.std(ddof=1) / 10**0.5, rel=1e-3)
+@given(st.lists(st.integers(0, 10_000), min_size=20, max_size=20), st.floats(1, 500))
+def test_the_limits_hold_the_value_and_are_never_tighter_than_for_no_event(counts, burst):
+    value, low, high = proportion(np.array(counts), TRIALS, burst)
+    assert 0 <= low <= value <= high <= 1
+    assert high >= proportion(np.zeros(20), TRIALS, burst).high
+
+
+def test_independent_trials_in_one_batch_get_clopper_and_pearsons_interval():
+    expected = binomtest(7, 90).proportion_ci()
+    assert proportion(np.array([7]), np.array([90]))[1:] == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize("fade_ms", [1, 100])
+@pytest.mark.parametrize("events", [1, 30, 300])
+def test_covers_a_simulated_links_dvp(fade_ms, events):
+    """benchmarks/intervals.py has the whole table, from more runs."""
+    for covered, _ in coverage(fade_ms, events, runs=200, truth_packets=4_000_000).values():
+        assert covered >= 0.91

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -66,19 +68,22 @@ def test_an_attempt_that_never_happened_counts_as_a_failure():
     assert model["dvp"] < 1e-9 < 3 / 5000 < model["ci_high"]
 
 
-def test_the_models_intervals_cover_the_value_of_a_long_run():
-    truth = dvp(observed(Point(), 1_000_000, seed=999)[0].link(), 8)[0]
-    runs = (observed(Point(), 20_000, seed)[0] for seed in range(60))
-    rows = [analytic_rows("exact", seen, seen.link(), [8])[0] for seen in runs]
-    assert np.mean([row["ci_low"] <= truth <= row["ci_high"] for row in rows]) > 0.85
-    assert np.median([row["ci_high"] / row["ci_low"] for row in rows]) < 2
+@pytest.mark.parametrize("packets", [500, 20_000])
+def test_the_models_intervals_cover_the_value_of_a_long_run(packets):
+    long = observed(Point(), 1_000_000, seed=999)[0]
+    truths = dvp(long.link(), 8) + dvp(long.link(), 8, "burst", channel=long.fading.channel)
+    runs = [observed(Point(), packets, seed)[0] for seed in range(60)]
+    for truth, solve in zip(truths, (partial(analytic_rows, "exact"), burst_rows), strict=True):
+        rows = [solve(seen, seen.link(), [8])[0] for seen in runs]
+        assert np.mean([row["ci_low"] <= truth <= row["ci_high"] for row in rows]) >= 0.9
+        assert packets < 1000 or np.median([row["ci_high"] / row["ci_low"] for row in rows]) < 2.2
 
 
 def test_burst_predicts_a_recorded_run_that_it_was_not_fitted_to():
     recorded = SummaryFolder(shipped.ROOT / "resources/recorded/paper")
     fitted, other = (summary_observation(recorded[p]) for p in (Point(), Point(arrival_prob=0.1)))
     deadlines = [2, 3, 5, 8, 10]
-    predicted = [row["dvp"] for row in burst_rows("burst", fitted, other.link(), deadlines, False)]
+    predicted = [row["dvp"] for row in burst_rows(fitted, other.link(), deadlines)]
     assert predicted == pytest.approx(
         [row["dvp"] for row in measured_rows(other, deadlines)], rel=0.2
     )

@@ -6,8 +6,6 @@ checkpoint size_run:
     log:
         f"{FOLDER}/{{simulator}}/logs/size_run.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         values=lambda wildcards: job_arguments.size_run(plan, wildcards.simulator),
     shell:
@@ -24,8 +22,6 @@ rule collect_shards:
     wildcard_constraints:
         simulator="lena|builtin",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         values=lambda wildcards: job_arguments.collect_shards(plan, wildcards.simulator),
     message:
@@ -43,8 +39,6 @@ rule collect_recordings:
         f"{FOLDER}/recorded/logs/collect.log",
     priority: 1
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         values=lambda wildcards: job_arguments.collect_recordings(plan),
     message:
@@ -60,8 +54,6 @@ rule record:
     log:
         f"{FOLDER}/lena/logs/record.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         destination=f"resources/recorded/{plan.experiment.name}",
     shell:
@@ -77,8 +69,6 @@ rule fit_builtin:
     log:
         f"{FOLDER}/logs/fit_builtin.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     shell:
         '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs collect.fit_builtin {log:q}'
         " {{}} {input.runs:q} {output.fit:q}"

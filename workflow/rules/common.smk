@@ -8,7 +8,8 @@ from harqdvp.pipeline.plan import BUILDS
 from harqdvp.pipeline.progress.estimates import announce_costs, announce_figures
 from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import SHARDS
-from harqdvp.pipeline.stages import ENVIRONMENT, RESULT_TABLES, Stages, figure_code, table_code
+from harqdvp.pipeline.stages import RESULT_TABLES, Stages, figure_code, own_files, table_code
+from harqdvp.pipeline.hooks import hook_into
 
 min_version("9.27")
 
@@ -73,7 +74,13 @@ def pilot_shards(wildcards):
     return stages.receipts(wildcards.simulator, plan.sampling(wildcards.simulator).first_shards)
 
 
+def table_inputs(wildcards):
+    hook_into(workflow, stages)
+    return stages.table_inputs(wildcards.simulator)
+
+
 def counted_shards(wildcards):
+    hook_into(workflow, stages)
     if plan.experiment.precision:
         checkpoints.size_run.get(simulator=wildcards.simulator)
     return stages.receipts(wildcards.simulator, plan.sampling(wildcards.simulator).counted_shards())

@@ -15,8 +15,6 @@ for name in filter(stages.panels.get, stages.simulators):
         benchmark:
             f"{FOLDER}/{name}/logs/figures.tsv"
         localrule: True
-        conda:
-            ENVIRONMENT
         params:
             values=figure_arguments(name),
             simulator=name,
@@ -44,8 +42,6 @@ rule agreement:
     log:
         f"{FOLDER}/builtin/logs/agreement.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         code=figure_code(),
     message:

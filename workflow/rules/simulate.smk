@@ -10,8 +10,6 @@ rule build_scenario:
     wildcard_constraints:
         scenario="[a-z0-9-]+",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=1000,
     params:
@@ -32,8 +30,6 @@ rule simulate_lena:
         f"{SHARDS}/lena/{SHARD}/log.txt",
     wildcard_constraints:
         scenario="standing-grant",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=shard_memory_mb,
         runtime=shard_minutes(),
@@ -53,8 +49,6 @@ rule simulate_builtin:
         receipt=f"{SHARDS}/builtin/{{fingerprint}}/bundles/{{bundle}}.done",
     log:
         f"{SHARDS}/builtin/{{fingerprint}}/bundles/{{bundle}}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, attempt: stages.bundle_memory_mb(wildcards, attempt),
         runtime=lambda wildcards, attempt: stages.bundle_minutes(wildcards, attempt),

@@ -1,6 +1,6 @@
 rule tables:
     input:
-        lambda wildcards: stages.table_inputs(wildcards.simulator),
+        table_inputs,
     output:
         [f"{FOLDER}/{{simulator}}/{name}.parquet" for name in RESULT_TABLES],
         [f"{FOLDER}/{{simulator}}/{name}.csv" for name in ("accuracy", "per", "dvp")],
@@ -15,8 +15,6 @@ rule tables:
     benchmark:
         f"{FOLDER}/{{simulator}}/logs/tables.tsv"
     priority: 1
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
         runtime=lambda wildcards, attempt: stages.minutes_for_tables(wildcards, attempt),
@@ -31,15 +29,13 @@ rule tables:
 
 rule testbed:
     input:
-        [source.path for source in plan.experiment.testbed or ()],
+        lambda wildcards: own_files(plan.experiment.testbed),
     output:
         [f"{FOLDER}/testbed/{name}.parquet" for name in ("delays", "dvp", "ccdf")],
         f"{FOLDER}/testbed/dvp.csv",
     log:
         f"{FOLDER}/testbed/logs/tables.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     params:
         values=lambda wildcards: job_arguments.testbed(plan),
         code=table_code(),

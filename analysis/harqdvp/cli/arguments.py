@@ -2,11 +2,13 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number, parse_whole
 from harqdvp.system.link import LINK_PARAMETERS
+from harqdvp.system.method_names import METHODS
 from harqdvp.system.point import PARAMETERS
 
 Value = TypeVar("Value")
@@ -30,15 +32,30 @@ _whole_or_none = _typed(lambda text: None if text.lower() == "none" else parse_w
 
 _PARSERS: dict[type, Callable[[str], Any]] = {float: number, int: whole, str: str}
 # A link's timing is no parameter of a point: a simulator or a file brings its own.
-_TIMING_FLAGS = (
+TIMING_FLAGS = (
     ("--feedback", "feedback_slots", "τ_f, the feedback delay, in slots (0.5)"),
     ("--slot", "slot_ms", "The length of a slot, in ms (1)"),
 )
 SELECTORS = tuple(name for name in PARAMETERS if name not in LINK_PARAMETERS)
 
 
-def words(text: str) -> list[str]:
-    return [word.strip().lower() for word in text.split(",")]
+def methods(text: str) -> list[str]:
+    names = [word.strip().lower() for word in text.split(",")]
+    if unknown := [name for name in names if name not in METHODS]:
+        raise argparse.ArgumentTypeError(f"must be one of {', '.join(METHODS)}, not {unknown[0]!r}")
+    return names
+
+
+def _picture(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise argparse.ArgumentTypeError(f"must end in .png, .pdf or .svg, not {text!r}")
+    return Path(text)
+
+
+def add_plot_flag(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--plot", type=_picture, metavar="FILE", help=f"draw {what}: PNG, PDF or SVG"
+    )
 
 
 def _add_flag(group: Any, flag: str, name: str, kind: Callable[[str], Any], meaning: str) -> None:
@@ -57,7 +74,7 @@ def add_link_flags(parser: argparse.ArgumentParser, description: str) -> None:
             kind, meaning = _whole_or_none, f"{meaning}, or none"
         default = f"{declared.default:.4g}" if declared.kind is float else declared.default
         _add_flag(group, declared.cli_flag, name, kind, f"{meaning} ({default})")
-    for flag, name, meaning in _TIMING_FLAGS:
+    for flag, name, meaning in TIMING_FLAGS:
         _add_flag(group, flag, name, number, meaning)
 
 
@@ -73,7 +90,7 @@ def given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def link_values(options: argparse.Namespace) -> dict[str, Any]:
     """Those that were given."""
-    return given(options, (*LINK_PARAMETERS, *(name for _, name, _ in _TIMING_FLAGS)))
+    return given(options, (*LINK_PARAMETERS, *(name for _, name, _ in TIMING_FLAGS)))
 
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:

@@ -1,13 +1,12 @@
 """Compute the DVP of a link from its error rates."""
 
 import argparse
-from dataclasses import asdict
-from typing import Any
 
 from harqdvp.cli import arguments
-from harqdvp.cli.output import print_rows, tidy
+from harqdvp.cli.model_rows import method_rows
+from harqdvp.cli.output import print_rows
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.link import Channel, Link
 from harqdvp.system.method_names import METHODS
 
 
@@ -17,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--deadline", type=arguments.numbers, default=[2, 3, 5, 8, 10], metavar="MS,...")
     add(
         "--method",
-        type=arguments.words,
+        type=arguments.methods,
         metavar="NAME,...",
         help=f"{', '.join(METHODS)} (bound,exact)",
     )
@@ -37,35 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     simulation("--packets", type=arguments.whole, default=1_000_000, help="arrivals (1e6)")
     simulation("--seed", type=arguments.whole, default=1)
     arguments.add_format_flag(parser)
-
-
-def method_rows(
-    link: Link,
-    deadlines: list[float],
-    method: str,
-    channel: Channel | None = None,
-    packets: int = 1_000_000,
-    seed: int = 1,
-) -> list[dict[str, Any]]:
-    from harqdvp.models.exact import delay_distribution
-    from harqdvp.models.methods import dvp
-    from harqdvp.models.queue_sim import queue_sim
-
-    deadlines = checked_deadlines(deadlines)
-    if method == "queue-sim":
-        estimates = queue_sim(link, deadlines, packets, seed)
-        found = [{"dvp": value, "ci_low": low, "ci_high": high} for value, low, high in estimates]
-    elif method == "exact":
-        distribution = delay_distribution(link, horizon_ms=max(deadlines))
-        found = [
-            {"dvp": causes.dvp, **asdict(causes)} for causes in map(distribution.causes, deadlines)
-        ]
-    else:
-        found = [{"dvp": value} for value in dvp(link, deadlines, method, channel=channel)]
-    return [
-        {"method": method, "deadline_ms": tidy(deadline), **values}
-        for deadline, values in zip(deadlines, found, strict=True)
-    ]
 
 
 def run(options: argparse.Namespace) -> None:

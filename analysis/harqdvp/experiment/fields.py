@@ -56,7 +56,15 @@ def one_of(options: Collection[Any]) -> AfterValidator:
 def _as_text(value: Any) -> str:
     if not isinstance(value, str | int | float):
         raise ValueError("expected text")
-    return unicodedata.normalize("NFC", str(value)).strip()
+    try:  # JSON, and YAML's escapes, write an emoji as two halves.
+        text = str(value).encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeDecodeError:
+        raise ValueError("the text has half of an escaped character") from None
+    return unicodedata.normalize("NFC", text).strip()
+
+
+def _is_one_line(text: str) -> bool:
+    return len(text) <= 120 and not {"Cc", "Zl", "Zp"} & set(map(unicodedata.category, text))
 
 
 def _as_list(value: Any) -> Any:
@@ -88,13 +96,11 @@ Number = Annotated[float, BeforeValidator(parse_number)]
 Whole = Annotated[int, BeforeValidator(parse_whole)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Word = Annotated[Text, AfterValidator(str.lower)]
-Label = Annotated[
-    Text, must_be("one line of up to 120 characters", lambda t: t.isprintable() and len(t) <= 120)
-]
+Label = Annotated[Text, must_be("one line of up to 120 characters", _is_one_line)]
 Name = Annotated[Text, must_be(NAME_RULE, is_name)]
 Fraction = Annotated[Number, must_be("above 0 and below 1", lambda value: 0 < value < 1)]
 
-FeedbackSlots = Annotated[Number, between(0, 5)]
+FeedbackSlots = Annotated[Number, between(0, 160)]
 Deadline = Annotated[Number, must_be("above 0 and at most 1000", lambda value: 0 < value <= 1000)]
 Packets = Annotated[Whole, between(100, 1e12)]
 

@@ -13,6 +13,7 @@ _SECTIONS = (
     schema.Figure,
     schema.Precision,
     schema.PerTable,
+    schema.OwnRun,
     schema.Traces,
     schema.Testbed,
 )
@@ -38,7 +39,12 @@ def reference() -> str:
     for section in _SECTIONS:
         lines += [str(section.__doc__), "", "| Key | Default | Meaning |", "|---|---|---|"]
         for name, field in section.model_fields.items():
-            lines.append(f"| `{name}` | {_default(field)} | {field.description} |")
+            if (
+                section is schema.OwnRun
+                or not issubclass(section, schema.OwnRun)
+                or name not in schema.OwnRun.model_fields
+            ):
+                lines.append(f"| `{name}` | {_default(field)} | {field.description} |")
         lines.append("")
     return "\n".join(lines)
 

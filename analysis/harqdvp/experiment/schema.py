@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from harqdvp.experiment import fields as f
 from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
+from harqdvp.support.number_text import parse_whole
 from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
 from harqdvp.system.point import POINT_COLUMNS
 
@@ -71,33 +72,52 @@ class PerTable(f.Section):
     sheet: f.Text | None = _key(None, "Needed if several sheets hold data")
 
 
-class Traces(f.Section):
-    """An entry of `traces`: a path, or these keys."""
+def _count_or_gaps(value: Any) -> int | str:
+    if isinstance(value, str) and value.strip().lower() == "gaps":
+        return "gaps"
+    if not 0 <= (count := parse_whole(value)) <= 1e12:
+        raise ValueError(f"must be from 0 to 1e12, or gaps, not {count}")
+    return count
 
-    path: f.Text = _key(..., "A folder of 5G-LENA text traces")
+
+class OwnRun(f.Section):
+    """An entry of `traces` or `testbed`: a path, or these keys."""
+
+    path: f.Text = _key(
+        ..., "A folder or a file, of [any kind](../docs/own-data.md) with packets in it"
+    )
     point: OnePoint = _key(Selection(), "The run's grid keys; the others get their defaults")
-    feedback_slots: f.FeedbackSlots = _key(1.5, "τ_f")
-    slot_ms: Annotated[f.Number, f.between(0.01, 1)] = _key(1.0, "The length of a slot")
     direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = _key("ul", "`ul` or `dl`")
     rnti: f.Values[f.Whole] | None = _key(None, "Only these UEs")
     cell: f.Values[f.Whole] | None = _key(None, "Only these cells")
     mcs: f.Values[f.Whole] | None = _key(None, "Only blocks with these MCS")
-    warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = _key(0.0, "Skip the start of the run")
+    warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = _key(0.0, "Skip the start of a trace")
     tag: f.Text | None = _key(None, "The run, if the folder holds several")
-
-
-class Testbed(f.Section):
-    """An entry of `testbed`: measured delays, drawn beside the models."""
-
-    path: f.Text = _key(..., "CSV, TSV, Parquet or xlsx")
+    flow: f.Values[f.Whole] | None = _key(None, "The flows of FlowMonitor's XML")
     column: f.Text | None = _key(None, "Default: the one with delay or latency in its name")
     unit: Annotated[f.Word, f.one_of(DELAY_UNITS)] | None = _key(
-        None, "`s`, `ms`, `us` or `ns`. Default: the one in the column's name"
+        None, "`s`, `ms`, `us` or `ns`. Default: the one that the file names"
     )
-    lost: Annotated[f.Whole, f.between(0, 1e12)] = _key(0, "Packets that never arrived")
-    label: f.Label = _key("Testbed", "Entries with one label form one curve")
-    point: OnePoint = _key(Selection(), "Where it was measured; other keys get their defaults")
+    lost: Annotated[int | str, BeforeValidator(_count_or_gaps)] = _key(
+        0, "Packets that the file lacks, or `gaps` for those in its sequence numbers"
+    )
     sheet: f.Text | None = _key(None, "Needed if several sheets hold data")
+    burst: Annotated[f.Number, f.between(1, 1e9)] | None = _key(
+        None, "The packets that one fade can hit, for intervals. Default: those of 100 ms"
+    )
+
+
+class Traces(OwnRun):
+    """An entry of `traces` gets tables, models and figures of its own. It also takes:"""
+
+    feedback_slots: f.FeedbackSlots | None = _key(None, "τ_f. Default: from the trace's round trip")
+    slot_ms: Annotated[f.Number, f.between(0.01, 1)] | None = _key(None, "Default: the trace's")
+
+
+class Testbed(OwnRun):
+    """An entry of `testbed` is drawn beside the models of every simulator. It also takes:"""
+
+    label: f.Label = _key("Testbed", "Entries with one label form one curve")
 
 
 class Experiment(f.Section):
@@ -132,6 +152,8 @@ class Experiment(f.Section):
         None, "Error rates that stand in for a simulator"
     )
     traces: f.OneOrMore[Annotated[Traces, BeforeValidator(_path_alone)]] | None = _key(
-        None, "Your own 5G-LENA runs"
+        None, "Your own simulated runs"
     )
-    testbed: f.OneOrMore[Testbed] | None = _key(None, "Your own measured delays")
+    testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = _key(
+        None, "Your own measured delays"
+    )

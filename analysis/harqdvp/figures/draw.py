@@ -18,6 +18,7 @@ from harqdvp.figures.style import (
     TESTBED_LOOKS,
     add_legend,
     add_title,
+    both_formats,
     drawing,
 )
 from harqdvp.store.parquet import read_table
@@ -130,7 +131,7 @@ def draw_panel(panel: Panel, folder: Path, testbed: Path | None) -> None:
     baselines = [curve for curve in curves if curve.look in map(METHOD_LOOKS.get, _BASELINES)]
     has_deadline_series = kind == "dvp" and len(panel.deadlines_ms) > 1
     series = ["deadline_ms"] * has_deadline_series + panel.series
-    with drawing(stem, 2.55) as figure:
+    with drawing(both_formats(stem), 2.55) as figure:
         axes = figure.subplots()
         legend = draw_curves(
             axes, curves, series, baselines=baselines if kind != "per" else [], steps=kind == "ccdf"

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from harqdvp.figures.labels import METHODS
-from harqdvp.figures.style import add_legend, add_title, drawing
+from harqdvp.figures.style import add_legend, add_title, both_formats, drawing
 from harqdvp.tables.accuracy import AGREEMENT_FACTOR, CLOSE, LEAST_EVENTS
 
 _SPARSE: dict[str, Any] = {
@@ -59,7 +59,7 @@ def _legend(plain: str, marked: str, band: str) -> list[tuple[Line2D, str]]:
 def draw_accuracy(stem: Path, cells: pd.DataFrame, methods: list[str], title: str) -> None:
     methods = [method for method in methods if (cells["method"] == method).any()]
     rows, columns = max(1, math.ceil(len(methods) / 2)), 2 if len(methods) > 1 else 1
-    with drawing(stem, 0.8 + 1.25 * rows) as figure:
+    with drawing(both_formats(stem), 0.8 + 1.25 * rows) as figure:
         grid = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
         for axes, method in zip(grid, methods, strict=False):
             own = cells[cells["method"] == method].rename(columns={"violations": "events"})
@@ -78,7 +78,7 @@ def draw_accuracy(stem: Path, cells: pd.DataFrame, methods: list[str], title: st
 
 
 def draw_agreement(stem: Path, cells: pd.DataFrame, title: str) -> None:
-    with drawing(stem, 2.2) as figure:
+    with drawing(both_formats(stem), 2.2) as figure:
         grid = figure.subplots(1, 2)
         for axes, quantity, name in zip(grid, ("p1", "dvp"), ("$p_1$", "DVP"), strict=True):
             own = cells[cells["quantity"] == quantity]

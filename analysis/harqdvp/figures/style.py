@@ -1,6 +1,8 @@
 """The look of the figures: one IEEE column, readable in grey, and the same bytes on every run."""
 
+import re
 import textwrap
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harqdvp.support.atomic import replacing
+from harqdvp.support.errors import HarqDvpWarning
 from harqdvp.system.method_names import MEASURED, TRANSFERRED
 
 COLUMN_INCHES = 3.5
@@ -38,6 +41,7 @@ _SETTINGS = {
     "lines.markeredgewidth": 0.7,
     "pdf.fonttype": 42,
     "savefig.dpi": 300,
+    "svg.hashsalt": "harqdvp",
 }
 
 
@@ -84,9 +88,25 @@ DASHES: tuple[Any, ...] = (
 
 
 @contextmanager
-def drawing(stem: Path, height_inches: float) -> Iterator[Figure]:
-    """A figure that is saved as stem.pdf and stem.png."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+def _missing_glyphs_said_once() -> Iterator[None]:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    for each in caught or ():
+        if glyph := re.match(r"Glyph (\d+) .*missing from", str(each.message)):
+            message = f"the figures' fonts lack {chr(int(glyph[1]))!r}, which is drawn as a box"
+            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+
+
+def both_formats(stem: Path) -> list[Path]:
+    return [stem.with_name(f"{stem.name}.{suffix}") for suffix in FORMATS]
+
+
+@contextmanager
+def drawing(paths: list[Path], height_inches: float) -> Iterator[Figure]:
+    """A figure that is saved to each of the paths."""
+    with matplotlib.style.context(["default", _SETTINGS]), _missing_glyphs_said_once():
         figure = Figure((COLUMN_INCHES, height_inches), layout="constrained")
         FigureCanvasAgg(figure)
         yield figure
@@ -94,10 +114,12 @@ def drawing(stem: Path, height_inches: float) -> Iterator[Figure]:
         assert engine is not None
         engine.execute(figure)  # once, not for each format
         figure.set_layout_engine(None)
-        for suffix in FORMATS:
-            dated = {"CreationDate": None} if suffix == "pdf" else {}
-            with replacing(stem.with_name(f"{stem.name}.{suffix}")) as temporary:
-                figure.savefig(temporary, metadata=dated)
+        for path in paths:
+            undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(
+                path.suffix.lower()
+            )
+            with replacing(path) as temporary:
+                figure.savefig(temporary, metadata=undated)
 
 
 def add_title(figure: Figure, *parts: str) -> None:

@@ -61,28 +61,34 @@ def _balancing_scale(chain: Chain, state: States, negligible: float) -> Floats:
     return np.asarray(np.exp(np.maximum(scale - scale.max(), -200)))
 
 
-def _solve_directly(chain: Chain, lines: Ints) -> States | None:
+def _by_state(states: States) -> dict[tuple[int, int], float]:
+    """The probabilities above 0, by level and line. The channel has one state."""
+    keys = ((level, line) for line, _, levels in states.rows.tolist() for level in range(levels))
+    return {key: mass for key, mass in zip(keys, states.mass.tolist(), strict=True) if mass}
+
+
+def _solve_directly(chain: Chain, start: States) -> States | None:
     """Eliminate the matrix of one period, in order of queue length. None if it is too large."""
-    results: dict[tuple[int, int], States] = {}
-    while len(results) < len(lines) * chain.levels <= _DIRECT_STATES:
-        for level in range(chain.levels):
-            for line in lines.tolist():
-                if (level, line) not in results:
-                    start = States(
-                        np.array([[line, kernel.UNTAGGED, level + 1]]),
-                        np.eye(1, level + 1, level)[0],
-                    )
-                    results[level, line] = chain.run(start, chain.period, 0.0, chain.no_fates())
-        lines = np.unique(
-            np.concatenate([lines, *(r.rows[:, kernel.LINE] for r in results.values())])
-        )
-    if len(results) < len(lines) * chain.levels:
-        return None
-    reached, dense = _side_by_side(chain, *(results[key] for key in sorted(results)))
-    matrix = np.zeros((len(results), chain.levels, len(lines)))
-    matrix[:, : dense.shape[2], np.searchsorted(lines, reached)] = dense[..., 0].transpose(0, 2, 1)
-    solved = stationary(matrix.reshape(len(results), -1))
-    return _packed(lines, solved.reshape(chain.levels, -1).T[..., None])
+    moves: dict[tuple[int, int], dict[tuple[int, int], float]] = {}
+    reached = set(_by_state(start))
+    while unexplored := reached - set(moves):
+        if len(reached) > _DIRECT_STATES:
+            return None
+        for level, line in unexplored:
+            one = States(
+                np.array([[line, kernel.UNTAGGED, level + 1]]), np.eye(1, level + 1, level)[0]
+            )
+            moves[level, line] = _by_state(chain.run(one, chain.period, 0.0, chain.no_fates()))
+            reached.update(moves[level, line])
+    places = {key: place for place, key in enumerate(sorted(reached))}
+    matrix = np.zeros((len(places), len(places)))
+    for key, targets in moves.items():
+        matrix[places[key], [places[target] for target in targets]] = list(targets.values())
+    levels, all_lines = np.array(list(places)).T
+    lines, rows = np.unique(all_lines, return_inverse=True)
+    dense = np.zeros((len(lines), chain.levels, 1))
+    dense[rows, levels, 0] = stationary(matrix)
+    return _packed(lines, dense)
 
 
 def steady_state(
@@ -119,7 +125,7 @@ def steady_state(
         if (
             check == _DIRECT_AFTER_CHECKS
             and chain.width == 1
-            and (direct := _solve_directly(chain, lines))
+            and (direct := _solve_directly(chain, state))
         ):
             return direct, 0.0
         if check >= _PLAIN_CHECKS:

@@ -1,18 +1,22 @@
 """Choose the simulators, and check everything that can be checked before a job starts."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from harqdvp.experiment.grid import select
+from harqdvp.experiment.schema import OwnRun
 from harqdvp.pipeline.plan import SIMULATED, Plan
 from harqdvp.pipeline.sampling import shard_cost
-from harqdvp.readers.traces.files import find_trace_files
+from harqdvp.readers.options import ReadOptions
 from harqdvp.simulators.builtin.fitted import outside_validated_range
 from harqdvp.store.parquet import refuse_if_newer
 from harqdvp.store.recordings import find_recordings, recorded_packets
+from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
 from harqdvp.system.point import STANDING_GRANT
-from harqdvp.tables.from_testbed import read_testbed
+
+_SHORT_BYTES = 5_000_000
 
 
 def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
@@ -69,11 +73,21 @@ def _check_recorded(plan: Plan) -> list[str]:
     return [f"recorded: starting from recorded 5G-LENA runs of at least {least:,} packets a point."]
 
 
+def _check_own_files(sources: Sequence[OwnRun]) -> None:
+    """A short file is read now, so that a fault in it does not wait for a long simulation."""
+    from harqdvp.readers.recognise import read_run, source_files
+
+    for source in sources:
+        path, options = Path(source.path), ReadOptions.of(source)
+        with our_warnings(lambda _: None):  # The job that reads it warns.
+            if sum(file.stat().st_size for file in source_files(path, options)) < _SHORT_BYTES:
+                read_run(path, options)
+
+
 def _check_traces(plan: Plan) -> None:
     if not plan.experiment.traces:
         raise InputError("simulators: traces needs the key `traces`")
-    for source in plan.experiment.traces:
-        find_trace_files(Path(source.path), source.direction, source.tag)
+    _check_own_files(plan.experiment.traces)
     points = plan.points("traces")
     if len(set(points)) < len(points):
         raise InputError("traces.point: two folders are at one point; give each its own values")
@@ -94,8 +108,8 @@ def check(plan: Plan, simulators: list[str]) -> list[str]:
             _check_traces(plan)
         if not plan.panels(simulator):
             notes.append(f"{simulator}: no figure fits its points; choose some under `figures`.")
-    for testbed in experiment.testbed or ():
-        read_testbed(testbed)
+    if experiment.testbed:
+        _check_own_files(experiment.testbed)
     points = [point for simulator in simulators for point in plan.points(simulator)]
     for figure in experiment.figures or ():
         if not select(points, figure.where.given()):

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.experiment.load import load_experiment
+from harqdvp.experiment.schema import OwnRun
 from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
 from harqdvp.pipeline.receipts import Bundles, lena_receipts
 from harqdvp.pipeline.sampling import Cost, shard_cost
-from harqdvp.readers.traces.files import find_trace_files
+from harqdvp.readers.options import ReadOptions
 from harqdvp.store.recordings import find_recordings
 from harqdvp.store.shard import Shard
 from harqdvp.store.summary import TABLES
@@ -22,7 +23,6 @@ from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
 from harqdvp.system.point import Point
 
-ENVIRONMENT = str(shipped.ROOT / "envs" / "environment.yaml")
 RESULT_TABLES = ("points", "per", "delays", "channel", "dvp", "validation", "ccdf", "accuracy")
 
 _RUNTIME_MARGIN = 3
@@ -118,9 +118,17 @@ class Stages:
         if simulator == "table" and experiment.per_table:
             return [experiment.per_table.path]
         if simulator == "traces" and experiment.traces:
-            found = (find_trace_files(Path(t.path), t.direction, t.tag) for t in experiment.traces)
-            return [str(path) for files in found for path in files if path]
+            return own_files(experiment.traces)
         return self.summary_files(simulator)
+
+
+def own_files(sources: Sequence[OwnRun] | None) -> list[str]:
+    if not sources:
+        return []
+    from harqdvp.readers.recognise import source_files
+
+    with our_warnings(lambda _: None):  # The job that reads them warns.
+        return [str(f) for s in sources for f in source_files(Path(s.path), ReadOptions.of(s))]
 
 
 def table_code() -> str:

@@ -97,6 +97,11 @@ class Link:
         """How many slots, counting that of its arrival, a packet has to succeed in time."""
         return max(0, whole_slots(deadline_ms / self.slot_ms - self.decode_slots))
 
+    def step_deadlines(self, horizon_ms: float) -> list[float]:
+        """The deadlines at which the DVP steps down, with one before them and the horizon."""
+        slots = (k + 1 + self.decode_slots for k in range(self.slots_within(horizon_ms)))
+        return sorted({self.slot_ms / 2, *(each * self.slot_ms for each in slots), horizon_ms})
+
 
 # The point's parameters that the models take. The others shape the error rates.
 LINK_PARAMETERS = tuple(field.name for field in fields(Link) if field.name in PARAMETERS)

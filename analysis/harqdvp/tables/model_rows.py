@@ -2,24 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.fitting.burst_channel import channel_from, class_starts
 from harqdvp.models.exact import delay_distribution, exact_dvp
 from harqdvp.models.methods import ANALYTIC, bound_caveats
 from harqdvp.models.queue_sim import queue_sim
-from harqdvp.support.arrays import Array, Floats
-from harqdvp.support.intervals import Estimate, jackknife, proportion
+from harqdvp.support.arrays import Floats
+from harqdvp.support.intervals import Estimate, proportion
 from harqdvp.system.link import Channel, Link
 from harqdvp.system.method_names import BOUNDS, MEASURED
 from harqdvp.tables.columns import Row
-from harqdvp.tables.observation import Fading, Observation, error_rates
-
-_GROUPS = 10
-_BURST_GROUPS = 5  # Each costs a solve that is some thirty times that of `exact`.
-_REPLICATE_TOLERANCE = 1e-5
+from harqdvp.tables.observation import Observation
 
 
 def _rows(method: str, deadlines: Sequence[float], estimates: Sequence[Estimate]) -> list[Row]:
@@ -33,19 +28,6 @@ def _estimates(values: Floats, low: Floats, high: Floats) -> list[Estimate]:
     return [Estimate(*map(float, limits)) for limits in zip(values, low, high, strict=True)]
 
 
-def _leave_one_out(counts: Array, groups: int) -> list[Array]:
-    """The totals without each group of batches; none if there are too few batches for that."""
-    used = counts[counts.reshape(len(counts), -1).any(axis=1)]
-    if len(used) < groups:
-        return []
-    return [used.sum(axis=0) - group.sum(axis=0) for group in np.array_split(used, groups)]
-
-
-def _unseen_failures(observation: Observation) -> Floats:
-    """The error rates, with each 0 raised to its upper limit. A jackknife cannot see those."""
-    return np.array([high if value == 0 else value for value, _, high in observation.per])
-
-
 def measured_rows(observation: Observation, deadlines: Sequence[float]) -> list[Row]:
     counts = [observation.violations(deadline) for deadline in deadlines]
     rows = _rows(MEASURED, deadlines, [proportion(*pair, observation.burst) for pair in counts])
@@ -55,64 +37,57 @@ def measured_rows(observation: Observation, deadlines: Sequence[float]) -> list[
     ]
 
 
-def _analytic(
-    method: str, observation: Observation, link: Link, deadlines: Sequence[float]
-) -> list[Estimate]:
-    def solve(per: Any) -> Floats:
-        return ANALYTIC[method](replace(link, per=tuple(per)), deadlines)
+@lru_cache(maxsize=32)
+def _solved(method: str, link: Link, deadlines: tuple[float, ...]) -> Floats:
+    return ANALYTIC[method](link, deadlines)
 
-    values = solve(link.per)
-    if observation.attempts is None:
-        return _estimates(values, values * np.nan, values * np.nan)
-    if totals := _leave_one_out(observation.attempts, _GROUPS):
-        low, high = jackknife(values, np.array([solve(error_rates(total)) for total in totals]))
-        if 0 in link.per:
-            high = np.maximum(high, solve(_unseen_failures(observation)))
-    else:
-        _, lowest, highest = zip(*observation.per, strict=True)
-        low, high = np.minimum(values, solve(lowest)), np.maximum(values, solve(highest))
-    return _estimates(values, low, high)
+
+def _limits(
+    method: str, seen: Observation, link: Link, deadlines: Sequence[float], values: Floats
+) -> tuple[Floats, Floats]:
+    """The method at the limits of the error rates. Stated rates have none."""
+    if seen.attempts is None:
+        return values * np.nan, values * np.nan
+    ends = [_solved(method, replace(link, per=per), tuple(deadlines)) for per in seen.per_limits]
+    return np.min([values, *ends], axis=0), np.max([values, *ends], axis=0)
 
 
 def analytic_rows(
     method: str, observation: Observation, link: Link, deadlines: Sequence[float]
 ) -> list[Row]:
-    rows = _rows(method, deadlines, _analytic(method, observation, link, deadlines))
-    if method in BOUNDS:
-        for row in rows:
-            caveats = bound_caveats(link, [row["deadline_ms"]], np.array([row["dvp"]]))
-            row["caveat"] = "; ".join(caveats)
+    extras: list[Row] = [{} for _ in deadlines]
     if method == "exact":
-        distribution = delay_distribution(link, horizon_ms=max(deadlines))
-        for row in rows:
-            row.update(vars(distribution.causes(row["deadline_ms"])))
-    return rows
+        causes = list(map(delay_distribution(link, horizon_ms=max(deadlines)).causes, deadlines))
+        values, extras = np.array([each.dvp for each in causes]), list(map(vars, causes))
+    else:
+        values = _solved(method, link, tuple(deadlines))
+    if method in BOUNDS:
+        caveats = (bound_caveats(link, [d], values[[at]]) for at, d in enumerate(deadlines))
+        extras = [{"caveat": "; ".join(each)} for each in caveats]
+    estimates = _estimates(values, *_limits(method, observation, link, deadlines, values))
+    return [
+        row | more for row, more in zip(_rows(method, deadlines, estimates), extras, strict=True)
+    ]
 
 
 def queue_sim_rows(link: Link, deadlines: Sequence[float], packets: int, seed: int) -> list[Row]:
     return _rows("queue-sim", deadlines, queue_sim(link, deadlines, packets, seed))
 
 
-def fitted_channel(fading: Fading) -> Channel:
-    counts = fading.counts.sum(axis=0)
-    return channel_from(counts, class_starts(counts), fading.block_slots)
-
-
-def burst_rows(
-    method: str, fitted_to: Observation, link: Link, deadlines: Sequence[float], intervals: bool
+def transferred_rows(
+    method: str, channel: Channel, link: Link, deadlines: Sequence[float]
 ) -> list[Row]:
-    """The link's DVP over the channel that the transmissions of `fitted_to` show."""
-    fading = fitted_to.fading
-    assert fading is not None
-    values = exact_dvp(link, deadlines, fitted_channel(fading))
-    totals = _leave_one_out(fading.counts, _BURST_GROUPS) if intervals else []
-    if not totals:
-        return _rows(method, deadlines, _estimates(values, values * np.nan, values * np.nan))
-    starts = class_starts(fading.counts.sum(axis=0))
-    channels = [channel_from(total, starts, fading.block_slots) for total in totals]
-    replicates = [exact_dvp(link, deadlines, c, tolerance=_REPLICATE_TOLERANCE) for c in channels]
-    low, high = jackknife(values, np.array(replicates))
-    if any(estimate.value == 0 for estimate in fitted_to.per):
-        unseen = replace(link, per=tuple(_unseen_failures(fitted_to)))
-        high = np.maximum(high, exact_dvp(unseen, deadlines))
-    return _rows(method, deadlines, _estimates(values, low, high))
+    values = exact_dvp(link, deadlines, channel)
+    return _rows(method, deadlines, _estimates(values, values * np.nan, values * np.nan))
+
+
+def burst_rows(observation: Observation, link: Link, deadlines: Sequence[float]) -> list[Row]:
+    """The same fades decide `burst` and `exact`, so their limits are the same factors away."""
+    assert observation.fading is not None
+    values = exact_dvp(link, deadlines, observation.fading.channel)
+    independent = _solved("exact", link, tuple(deadlines))
+    low, high = _limits("exact", observation, link, deadlines, independent)
+    scale = np.divide(values, independent, out=np.ones(len(values)), where=independent > 0)
+    # Under a limit that no event supports, the ratio of two tiny values means nothing.
+    high = np.where(high > 10 * independent, values + high, high * scale).clip(values, 1)
+    return _rows("burst", deadlines, _estimates(values, np.minimum(low * scale, values), high))

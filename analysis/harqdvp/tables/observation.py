@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from harqdvp.support.arrays import Array, Floats
+from harqdvp.fitting.burst_channel import channel_from, class_starts
+from harqdvp.readers.delays.measured import ASSUMED_BURST, MeasuredDelays
+from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.intervals import Estimate, proportion
-from harqdvp.system.link import Link, link_values
+from harqdvp.system.link import Channel, Link, link_values
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, OUTCOMES
 
@@ -22,11 +24,20 @@ class Fading:
     block_slots: float
     mean_snr_db: float
 
+    @cached_property
+    def class_starts(self) -> Ints:
+        return class_starts(self.counts.sum(axis=0))
 
-def error_rates(counts: Array) -> Floats:
-    """From counts[attempt, (transmissions, failures)]."""
-    sent, failed = counts.T
-    return np.where(sent > 0, failed / np.maximum(sent, 1), UNOBSERVED_PER)
+    @cached_property
+    def channel(self) -> Channel:
+        return channel_from(self.counts.sum(axis=0), self.class_starts, self.block_slots)
+
+
+def _from_cumulative(all_fail: Floats) -> tuple[float, ...]:
+    """The error rates under which the first m attempts all fail with these probabilities."""
+    all_fail = np.minimum.accumulate(all_fail.clip(0, 1))
+    before = np.append(1, all_fail[:-1])
+    return tuple(np.divide(all_fail, before, out=np.ones(len(before)), where=before > 0).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +49,8 @@ class Observation:
     stated_per: Floats | None = None  # in place of counts; NaN where unobserved
     delays: pd.DataFrame | None = None  # batch, outcome, delay_ms, packets
     fading: Fading | None = None
+    measured: MeasuredDelays | None = None  # what `delays` came from, if it is a user's file
+    stated_burst: float | None = None
 
     @property
     def has_per(self) -> bool:
@@ -46,8 +59,12 @@ class Observation:
     @cached_property
     def burst(self) -> float:
         """The packets that one fade can hit together."""
-        if self.fading is None:
-            return 1.0
+        if self.stated_burst:
+            return self.stated_burst
+        if self.measured:
+            return self.measured.assumed_burst
+        if self.fading is None:  # A table's counts come from independent trials, a trace's do not.
+            return 1.0 if self.attempts is None or len(self.attempts) == 1 else ASSUMED_BURST
         return 1 + self.point.arrival_prob * (self.fading.block_slots - 1)
 
     @cached_property
@@ -62,6 +79,21 @@ class Observation:
             for sent, failed in self.attempts.transpose(1, 2, 0)
         ]
 
+    @cached_property
+    def per_limits(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The error rates with the chance of m failures in a row at its limits, for every m.
+
+        A model's DVP is close to a weighted sum of those chances, and one set of fades drives all.
+        """
+        assert self.attempts is not None
+        packets = self.attempts[..., 0].max(axis=1)
+        values, low, high = np.transpose(
+            [proportion(failed, packets, self.burst) for failed in self.attempts[..., 1].T]
+        )
+        all_fail = np.cumprod([estimate.value for estimate in self.per])
+        scale = np.divide(all_fail, values, out=np.ones(len(values)), where=values > 0)
+        return _from_cumulative(low * scale), _from_cumulative(np.maximum(high * scale, all_fail))
+
     def link(self) -> Link:
         return Link(
             per=[estimate.value for estimate in self.per],
@@ -72,6 +104,8 @@ class Observation:
 
     def violations(self, deadline_ms: float) -> tuple[Array, Array]:
         """The violations and the arrivals of each batch."""
+        if self.measured:
+            return self.measured.violations(deadline_ms)
         assert self.delays is not None
         batch, packets = self.delays["batch"].to_numpy(), self.delays["packets"].to_numpy()
         is_late = ~(self.delays["delay_ms"].to_numpy() <= deadline_ms + 1e-9)

@@ -5,18 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from harqdvp.fitting.burst_channel import class_starts
 from harqdvp.models.methods import ANALYTIC
 from harqdvp.store.shard import seed_for
-from harqdvp.system.link import Link, whole_slots
+from harqdvp.system.link import Link
 from harqdvp.system.method_names import TRANSFERRED
 from harqdvp.tables.columns import Row
 from harqdvp.tables.model_rows import (
     analytic_rows,
     burst_rows,
-    fitted_channel,
     measured_rows,
     queue_sim_rows,
+    transferred_rows,
 )
 from harqdvp.tables.observation import Observation
 from harqdvp.tables.settings import TableSettings
@@ -61,8 +60,8 @@ def delay_totals(observation: Observation) -> list[Row]:
 def channel_rows(observation: Observation) -> list[Row]:
     if (fading := observation.fading) is None:
         return []
-    channel = fitted_channel(fading)
-    lowest = fading.sinr_db[class_starts(fading.counts.sum(axis=0))]
+    channel = fading.channel
+    lowest = fading.sinr_db[fading.class_starts]
     return [
         {
             "class": at + 1,
@@ -101,9 +100,9 @@ def dvp_rows(
     link = observation.link()
     rows += _independent_error_rows(observation, link, deadlines, settings)
     if "burst" in settings.methods and observation.fading:
-        rows += burst_rows("burst", observation, link, deadlines, intervals=True)
+        rows += burst_rows(observation, link, deadlines)
     if fitted_elsewhere and fitted_elsewhere.fading:
-        rows += burst_rows(TRANSFERRED, fitted_elsewhere, link, deadlines, intervals=False)
+        rows += transferred_rows(TRANSFERRED, fitted_elsewhere.fading.channel, link, deadlines)
     return rows
 
 
@@ -125,8 +124,8 @@ def measured_ccdf_rows(observation: Observation, horizon_ms: float) -> list[Row]
 
 def ccdf_rows(observation: Observation, horizon_ms: float, settings: TableSettings) -> list[Row]:
     """The DVP at every deadline at which it steps."""
-    slot_ms, decode = observation.slot_ms, observation.point.decode_slots
-    slots = np.arange(1, whole_slots(horizon_ms / slot_ms - decode) + 1) + decode
-    steps = np.unique([slot_ms / 2, *(slots * slot_ms), horizon_ms])
-    models = dvp_rows(replace(observation, delays=None), list(steps), settings)
+    models = []
+    if observation.has_per:
+        steps = observation.link().step_deadlines(horizon_ms)
+        models = dvp_rows(replace(observation, delays=None), steps, settings)
     return measured_ccdf_rows(observation, horizon_ms) + models

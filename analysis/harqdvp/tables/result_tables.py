@@ -9,6 +9,7 @@ import pandas as pd
 
 from harqdvp.experiment.grid import select, single_values
 from harqdvp.experiment.schema import Testbed
+from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
 from harqdvp.system.method_names import TESTBED
@@ -17,7 +18,7 @@ from harqdvp.tables import point_tables as rows
 from harqdvp.tables.accuracy import accuracy, accuracy_summary
 from harqdvp.tables.columns import COLUMNS, GrowingTable, Row
 from harqdvp.tables.export import write_csv, write_page
-from harqdvp.tables.from_testbed import read_testbed
+from harqdvp.tables.from_own_run import read_testbed
 from harqdvp.tables.model_rows import measured_rows
 from harqdvp.tables.observation import Observation
 from harqdvp.tables.precision import relative_half_width
@@ -106,10 +107,12 @@ def write_testbed(folder: Path, sources: list[Testbed], settings: TableSettings)
             "dvp": measured_rows(seen, settings.deadlines_ms),
             "ccdf": rows.measured_ccdf_rows(seen, horizon) if horizon else [],
         }
+        assert seen.measured is not None
+        label = source.label + " (round trip)" * seen.measured.is_round_trip
+        for deadline in filter(seen.measured.undecided_in_bin, settings.deadlines_ms):
+            warn(Path(source.path), f"{deadline:g} ms is inside a bin, all of which counts as late")
         for name, own in found.items():
-            growing[name].add(
-                seen.point, (r | {"method": TESTBED, "label": source.label} for r in own)
-            )
+            growing[name].add(seen.point, (r | {"method": TESTBED, "label": label} for r in own))
     provenance = {"simulator": TESTBED, "files": [Path(source.path).name for source in sources]}
     for name, table in growing.items():
         write_table(folder / f"{name}.parquet", table.whole(), provenance)

@@ -1,3 +1,4 @@
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -5,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harqdvp import HarqDvpWarning, InputError
-from harqdvp.readers.delays.delay_list import read_delays_ms
+from harqdvp.readers.delays.delay_list import read_delay_list
 from harqdvp.readers.error_rates.per_table import read_per_table
+from harqdvp.readers.options import ReadOptions
 
 CLEAN = [
     ({"snr_db": 7.5, "n_rb": 4}, {1: 0.001, 2: 0.25}),
@@ -23,6 +25,12 @@ def saved(tmp_path_factory):
         return path
 
     return save
+
+
+def read_delays_ms(path, column=None, unit=None):
+    """In the file's order, which the batches of a short file keep."""
+    found = read_delay_list(path, ReadOptions(column=column, unit=unit))
+    return found.delays_ms[np.nonzero(found.received)[1]]
 
 
 def parsed(path):
@@ -124,10 +132,10 @@ def test_a_bad_per_table_is_refused(saved, text, message):
     ("text", "options", "message"),
     [
         ("delay\n1\n", {}, "names no unit"),
-        ("delay_ms\n1\n", {"unit": "s"}, "is in ms, but `unit` is s"),
+        ("delay_ms\n1\n", {"unit": "s"}, "is in ms, but --unit .* is s"),
         ("delay_ms,latency_us\n1,2\n", {}, "could both be"),
         ("delay_us\n1,234\n", {}, "line 2: delay_us: 1,234 could have"),
-        ("n,delay_ms\n1,2\n2,\n", {}, "line 3: .*under `lost`"),
+        ("n,delay_ms\n1,2\n2,\n", {}, "line 3: .*with --lost"),
         ("n,delay_ms\n1,2\nTotal,2\n", {}, "line 3: 'Total' is a summary"),
         ("delay_ms\n-1\n", {}, "negative"),
     ],

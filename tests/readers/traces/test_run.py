@@ -1,11 +1,10 @@
 import gzip
-import json
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from harqdvp.readers import line_chunks
+from harqdvp.readers.traces import line_chunks
 
 START = "Time direction frame subF slot 1stSym nSymbol cellId "
 V1 = START + "rnti tbSize mcs rv SINR(dB) corrupt TBler bwpId"
@@ -59,34 +58,22 @@ def write_pdcp(folder, delays_ms):
     (folder / "NrUlPdcpRxStats.txt").write_text(header + received)
 
 
-@pytest.fixture
-def imported(cli):
-    def run(folder, *flags):
-        code, out, err = cli("import", folder, "--deadline", "5,10", "--format", "json", *flags)
-        assert code == 0, err
-        return json.loads(out)
-
-    return run
-
-
 @pytest.mark.parametrize(
-    ("name", "expected", "within", "warned"),
+    ("name", "expected", "late", "warned"),
     [
         (
             "lena-v4",
             [[8105, 1309], [1309, 0], 1800, 1800],
-            [0, 536],
+            [(1800, 1800), (1264, 1800)],
             ["UEs", "MCS", "split", "floor"],
         ),
-        ("lena-v2", [[1700], [14], 1700, 1676], [1622, 1622], ["UEs", "floor", "in flight"]),
+        ("lena-v2", [[1700], [14], 1700, 1676], [(77, 1680), (77, 1680)], ["UEs", "floor"]),
     ],
 )
-def test_real_traces(shared_data, imported, name, expected, within, warned):
+def test_real_traces(shared_data, imported, name, expected, late, warned):
     found = imported(shared_data / "traces" / name)
     assert [found[key] for key in ("transmissions", "failures", "sent", "received")] == expected
-    assert [row["dvp"] for row in found["dvp"]] == pytest.approx(
-        [1 - n / found["sent"] for n in within]
-    )
+    assert [(row["violations"], row["packets"]) for row in found["dvp"]] == late
     assert all(word in note for word, note in zip(warned, found["warnings"], strict=True))
 
 
@@ -145,7 +132,7 @@ def test_one_cell_under_two_numbers(imported, tmp_path):
     write_pdcp(tmp_path, [1.5])
     (tmp_path / "RxPacketTrace.txt").write_text(phy_trace([("UL", 1, 0, 0, 2)]))
     for cell in (1, 2):
-        found = imported(tmp_path, "--cell", cell)
+        found = imported(tmp_path, "--cell", cell, "--deadline", 1)
         assert (found["transmissions"], found["sent"], found["warnings"]) == ([1], 1, [])
 
 
@@ -175,3 +162,91 @@ def test_several_runs_need_a_tag(cli, imported, tmp_path):
         (tmp_path / f"RxPacketTrace-{tag}.txt").write_text(phy_trace([("UL", 1, 0, 0, 1)] * count))
     assert "several runs" in cli("import", tmp_path)[2]
     assert imported(tmp_path, "--tag", "b")["transmissions"] == [2]
+
+
+def timed_trace(numerology, round_trip, slots, failing, start_ms=100):
+    """A block in each of `slots`, and a retransmission for each of `failing`."""
+    blocks = [(slot, 0, int(slot in failing)) for slot in slots]
+    lines = [V4.replace(" ", "\t")]
+    for slot, rv, corrupt in sorted(blocks + [(slot + round_trip, 1, 0) for slot in failing]):
+        ms, within = divmod(slot, 2**numerology)
+        ms += start_ms
+        time = (ms + (within + 13 / 14) / 2**numerology) / 1000
+        cells = [
+            f"{time:g}",
+            "UL",
+            ms // 10,
+            ms % 10,
+            within,
+            1 + rv,
+            12 - rv,
+            1,
+            0,
+            1,
+            112,
+            5,
+            1,
+            rv,
+        ]
+        lines.append("\t".join(map(str, [*cells, 9, 7, corrupt, 0])))
+    return "\n".join(lines) + "\n"
+
+
+@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(0, 4), st.integers(2, 14), st.sampled_from([1, 3, 16]), st.randoms())
+def test_the_slot_and_the_round_trip_come_from_the_trace(
+    imported, tmp_path, numerology, round_trip, spacing, rng
+):
+    # With a spacing of 16, every first attempt is in slot 0 of its subframe.
+    slots = range(0, 300 * spacing, spacing)
+    failing = {slot + spacing * n for slot in rng.sample(slots[:-3], 10) for n in range(3)}
+    (tmp_path / "RxPacketTrace.txt").write_text(timed_trace(numerology, round_trip, slots, failing))
+    found = imported(tmp_path)
+    assert (found["slot_ms"], found["round_trip_slots"]) == (2**-numerology, round_trip)
+
+
+def test_a_flag_goes_before_the_trace_and_an_assumption_is_said(imported, tmp_path):
+    (tmp_path / "RxPacketTrace.txt").write_text(timed_trace(1, 5, range(0, 200, 2), set()))
+    found = imported(tmp_path, "--method", "exact", "--arrival", 0.1)
+    assert (found["slot_ms"], found["round_trip_slots"]) == (0.5, None)
+    assert any("round trip of 5 slots" in note for note in found["assumed"])
+    found = imported(tmp_path, "--slot", 0.25, "--feedback", 5.5)
+    assert (found["slot_ms"], found["round_trip_slots"]) == (0.25, 7)
+
+
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(st.sampled_from([None, 1.5, 7, 12, 31]), min_size=1, max_size=120), st.integers(1, 45)
+)
+def test_packets_sent_within_a_deadline_of_the_end_are_left_out(
+    imported, tmp_path, delays, deadline
+):
+    write_pdcp(tmp_path, delays)
+    end = max(10 * index + (delay or 0) for index, delay in enumerate(delays))
+    counted = [delay for index, delay in enumerate(delays) if 10 * index <= end - deadline]
+    found = imported(tmp_path, "--deadline", deadline)
+    [row] = found["dvp"]
+    assert found["sent"] == len(delays)
+    assert row["packets"] == len(counted)
+    assert row["violations"] == sum(delay is None or delay > deadline for delay in counted)
+
+
+def test_renamed_files_and_one_file_are_told_by_their_content(imported, tmp_path):
+    write_pdcp(tmp_path, [1.5, None, 7, 1.5])
+    assert imported(tmp_path / "NrUlPdcpRxStats.txt")["sent"] == 4
+    (tmp_path / "NrUlPdcpTxStats.txt").rename(tmp_path / "out.log")
+    (tmp_path / "NrUlPdcpRxStats.txt").rename(tmp_path / "in.log")
+    (tmp_path / "phy.dat").write_text(phy_trace([("UL", 1, 0, 0, 1)] * 3))
+    found = imported(tmp_path)
+    assert (found["transmissions"], found["sent"], found["received"]) == ([3], 4, 3)
+    assert imported(tmp_path / "phy.dat")["transmissions"] == [3]
+    assert imported(tmp_path / "in.log")["format"] == "a delay list"
+
+
+def test_the_mmwave_modules_packets(imported, tmp_path):
+    rows = ["Tx 0.1 1 1 1 3 50 0", "Rx 0.102 1 1 1 3 50 2000000", "Tx 0.11 1 1 1 3 50 0"]
+    rows += ["Tx 0.12 1 1 1 3 50 0", "Rx 0.127 1 1 1 3 50 7000000"]
+    lines = ["TYPE TIME CellId IMSI RNTI LCID SIZE DELAY", *rows]
+    (tmp_path / "UlPdcpStats.txt").write_text("".join(f"{x} \n".replace(" ", "\t") for x in lines))
+    found = imported(tmp_path)
+    assert (found["sent"], found["received"], found["dvp"][0]["violations"]) == (3, 2, 2)

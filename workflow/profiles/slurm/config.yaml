@@ -9,14 +9,17 @@ scheduler: greedy
 logger: [harqdvp] # One progress display. --verbose gives Snakemake's own output.
 quiet: [reason]
 latency-wait: 60
-local-cores: 2
 
-# A bundle of builtin shards takes seconds, so twenty share a job. With one core, they run in turn.
+# A bundle of builtin shards takes seconds, so twenty share a job. With one core, they run in turn,
+# as do the steps on the submitting host.
 cores: 1
 groups:
   simulate_builtin: builtin
 group-components:
   builtin: 20
+
+# On a cluster with no accounting:
+# slurm-status-command: squeue
 
 # default-resources:
 #   slurm_partition: your-partition

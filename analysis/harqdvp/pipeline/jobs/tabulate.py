@@ -11,9 +11,9 @@ from harqdvp.pipeline.job_arguments import as_json
 from harqdvp.pipeline.job_log import counted_off
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
+from harqdvp.tables.from_own_run import own_observation
 from harqdvp.tables.from_per_table import per_table_observations
 from harqdvp.tables.from_summary import summary_observation
-from harqdvp.tables.from_traces import trace_observation
 from harqdvp.tables.observation import Observation
 from harqdvp.tables.result_tables import Observe, write_results, write_testbed
 from harqdvp.tables.settings import TableSettings
@@ -48,7 +48,7 @@ def tables(
         points, observe, provenance = _listed(observations, origin)
     elif traces:
         origin = {"simulator": "traces", "folders": [source.path for source in traces]}
-        points, observe, provenance = _listed(list(map(trace_observation, traces)), origin)
+        points, observe, provenance = _listed(list(map(own_observation, traces)), origin)
     else:
         points, observe, provenance = _summarised(folder / "summary", grid_points(grid or []))
     asked = {"name": folder.parent.name, "grid": grid, "per_table": per_table, "traces": traces}

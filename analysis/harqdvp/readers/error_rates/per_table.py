@@ -1,19 +1,24 @@
 """A table of error rates: a point's columns, then p1..pM or a row for each attempt."""
 
 import re
-import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from harqdvp.readers.delays.delay_list import is_delay_header
+from harqdvp.readers.error_rates.errors_and_trials import OTHER_COLUMNS, has_rounds, round_columns
+from harqdvp.readers.options import warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
-from harqdvp.readers.sheets.sheet import Cell, Sheet, read_sheet
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.readers.sheets.cells import Cell
+from harqdvp.readers.sheets.sheet import NoHeaderError, Sheet, read_sheet
+from harqdvp.support.errors import InputError
 from harqdvp.system.point import PARAMETERS
 
-MAX_ATTEMPTS = 16
-_RATE = re.compile(r"(?:p|per|bler)_?(\d+)?(_pct)?")
+MAX_ATTEMPTS, MAX_POINTS = 16, 100_000
+_RATE = re.compile(r"(?:p|per|bler)_?(\d{1,3})?(_pct)?")
 _ALIASES = {alias: name for name, each in PARAMETERS.items() for alias in each.aliases}
+_WANTED = "p1, p2, ..., or attempt and per, or err0 and trials0"
 _COUNTS = ("transmissions", "failures")
 _OUR_OTHER_COLUMNS = {"", "simulator", "ci_low", "ci_high", "observed"}
 
@@ -31,7 +36,7 @@ class PerRow:
 def _is_header(names: list[str]) -> bool:
     rates = [match for name in names if (match := _RATE.fullmatch(name))]
     is_long = "attempt" in names and (bool(rates) or set(_COUNTS) <= set(names))
-    return is_long or any(match[1] for match in rates)
+    return is_long or has_rounds(names) or any(m[1] or m[0][:2] != "p" for m in rates)
 
 
 class _Reader:
@@ -43,24 +48,25 @@ class _Reader:
         rates = [(at, match) for at, name in enumerate(names) if (match := _RATE.fullmatch(name))]
         is_long = "attempt" in names
         self.rates = {int(m[1] or 0): at for at, m in rates if bool(m[1]) != is_long}
-        if not is_long and sorted(self.rates) != list(range(1, len(rates) + 1)):
+        self.rounds = round_columns(sheet) if has_rounds(names) else {}
+        if self.rounds:
+            self.rates = {}
+        elif not is_long and len(rates) == 1 and not self.rates:
+            self.rates = {1: rates[0][0]}
+            warn(
+                sheet.path,
+                f"{rates[0][1][0]} is taken as p1 alone, so the models allow one attempt",
+            )
+        elif not is_long and sorted(self.rates) != list(range(1, len(rates) + 1)):
             raise InputError(
                 f"{sheet.path}: the error rates must be the columns p1, p2, ... once each"
             )
         used = {*self.keys.values(), *self.other.values(), *self.rates.values()}
+        used.update(*self.rounds.values())
         self.numbers = CellNumbers(sheet, sorted(used))
-        ignored = [
-            n for at, n in enumerate(names) if at not in used and n not in _OUR_OTHER_COLUMNS
-        ]
-        if ignored:
-            message = f"{sheet.path}: ignoring the columns {', '.join(ignored)}"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
-
-    def whole(self, line: int, cell: Cell, name: str, least: int = 0) -> int:
-        number = self.numbers.read(line, cell, name)
-        if number != int(number) or number < least:
-            raise self.sheet.error(line, f"{name} must be a whole number from {least}, not {cell}")
-        return int(number)
+        known = _OUR_OTHER_COLUMNS | (OTHER_COLUMNS if self.rounds else set())
+        if ignored := [n for at, n in enumerate(names) if at not in used and n not in known]:
+            warn(sheet.path, f"ignoring the columns {', '.join(ignored)}")
 
     def point_values(self, line: int, cells: list[Cell]) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -69,7 +75,7 @@ class _Reader:
             if kind is str:
                 values[name] = str(cells[at])
             elif kind is int:
-                values[name] = self.whole(line, cells[at], name)
+                values[name] = self.numbers.whole(line, cells[at], name)
             else:
                 values[name] = self.numbers.read(line, cells[at], name)
         return values
@@ -83,27 +89,41 @@ class _Reader:
             raise self.sheet.error(line, f"{name} must be from 0 to 1, or carry a %, not {cell}")
         return rate
 
+    def counts(self, line: int, cells: list[Cell], columns: Iterable[int]) -> tuple[int, int]:
+        sent, failed = (self.numbers.whole(line, cells[at], self.sheet.names[at]) for at in columns)
+        if failed > sent:
+            raise self.sheet.error(line, f"{failed} failures in {sent} transmissions")
+        return sent, failed
+
     def add_attempt(self, row: PerRow, line: int, cells: list[Cell]) -> None:
-        attempt = self.whole(line, cells[self.other["attempt"]], "attempt", least=1)
+        attempt = self.numbers.whole(line, cells[self.other["attempt"]], "attempt", least=1)
         if attempt in row.per or attempt in row.counts:
             raise self.sheet.error(line, f"attempt {attempt} of this point is there twice")
         if set(_COUNTS) <= set(self.other):
-            sent, failed = (self.whole(line, cells[self.other[name]], name) for name in _COUNTS)
-            if failed > sent:
-                raise self.sheet.error(line, f"{failed} failures in {sent} transmissions")
-            row.counts[attempt] = sent, failed
+            row.counts[attempt] = self.counts(line, cells, (self.other[name] for name in _COUNTS))
         elif 0 in self.rates and cells[self.rates[0]] != "":
             row.per[attempt] = self.rate(line, cells, self.rates[0])
 
 
+def holds_error_rates(path: Path, sheet_name: str | None) -> bool:
+    """A table of packets may have a column of error rates too, and is still one of delays."""
+    try:
+        names = read_sheet(path, _is_header, _WANTED, sheet_name).names
+    except NoHeaderError:
+        return False
+    return has_rounds(names) or "p1" in names or not is_delay_header(names)
+
+
 def read_per_table(path: Path, sheet_name: str | None = None) -> tuple[list[PerRow], int]:
     """The table's points, and M. An attempt with no value is missing from its row."""
-    sheet = read_sheet(path, _is_header, "p1, p2, ... or with attempt and per", sheet_name)
+    sheet = read_sheet(path, _is_header, _WANTED, sheet_name)
     reader = _Reader(sheet)
     rows: dict[tuple[Any, ...], PerRow] = {}
-    for line, cells in sheet.rows:
+    for line, cells in sheet.rows():
         values = reader.point_values(line, cells)
         row = rows.setdefault(tuple(values.values()), PerRow(values, line))
+        if len(rows) > MAX_POINTS:
+            raise sheet.error(line, f"more than the limit of {MAX_POINTS:,} points")
         if "attempt" in reader.other:
             reader.add_attempt(row, line, cells)
         elif row.line != line:
@@ -111,6 +131,9 @@ def read_per_table(path: Path, sheet_name: str | None = None) -> tuple[list[PerR
             raise sheet.error(
                 line, f"the same point as line {row.line}; a point's columns are {columns}"
             )
+        elif reader.rounds:
+            for attempt, pair in reader.rounds.items():
+                row.counts[attempt] = reader.counts(line, cells, pair)
         else:
             filled = {m: at for m, at in reader.rates.items() if cells[at] != ""}
             row.per = {m: reader.rate(line, cells, at) for m, at in filled.items()}

@@ -1,13 +1,16 @@
 """The numbers in a sheet, with a decimal point or a decimal comma."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from harqdvp.readers.sheets.sheet import Cell, Sheet
+from harqdvp.readers.sheets.cells import Cell
+from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number
 
 _OTHER = {".": ",", ",": "."}
+_NUMERAL = re.compile(r"[-+.,]?\d")
+_SIMPLE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?")
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}(?!\d))")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{_OTHER[mark]}\d*)?\s*%?")
@@ -30,27 +33,48 @@ def _decimal_mark_shown(text: str) -> str | None:
 class CellNumbers:
     """Reads cells with the one decimal mark that the given columns show."""
 
-    def __init__(self, sheet: Sheet, columns: Iterable[int]) -> None:
-        self._sheet = sheet
-        shown: dict[str, tuple[int, str]] = {}
-        for column in columns:
-            for line, cells in sheet.rows:
-                cell = cells[column]
-                is_numeral = isinstance(cell, str) and re.match(r"[-+.,]?\d", cell)
-                if is_numeral and (mark := _decimal_mark_shown(str(cell))):
-                    shown.setdefault(mark, (line, str(cell)))
-        if len(shown) == 2:
-            (line, cell), (other_line, other) = sorted(shown.values(), reverse=True)
-            raise sheet.error(
-                line, f"{cell} has another decimal mark than {other} on line {other_line}"
-            )
-        self._mark = next(iter(shown), None)
+    def __init__(
+        self, sheet: Sheet, columns: Iterable[int], numeral: Callable[[str], str] = str
+    ) -> None:
+        """`numeral` takes from a cell the part that is the number."""
+        self._sheet, self._columns, self._numeral = sheet, list(columns), numeral
+        self._mark: str | None = None
+        self._proof = ""
+        self._has_looked_ahead = False
+
+    def _note_mark(self, line: int, text: str) -> None:
+        mark = _decimal_mark_shown(text) if _NUMERAL.match(text) else None
+        if mark and self._mark is None:
+            self._mark, self._proof = mark, f"{text} on line {line}"
+        elif mark and mark != self._mark:
+            raise self._sheet.error(line, f"{text} has another decimal mark than {self._proof}")
+
+    def _look_ahead(self) -> None:
+        self._has_looked_ahead = True
+        for line, cells in self._sheet.rows():
+            for cell in (cells[column] for column in self._columns):
+                if isinstance(cell, str):
+                    self._note_mark(line, self._numeral(cell))
+            if self._mark:
+                return
 
     def read(self, line: int, cell: Cell, name: str) -> float:
+        if isinstance(cell, str):
+            if (simple := _SIMPLE.fullmatch(cell)) and (self._mark == "." or not simple[1]):
+                return float(cell)
+            self._note_mark(line, cell)
+            if not (self._mark or self._has_looked_ahead):
+                self._look_ahead()
         try:
             return parse_number(self._plain(cell) if isinstance(cell, str) else cell)
         except InputError as error:
             raise self._sheet.error(line, f"{name}: {error}") from None
+
+    def whole(self, line: int, cell: Cell, name: str, least: int = 0) -> int:
+        number = self.read(line, cell, name)
+        if number != int(number) or not least <= number < 1e15:
+            raise self._sheet.error(line, f"{name} must be a whole number from {least}, not {cell}")
+        return int(number)
 
     def _plain(self, text: str) -> str:
         text = _SPACED.sub("", text)

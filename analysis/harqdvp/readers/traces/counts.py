@@ -1,12 +1,15 @@
 """Counting blocks and packets in 5G-LENA's text traces, in constant memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from harqdvp.readers.delays.measured import DELAY_GRID_US, MOST_BATCHES
+from harqdvp.readers.options import ReadOptions
 from harqdvp.readers.traces.rows import Columns, trace_rows
+from harqdvp.readers.traces.timing import TimingSample, time_rounding_s
 from harqdvp.support.arrays import Array, Floats, Ints
 
 _PHY_COLUMNS = (
@@ -24,46 +27,33 @@ _PHY_COLUMNS = (
 _PDCP_COLUMNS = ("cellid", "rnti", "packetsize")
 # Rows that agree in all of these are MAC PDUs of one transport block.
 _BLOCK_KEY = ("time", "frame", "subf", "slot", "1stsym", "cellid", "bwpid", "streamid", "rnti")
-_MOST_BATCHES = 40
 _MOST_ATTEMPTS = 16
 _RECENT_PACKETS = 200_000
-# Delays round up to the next of these: whole microseconds, and four digits from 10 ms on.
-DELAY_GRID_US = np.concatenate(
-    [np.arange(10_000), *(np.arange(1000, 10_000) * 10**power for power in range(1, 10))]
-)
 
 
-@dataclass(frozen=True)
-class Filter:
-    direction: str = "ul"
-    rnti: Sequence[int] | None = None
-    cell: Sequence[int] | None = None
-    mcs: Sequence[int] | None = None
-    warm_up_s: float = 0.0
-
-    def keeps(self, rows: Columns, after_warm_up: Array) -> Array:
-        for name, wanted in (("rnti", self.rnti), ("cellid", self.cell), ("mcs", self.mcs)):
-            if wanted is not None and name in rows:
-                after_warm_up = after_warm_up & np.isin(rows[name], wanted)
-        return after_warm_up
+def _kept(wanted: ReadOptions, rows: Columns, keep: Array) -> Array:
+    for name, values in (("rnti", wanted.rnti), ("cellid", wanted.cell), ("mcs", wanted.mcs)):
+        if values is not None and name in rows:
+            keep = keep & np.isin(rows[name], values)
+    return keep
 
 
 class TimeBatches:
     """Counts by stretch of time and by kind. The stretches double as a trace goes on."""
 
     def __init__(self, kinds: int) -> None:
-        self.counts = np.zeros((_MOST_BATCHES, kinds), np.int64)
+        self.counts = np.zeros((MOST_BATCHES, kinds), np.int64)
         self.start_s, self.width_s = np.nan, 1e-3
 
     def add(self, times: Floats, kinds: Array, can_grow: bool = True) -> None:
         if np.isnan(self.start_s):
             self.start_s = float(times.min())
-        while can_grow and times.max() - self.start_s >= _MOST_BATCHES * self.width_s:
+        while can_grow and times.max() - self.start_s >= MOST_BATCHES * self.width_s:
             merged = self.counts[::2] + self.counts[1::2]
             self.counts = np.concatenate([merged, np.zeros_like(merged)])
             self.width_s *= 2
         batches = ((times - self.start_s) / self.width_s).astype(np.int64)
-        cells = batches.clip(0, _MOST_BATCHES - 1) * self.counts.shape[1] + kinds
+        cells = batches.clip(0, MOST_BATCHES - 1) * self.counts.shape[1] + kinds
         np.add.at(self.counts.reshape(-1), cells, 1)
 
 
@@ -73,10 +63,11 @@ class Tally:
 
     batches: TimeBatches
     cells: set[int] = field(default_factory=set)  # before any selection
+    rntis: set[int] = field(default_factory=set)  # the same
     ues: set[int] = field(default_factory=set)
     sizes: set[int] = field(default_factory=set)  # the largest of each chunk
     mcs: set[int] = field(default_factory=set)
-    last_slot: int = 0
+    sample: TimingSample = field(default_factory=TimingSample)
     end_s: float = 0.0
     recent_s: Floats = field(default_factory=lambda: np.empty(0))  # the last sending times
 
@@ -96,6 +87,7 @@ def _selected(
     tally: Tally, rows: Columns, keep: Array, names: tuple[str, ...]
 ) -> Iterator[Columns]:
     tally.cells |= _distinct(rows["cellid"])
+    tally.rntis |= _distinct(rows["rnti"])
     tally.end_s = max(tally.end_s, float(rows["time"].max()))
     if keep.any():
         kept = slice(None) if keep.all() else np.flatnonzero(keep)
@@ -104,7 +96,7 @@ def _selected(
         yield chosen
 
 
-def count_blocks(path: Path, wanted: Filter) -> Tally:
+def count_blocks(path: Path, wanted: ReadOptions) -> Tally:
     """The kinds are 2 × rv + corrupt."""
     tally = Tally(TimeBatches(2 * _MOST_ATTEMPTS))
     last_key = None
@@ -115,19 +107,20 @@ def count_blocks(path: Path, wanted: Filter) -> Tally:
         for column in key:
             is_new[1:] |= column[1:] != column[:-1]
         last_key = [column[-1] for column in key]
-        keep = wanted.keeps(rows, is_new & (rows["time"] >= wanted.warm_up_s))
-        for blocks in _selected(tally, rows, keep, ("rv", "corrupt", "mcs", "tbsize", "slot")):
+        keep = _kept(wanted, rows, is_new & (rows["time"] >= wanted.warm_up_s))
+        tally.sample.add(rows, keep)
+        for blocks in _selected(tally, rows, keep, ("rv", "corrupt", "mcs", "tbsize")):
             tally.batches.add(blocks["time"], 2 * blocks["rv"] + blocks["corrupt"])
             tally.mcs |= _distinct(blocks["mcs"])
             tally.sizes.add(int(blocks["tbsize"].max()))
-            tally.last_slot = max(tally.last_slot, int(blocks["slot"].max()))
     return tally
 
 
-def count_sent(path: Path, wanted: Filter) -> Tally:
+def count_sent(path: Path, wanted: ReadOptions) -> Tally:
     tally = Tally(TimeBatches(1))
     for rows in trace_rows(path, _PDCP_COLUMNS, None):
-        keep = wanted.keeps(rows, rows["time"] >= wanted.warm_up_s)
+        keep = _kept(wanted, rows, rows["time"] >= wanted.warm_up_s)
+        keep &= ~rows.get("is_received", np.False_)
         for packets in _selected(tally, rows, keep, ("packetsize",)):
             tally.batches.add(packets["time"], np.zeros(1, np.int64))
             tally.sizes.add(int(packets["packetsize"].max()))
@@ -135,17 +128,19 @@ def count_sent(path: Path, wanted: Filter) -> Tally:
     return tally
 
 
-def count_received(path: Path, wanted: Filter, sent: Tally) -> Tally:
+def count_received(path: Path, wanted: ReadOptions, sent: Tally) -> Tally:
     """The kinds index DELAY_GRID_US, and the batches are those in which the packets were sent."""
     tally = Tally(TimeBatches(len(DELAY_GRID_US)))
     tally.batches.start_s, tally.batches.width_s = sent.batches.start_s, sent.batches.width_s
     for rows in trace_rows(path, (*_PDCP_COLUMNS, "delay_s"), None):
         # Both columns have six digits, so the difference can fall just short of the sending time.
-        rounding = 0.55 * 10 ** (np.floor(np.log10(np.maximum(rows["time"], 1e-9))) - 5)
-        rows["sent"] = rows["time"] - rows["delay_s"] + rounding
-        keep = wanted.keeps(rows, (rows["sent"] >= wanted.warm_up_s) | (wanted.warm_up_s == 0))
+        rows["sent"] = rows["time"] - rows["delay_s"] + time_rounding_s(rows["time"])
+        keep = _kept(wanted, rows, (rows["sent"] >= wanted.warm_up_s) | (wanted.warm_up_s == 0))
+        keep &= rows.get("is_received", np.True_)
         for packets in _selected(tally, rows, keep, ("sent", "delay_s")):
             steps: Ints = np.searchsorted(DELAY_GRID_US, np.round(packets["delay_s"] * 1e6, 4))
             tally.batches.add(packets["sent"], steps, can_grow=False)
-            tally.recent_s = np.append(tally.recent_s, packets["sent"])[-_RECENT_PACKETS:]
+            tally.recent_s = np.append(tally.recent_s, packets["time"] - packets["delay_s"])[
+                -_RECENT_PACKETS:
+            ]
     return tally

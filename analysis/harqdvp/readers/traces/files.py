@@ -1,51 +1,117 @@
-"""Which files of a folder are one run's 5G-LENA text traces."""
+"""Which files are one run's text traces: by their names, or failing that by their headers."""
 
 import re
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.readers.options import option, warn
+from harqdvp.support.errors import InputError
+from harqdvp.support.text_files import head_of
+
+_HEADER = re.compile(r"^(?=.*\btime\b)(?=.*\brnti\b).*", re.IGNORECASE | re.MULTILINE)
+_TAG_EDGES = "-_. "
 
 
 class TraceFiles(NamedTuple):
-    phy: Path | None
-    sent: Path | None
-    received: Path | None
+    phy: Path | None = None
+    sent: Path | None = None
+    received: Path | None = None  # the same file as `sent` in the mmWave module
 
 
-def _tagged(folder: Path, name: str) -> dict[Path, str]:
-    pattern = re.compile(rf"(?!\._)(.*){name}(.*)\.txt(?:\.gz)?", re.IGNORECASE)
+def trace_roles(head: str) -> tuple[str, ...]:
+    """The fields of TraceFiles that a file with this beginning can fill."""
+    header = _HEADER.search(head, 0, 20_000)
+    words = set(re.findall(r"\w+", header[0].lower())) if header else set()
+    if {"tbsize", "corrupt"} <= words:
+        return ("phy",)
+    if {"type", "lcid", "size", "delay"} <= words:
+        return ("sent", "received")
+    if {"lcid", "packetsize"} <= words:
+        return ("received",) if "delay" in words else ("sent",)
+    return ()
+
+
+def files_in(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if path.is_file() and path.name[0] != "."]
+
+
+def _tags(folder: Path, name: str) -> dict[Path, str]:
+    pattern = re.compile(rf"(.*){name}(.*)\.txt(?:\.gz)?", re.IGNORECASE)
     return {
-        path: "-".join(filter(None, (part.strip("-_. ") for part in match.groups())))
-        for path in sorted(folder.iterdir())
-        if path.is_file() and (match := pattern.fullmatch(path.name))
+        path: "-".join(filter(None, (part.strip(_TAG_EDGES) for part in match.groups())))
+        for path in files_in(folder)
+        if (match := pattern.fullmatch(path.name))
     }
 
 
-def find_trace_files(folder: Path, direction: str = "ul", tag: str | None = None) -> TraceFiles:
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder")
+def _names(direction: str) -> list[str]:
     link = direction.capitalize()
-    names = ("RxPacketTrace", f"Nr{link}PdcpTxStats", f"Nr{link}PdcpRxStats")
+    return [
+        "RxPacketTrace",
+        *(f"(?:Nr{link}Pdcp{end}Stats|(?<!Nr){link}PdcpStats)" for end in ("Tx", "Rx")),
+    ]
+
+
+def _by_name(folder: Path, direction: str, tag: str | None) -> TraceFiles:
     chosen, tags = [], set()
-    for name in names:
-        found = _tagged(folder, name)
-        paths = [path for path in found if tag is None or found[path] == tag.strip("-_. ")]
+    for name, role in zip(_names(direction), TraceFiles._fields, strict=True):
+        found = _tags(folder, name)
+        if role != "phy":  # LTE's files of this name hold means.
+            found = {
+                p: t for p, t in found.items() if "pdcpstats" not in p.name.lower() or _roles(p)
+            }
+        paths = [path for path in found if tag is None or found[path] == tag.strip(_TAG_EDGES)]
         if len(paths) > 1:
-            listed = ", ".join(path.name for path in paths)
-            raise InputError(f"{folder} holds several runs ({listed}); choose one by its tag")
+            own = sorted({repr(found[path]) for path in paths})
+            hint = f"set {option('tag')} to {' or '.join(own)}" if len(own) > 1 else "keep one"
+            raise InputError(
+                f"{folder} holds several runs ({', '.join(p.name for p in paths)}); {hint}"
+            )
+        if tag is not None and found and not paths:
+            warn(folder, f"leaving out {min(found).name}, which lacks the tag {tag!r}")
         chosen.append(paths[0] if paths else None)
         tags |= {found[path] for path in paths}
-    files = TraceFiles(*chosen)
-    if not files.phy and not (files.sent and files.received):
-        tagged = f" with the tag {tag!r}" if tag else ""
-        raise InputError(
-            f"{folder} has neither {names[0]}.txt nor {names[1]}.txt and {names[2]}.txt{tagged}"
-        )
     if len(tags - {""}) > 1:
-        message = (
-            f"{folder}: the files have the tags {', '.join(sorted(tags))}; taking them as one run"
-        )
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        warn(folder, f"the files have the tags {', '.join(sorted(tags))}; taking them as one run")
+    return TraceFiles(*chosen)
+
+
+def _roles(path: Path) -> tuple[str, ...]:
+    try:
+        return trace_roles(head_of(path))
+    except InputError:  # A picture or a capture is no trace.
+        return ()
+
+
+def _by_content(folder: Path, direction: str) -> TraceFiles:
+    """Renamed files. RLC's and the other direction's have the same headers, so names count."""
+    other = "dl|downlink" if direction == "ul" else "ul|uplink"
+    found: dict[str, Path] = {}
+    for path in files_in(folder):
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]", " ", path.name).lower()
+        for role in () if re.search(rf"\b({other}|rlc)\b", words) else _roles(path):
+            if found.setdefault(role, path) != path:
+                raise InputError(
+                    f"{folder} holds several runs ({found[role].name}, {path.name}); "
+                    "give each a folder of its own"
+                )
+    return TraceFiles(**found)
+
+
+def _around(path: Path) -> TraceFiles:
+    """One file. A list of the packets sent needs that of those received, and the other way."""
+    files = TraceFiles(**dict.fromkeys(_roles(path), path))
+    if bool(files.sent) != bool(files.received):
+        ours, theirs = ("Tx", "Rx") if files.sent else ("Rx", "Tx")
+        partner = path.with_name(path.name.replace(ours, theirs))
+        if partner != path and partner.is_file():
+            return TraceFiles(None, files.sent or partner, files.received or partner)
     return files
+
+
+def find_trace_files(path: Path, direction: str = "ul", tag: str | None = None) -> TraceFiles:
+    """Every field is None if `path` holds no traces."""
+    if not path.is_dir():
+        return _around(path)
+    files = _by_name(path, direction, tag)
+    return files if tag is not None or any(files) else _by_content(path, direction)

@@ -4,11 +4,14 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from harqdvp.readers.sheets.sheet import normalised
+from harqdvp.readers.sheets.cells import normalised
 from harqdvp.support.errors import InputError
 
 FUSED = "bwpid_and_rnti"
 UNUSED = "unused"
+# The mmWave module has other names for the same columns.
+_RENAMED = {"time_s": "time", "dl_ul": "direction", "symbol": "nsymbol", "ccid": "bwpid"}
+_MMWAVE_PDCP = {"size": "packetsize", "delay": "delay_ns"}
 _HEADER = re.compile(rb"^(?=.*\btime\b)(?=.*\brnti\b).*\n", re.IGNORECASE | re.MULTILINE)
 
 
@@ -29,9 +32,11 @@ def find_header(path: Path, head: bytes, required: tuple[str, ...]) -> Header:
     delimiter = max("\t;,| ", key=lambda candidate: candidate != " " and candidate in text)
     delimiter = delimiter if delimiter in text else " "
     names = [normalised(name) for name in text.rstrip(delimiter).split(delimiter)]
-    names = ["time" if name == "time_s" else name for name in names]
+    renamed = _RENAMED | (_MMWAVE_PDCP if "type" in names else {})
+    names = [renamed.get(name, name) for name in names]
     lines = head.count(b"\n", 0, match.end())
-    if missing := [name for name in ("time", *required) if name not in names]:
+    present = {*names, *["delay_s"] * ("delay_ns" in names)}
+    if missing := [name for name in ("time", *required) if name not in present]:
         raise InputError(f"{path}, line {lines}: the header has no column {missing[0]}")
     if len(set(names)) < len(names):
         raise InputError(f"{path}, line {lines}: the header has a column twice")

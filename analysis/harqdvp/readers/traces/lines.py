@@ -28,6 +28,9 @@ class Lines:
         """All but blank lines, comments and repeated headers."""
         first = self._bytes[self._starts[:-1]]
         mask: Array = (first >= ord("0")) & (first <= ord("9"))
+        if not mask.all():  # The mmWave module's rows begin with UL, DL, Tx or Rx.
+            second, third = (self._bytes.take(self._starts[:-1] + n, mode="clip") for n in (1, 2))
+            mask |= ((second == ord("L")) | (second == ord("x"))) & (third == ord("\t"))
         for line in np.flatnonzero(~mask):
             mask[line] = not _NOT_A_ROW.fullmatch(self._chunk, *self._starts[line : line + 2])
         return mask

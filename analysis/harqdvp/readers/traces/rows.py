@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from harqdvp.readers.line_chunks import line_chunks
 from harqdvp.readers.traces.layout import FUSED, UNUSED, Header, find_header, row_layout
+from harqdvp.readers.traces.line_chunks import line_chunks
 from harqdvp.readers.traces.lines import Lines, joined
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
@@ -26,12 +26,21 @@ _WHOLE = (
 )
 _TYPES = {
     **dict.fromkeys((*_WHOLE.split(), "corrupt", "lcid", "packetsize"), pa.uint32()),
-    **dict.fromkeys(("time", "sinr_db", "tbler", "delay_s"), pa.float64()),
+    **dict.fromkeys(("time", "sinr_db", "tbler", "delay_s", "delay_ns"), pa.float64()),
     "direction": pa.dictionary(pa.int32(), pa.binary()),
+    "type": pa.dictionary(pa.int32(), pa.binary()),
     FUSED: pa.string(),
     UNUSED: pa.null(),
 }
-_HIGHEST = {"time": 1e9, "delay_s": 1e6, "corrupt": 1, "rv": 15, "mcs": 31, "rnti": 65535}
+_HIGHEST = {
+    "time": 1e9,
+    "delay_s": 1e6,
+    "corrupt": 1,
+    "rv": 15,
+    "mcs": 31,
+    "rnti": 65535,
+    "slot": 63,
+}
 
 
 class _BadLine(Exception):
@@ -67,7 +76,14 @@ class _Parser:
         if (fused := arrays.pop(FUSED, None)) is not None:
             arrays["bwpid"] = pc.utf8_slice_codeunits(fused, 0, 1).cast(pa.uint32())
             arrays["rnti"] = pc.utf8_slice_codeunits(fused, 1).cast(pa.uint32())
+        kinds = arrays.pop("type", None)
         columns = {name: _numbers(array) for name, array in arrays.items()}
+        if kinds is not None:  # The mmWave module has the packets sent and received in one file.
+            words = [word.strip() for word in kinds.dictionary.to_pylist()]
+            if not set(words) <= {b"Tx", b"Rx"}:
+                raise ValueError("the type must be Tx or Rx")
+            columns["is_received"] = np.equal(words, b"Rx")[_numbers(kinds.indices)]
+            columns["delay_s"] = columns.pop("delay_ns") / 1e9
         for name in _HIGHEST.keys() & columns.keys():
             if not 0 <= columns[name].min() <= columns[name].max() <= _HIGHEST[name]:
                 raise ValueError(f"{name} must be from 0 to {_HIGHEST[name]:g}")

@@ -43,6 +43,15 @@ def find_installation(path: str | Path) -> Installation:
     root = Path(path).expanduser().resolve()
     if not root.is_dir():
         raise InputError(f"ns3: {path} is not a folder")
+    # ns-allinone, and a folder of one's own, hold the tree a level down.
+    trees = sorted(path.parents[1] for path in root.glob("*/build/include"))
+    if not any((root / place).is_dir() for place in ("build/include", "include")) and trees:
+        with_lena = [tree for tree in trees if any(tree.glob("build/lib*/libns3*-nr*"))] or trees
+        if len(with_lena) > 1:
+            raise InputError(
+                f"ns3: {path} holds several; name one of {', '.join(map(str, with_lena))}"
+            )
+        root = with_lena[0]
     base = root / "build" if (root / "build" / "include").is_dir() else root
     folders = [*base.glob("lib*"), *base.glob("lib/*-linux-*")]
     found = [

@@ -1,32 +1,28 @@
 """A large text file, gzipped or not, as UTF-8 chunks of whole lines."""
 
 import codecs
-import gzip
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from harqdvp.support.errors import HarqDvpWarning, InputError
-from harqdvp.support.text_files import marked_encoding
+from harqdvp.support.text_files import byte_blocks, marked_encoding
 
 CHUNK_BYTES = 4 << 20
 
 
 def _blocks(path: Path) -> Iterator[bytes]:
-    try:
-        with path.open("rb") as raw:
-            file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
-            block = file.read(CHUNK_BYTES)
+    decoder, only_returns = None, False
+    for number, block in enumerate(byte_blocks(path, CHUNK_BYTES)):
+        if number == 0:
             encoding = marked_encoding(block)
             decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
             only_returns = b"\r" in block and b"\n" not in block
-            while block:
-                block = decoder.decode(block).encode() if decoder else block
-                yield block.replace(b"\r", b"\n") if only_returns else block
-                block = file.read(CHUNK_BYTES)
-    except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+        try:
+            block = decoder.decode(block).encode() if decoder else block
+        except UnicodeDecodeError as error:
+            raise InputError(f"cannot read {path}: {error}") from None
+        yield block.replace(b"\r", b"\n") if only_returns else block
 
 
 def line_chunks(path: Path) -> Iterator[bytes]:

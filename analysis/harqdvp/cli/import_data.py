@@ -1,0 +1,110 @@
+"""Read measured delays and error rates from a file or a folder, recognised by its content."""
+
+import argparse
+from pathlib import Path
+
+from harqdvp.cli import arguments
+from harqdvp.cli.output import print_json, print_rows
+from harqdvp.readers.options import GAPS, ReadOptions
+from harqdvp.support.console import our_warnings, warn
+from harqdvp.support.errors import InputError
+from harqdvp.system.link import checked_deadlines
+
+
+def _lost(text: str) -> int | str:
+    if text.lower() != GAPS and not 0 <= arguments.whole(text) <= 1e12:
+        raise argparse.ArgumentTypeError(f"must be from 0 to 1e12, or {GAPS}")
+    return GAPS if text.lower() == GAPS else arguments.whole(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "path",
+        type=Path,
+        help="traces of 5G-LENA or the mmWave module, FlowMonitor's XML, the JSON of irtt or nlmt, "
+        "ping's output, a delay list or a PER table",
+    )
+    add("--deadline", type=arguments.numbers, default=[2, 3, 5, 8, 10], metavar="MS,...")
+    add(
+        "--method",
+        type=arguments.methods,
+        default=[],
+        metavar="NAME,...",
+        help="also run these models",
+    )
+    add(
+        "--per",
+        type=arguments.numbers,
+        metavar="P1,P2,...",
+        help="error rates for --method, in place of the file's",
+    )
+    add(
+        "--burst",
+        type=arguments.number,
+        metavar="PACKETS",
+        help="those that one fade can hit, for intervals",
+    )
+    arguments.add_plot_flag(parser, "the delay's CCDF with its interval, and the models")
+    arguments.add_format_flag(parser)
+    add = parser.add_argument_group("traces").add_argument
+    add("--direction", choices=("ul", "dl"), type=str.lower, default="ul")
+    add("--rnti", type=arguments.wholes, metavar="N,...", help="only these UEs")
+    add("--cell", type=arguments.wholes, metavar="N,...", help="only these cells")
+    add(
+        "--mcs", type=arguments.wholes, metavar="N,...", help="only blocks, or rows, with these MCS"
+    )
+    add(
+        "--warm-up",
+        dest="warm_up_s",
+        type=arguments.number,
+        default=0,
+        metavar="SECONDS",
+        help="skip the start",
+    )
+    add("--tag", help="the run to read, if the folder holds several")
+    add = parser.add_argument_group("other files").add_argument
+    add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor")
+    add("--column", help="the delay's, in a list; send, receive or rtt for irtt")
+    add("--unit", choices=("s", "ms", "us", "ns"), type=str.lower, help="if the file names none")
+    add(
+        "--lost",
+        type=_lost,
+        default=0,
+        metavar="N",
+        help=f"packets that the file lacks, or {GAPS} for those in its sequence numbers",
+    )
+    add("--sheet", help="of a workbook in which several hold data")
+    add("--snr", type=arguments.number, metavar="DB", help="only this row of a PER table")
+    arguments.add_link_flags(
+        parser, "For --method. The load and the timing come from the traces where they can."
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    from harqdvp.cli.import_report import report_on
+
+    if options.burst is not None and options.burst < 1:
+        raise InputError(f"--burst must be at least 1, not {options.burst:g}")
+    options.deadline, notes = checked_deadlines(options.deadline), list[str]()
+    reading = ReadOptions.of(options)
+    try:
+        with our_warnings(notes.append):
+            report = report_on(options.path, reading, options)
+    finally:
+        for note in notes:
+            warn(note)
+    if options.format == "json":
+        print_json(report.as_json() | {"warnings": notes})
+        return
+    if options.format == "csv":
+        print_rows(report.per + report.dvp, "csv")
+        for note in report.assumed:
+            warn(f"assuming {note}")
+        return
+    print(report.headline)
+    for rows in filter(None, (report.per, report.dvp)):
+        print()
+        print_rows(rows, "table")
+    if report.assumed:
+        print("\nAssumed:", *report.assumed, sep="\n- ")

@@ -1,0 +1,254 @@
+"""What `harqdvp import` finds in a file, and what the models make of it."""
+
+import argparse
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harqdvp.cli import arguments
+from harqdvp.cli.model_rows import Row, ccdf_rows, method_rows
+from harqdvp.cli.output import tidy
+from harqdvp.readers.delays.measured import ASSUMED_BURST, MeasuredDelays
+from harqdvp.readers.options import ReadOptions, warn
+from harqdvp.readers.recognise import PER_TABLE, read_run, recognise, warn_of_unused
+from harqdvp.readers.traces.run import RunData
+from harqdvp.readers.traces.timing import link_timing
+from harqdvp.support.arrays import Array
+from harqdvp.support.errors import HarqDvpError, InputError
+from harqdvp.support.intervals import proportion
+from harqdvp.system.link import LINK_PARAMETERS, Link
+from harqdvp.system.method_names import MEASURED
+from harqdvp.system.point import PARAMETERS
+
+_PLOTTED_STEPS = 300
+_NOT_IN_ANY_FILE = ("cs_period", "queue_size", "decode_slots")
+
+
+@dataclass
+class Report:
+    headline: str
+    facts: dict[str, Any] = field(default_factory=dict)
+    per: list[Row] = field(default_factory=list)
+    dvp: list[Row] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+
+    def as_json(self) -> dict[str, Any]:
+        rows = self.per if len(self.facts.get("points", ())) < 2 else []
+        nothing = {"sent": None, "received": None}
+        return _vectors(rows) | nothing | self.facts | {"dvp": self.dvp, "assumed": self.assumed}
+
+
+def _vectors(per: list[Row]) -> dict[str, list[Any]]:
+    return {name: [row.get(name) for row in per] for name in ("transmissions", "failures", "per")}
+
+
+def _per_rows(attempts: Array, burst: float) -> list[Row]:
+    rows = []
+    for number, (sent, failed) in enumerate(attempts.transpose(1, 2, 0), 1):
+        per, low, high = proportion(failed, sent, burst) if sent.any() else (1.0, 0.0, 1.0)
+        counts = {
+            "attempt": number,
+            "transmissions": int(sent.sum()),
+            "failures": int(failed.sum()),
+        }
+        rows.append(counts | {"per": per, "ci_low": low, "ci_high": high})
+    return rows
+
+
+def _measured_row(delays: MeasuredDelays, deadline: float, burst: float) -> Row:
+    late, packets = delays.violations(deadline)
+    dvp, low, high = proportion(late, packets, burst)
+    row = {"method": MEASURED, "deadline_ms": tidy(deadline), "dvp": dvp if packets.any() else None}
+    row |= {
+        "ci_low": low,
+        "ci_high": high,
+        "violations": int(late.sum()),
+        "packets": int(packets.sum()),
+    }
+    if undecided := delays.undecided_in_bin(deadline):
+        least = proportion(late - undecided, packets, burst)
+        row |= {"ci_low": least.low, "dvp_low": least.value, "dvp_high": dvp}
+    return row
+
+
+def _warn_of_rows(path: Path, rows: list[Row]) -> None:
+    for row in rows:
+        at = f"{row['deadline_ms']:g} ms"
+        if row["dvp"] is None:
+            warn(path, f"no DVP at {at}: every packet was sent less than that before the run's end")
+        if "dvp_low" in row:
+            span = f"{row['dvp_low']:.4g} to {row['dvp_high']:.4g}"
+            warn(path, f"{at} is inside a bin of the histogram, so the DVP is from {span}")
+
+
+def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace) -> Link | None:
+    """None, with a warning, if no model applies."""
+    given = arguments.link_values(options)
+    if not (per := options.per or [row["per"] for row in report.per]):
+        warn(path, "no model runs, as it gives no error rates; --per can give them")
+        return None
+    timing, assumed = link_timing(data.timing, given) if data.timing else ({}, [])
+    values = timing | given
+    if "arrival_prob" not in values:
+        if not (data.delays and data.delays.packets_per_s):
+            warn(path, "no model runs, as it does not show the load; --arrival can give it")
+            return None
+        values["arrival_prob"] = data.delays.packets_per_s * values.get("slot_ms", 1) / 1000
+        if values["arrival_prob"] >= 1 - 1e-9:
+            warn(
+                path,
+                f"no model takes {values['arrival_prob']:.3g} packets a slot; they have under 1",
+            )
+            return None
+    link = Link(per, **values)
+    unsaid = [
+        PARAMETERS[name].cli_flag + f" {getattr(link, name)}"
+        for name in _NOT_IN_ANY_FILE
+        if name not in given
+    ]
+    if not data.timing:
+        unsaid += [
+            f"{flag} {getattr(link, name)}"
+            for flag, name, _ in arguments.TIMING_FLAGS
+            if name not in given
+        ]
+    report.assumed += assumed + [f"for the models, {' '.join(unsaid)}"] * bool(unsaid)
+    return link
+
+
+def _run_models(path: Path, link: Link, options: argparse.Namespace, label: Row) -> list[Row]:
+    rows = []
+    for method in options.method:
+        try:
+            rows += [label | row for row in method_rows(link, options.deadline, method)]
+        except HarqDvpError as error:
+            warn(path, f"{method} is left out: {error}")
+    return rows
+
+
+def _plot(
+    path: Path,
+    delays: MeasuredDelays | None,
+    burst: float,
+    link: Link | None,
+    report: Report,
+    options: argparse.Namespace,
+) -> None:
+    from harqdvp.figures.single import draw_ccdf
+
+    methods = list(dict.fromkeys(row["method"] for row in report.dvp if row["method"] != MEASURED))
+    if delays is None and not methods:
+        raise InputError(f"{path} has no delays, so --plot needs a model, such as --method exact")
+    horizon, rows = max(options.deadline), []
+    if delays:
+        horizon = max(horizon, 1.05 * delays.delays_ms.max(initial=0))
+        steps = np.unique([0, *delays.delays_ms, horizon])
+        if len(steps) > _PLOTTED_STEPS:
+            steps = np.union1d(steps[:: len(steps) // 100], np.linspace(0, horizon, 200))
+        rows = [
+            row for step in steps if (row := _measured_row(delays, step, burst))["dvp"] is not None
+        ]
+    for method in methods if link else ():
+        assert link is not None
+        rows += ccdf_rows(link, min(horizon, max(*options.deadline, 200 * link.slot_ms)), method)
+    quantity = "Round-trip delay" if delays and delays.is_round_trip else "Delay"
+    draw_ccdf(options.plot, rows, path.resolve().name, quantity)
+
+
+def _report_on_run(
+    path: Path, name: str, reading: ReadOptions, options: argparse.Namespace
+) -> Report:
+    data = read_run(path, reading)
+    delays, report = data.delays, Report(f"Read {name}.", {"format": name})
+    burst = options.burst or (delays.assumed_burst if delays else ASSUMED_BURST)
+    if delays:
+        kind, received = (
+            "round trip" if delays.is_round_trip else "one way",
+            int(delays.received.sum()),
+        )
+        report.headline += f" {delays.sent} packets sent, {received} received"
+        report.headline += "; each delay is a round trip." if delays.is_round_trip else "."
+        report.facts |= {"sent": delays.sent, "received": received, "delay": kind}
+        report.dvp = [_measured_row(delays, deadline, burst) for deadline in options.deadline]
+        report.assumed += delays.assumed
+        _warn_of_rows(path, report.dvp)
+    if data.attempts is not None:
+        report.per = _per_rows(data.attempts, burst)
+    if data.timing:
+        report.facts |= {
+            "slot_ms": data.timing.slot_ms,
+            "round_trip_slots": data.timing.round_trip_slots,
+        }
+    if options.burst is None:
+        report.assumed.append(
+            f"clusters of {burst:g} late packets, for limits that the data cannot give; --burst"
+            " sets it"
+        )
+    link = _link(path, data, report, options) if options.method else None
+    given = arguments.link_values(options)
+    if data.timing:
+        used = Link([0], **link_timing(data.timing, given)[0] | given)
+        for key, flag in (("slot_ms", "slot_ms"), ("round_trip_slots", "feedback_slots")):
+            report.facts[key] = getattr(used, key) if flag in given else report.facts[key]
+        slot, trip = report.facts["slot_ms"], report.facts["round_trip_slots"]
+        report.headline += f" A slot is {slot:g} ms." if slot else ""
+        report.headline += f" The HARQ round trip is {trip} slots." if trip else ""
+    if link:
+        report.dvp += _run_models(path, link, options, {})
+    if options.plot:
+        _plot(path, delays, burst, link, report, options)
+    return report
+
+
+def _report_on_table(path: Path, reading: ReadOptions, options: argparse.Namespace) -> Report:
+    from harqdvp.readers.error_rates.per_table import read_per_table
+
+    warn_of_unused(path, PER_TABLE, reading)
+    rows, attempts = read_per_table(path, reading.sheet)
+    for name, wanted in (
+        ("snr_db", None if options.snr is None else [options.snr]),
+        ("mcs", reading.mcs),
+    ):
+        have = sorted({row.values[name] for row in rows if name in row.values})
+        if wanted and not (rows := [row for row in rows if row.values.get(name) in wanted]):
+            raise InputError(f"{path} has no row with {name} {wanted[0]:g}; it has {have}")
+    report = Report(
+        f"Read a PER table of {len(rows)} points.", {"format": PER_TABLE.name, "points": []}
+    )
+    link, given = None, arguments.link_values(options)
+    for row in rows:
+        numbers = range(1, attempts + 1)
+        if row.counts:
+            per = _per_rows(
+                np.array([[row.counts.get(m, (0, 0)) for m in numbers]]), options.burst or 1
+            )
+        else:
+            per = [{"attempt": m, "per": row.per.get(m) or float(m > 1)} for m in numbers]
+            if len(row.per) < attempts or 0 in list(row.per.values())[1:]:
+                warn(path, "an empty cell, or a 0 after p1, counts as not observed, and 1 is used")
+        report.facts["points"].append(row.values | _vectors(per))
+        report.per += [row.values | each for each in per]
+        if options.method:
+            link = Link(
+                [each["per"] for each in per],
+                **{k: v for k, v in row.values.items() if k in LINK_PARAMETERS} | given,
+            )
+            report.dvp += _run_models(path, link, options, row.values)
+    if options.method:
+        report.assumed.append("the paper's link, but for the table's columns and the flags")
+    if options.plot:
+        if len(rows) > 1:
+            raise InputError(
+                f"{path} has {len(rows)} points; choose one to plot with --snr and --mcs"
+            )
+        _plot(path, None, 1, link, report, options)
+    return report
+
+
+def report_on(path: Path, reading: ReadOptions, options: argparse.Namespace) -> Report:
+    kind, path = recognise(path, reading)
+    if kind is PER_TABLE:
+        return _report_on_table(path, reading, options)
+    return _report_on_run(path, kind.name, reading, options)

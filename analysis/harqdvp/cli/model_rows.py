@@ -1,0 +1,44 @@
+"""A method's DVP as rows to print or to draw."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from harqdvp.cli.output import tidy
+from harqdvp.system.link import Channel, Link, checked_deadlines
+
+Row = dict[str, Any]
+
+
+def method_rows(
+    link: Link,
+    deadlines: Sequence[float],
+    method: str,
+    channel: Channel | None = None,
+    packets: int = 1_000_000,
+    seed: int = 1,
+) -> list[Row]:
+    # Numba is slow to import, and --help needs none.
+    from harqdvp.models.exact import delay_distribution
+    from harqdvp.models.methods import dvp
+    from harqdvp.models.queue_sim import queue_sim
+
+    deadlines = checked_deadlines(deadlines)
+    if method == "queue-sim":
+        estimates = queue_sim(link, deadlines, packets, seed)
+        found = [{"dvp": value, "ci_low": low, "ci_high": high} for value, low, high in estimates]
+    elif method == "exact":
+        distribution = delay_distribution(link, horizon_ms=max(deadlines))
+        found = [
+            {"dvp": causes.dvp, **asdict(causes)} for causes in map(distribution.causes, deadlines)
+        ]
+    else:
+        found = [{"dvp": value} for value in dvp(link, deadlines, method, channel=channel)]
+    return [
+        {"method": method, "deadline_ms": tidy(deadline), **values}
+        for deadline, values in zip(deadlines, found, strict=True)
+    ]
+
+
+def ccdf_rows(link: Link, horizon_ms: float, method: str, *settings: Any) -> list[Row]:
+    return method_rows(link, link.step_deadlines(horizon_ms), method, *settings)

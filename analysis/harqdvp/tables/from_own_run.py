@@ -1,0 +1,54 @@
+"""Observations from a user's own run: text traces, or any file of delays."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from harqdvp.experiment.grid import external_point, single_values
+from harqdvp.experiment.schema import Testbed, Traces
+from harqdvp.readers.options import ReadOptions, warn
+from harqdvp.readers.recognise import read_run
+from harqdvp.readers.traces.timing import link_timing
+from harqdvp.support.errors import InputError
+from harqdvp.system.point import ATTEMPTS
+from harqdvp.tables.observation import Observation, delay_rows
+
+
+def own_observation(source: Traces | Testbed) -> Observation:
+    path, point = Path(source.path), external_point(single_values(source.point))
+    data = read_run(path, ReadOptions.of(source))
+    attempts, delays = data.attempts if isinstance(source, Traces) else None, data.delays
+    timing, assumed = link_timing(data.timing, point._asdict() | dict(source))
+    # 5G-LENA allows four attempts, unless failures show that its retransmissions were off.
+    if attempts is not None and not attempts[:, -1, 1].any():
+        attempts = np.pad(attempts, ((0, 0), (0, max(0, ATTEMPTS - attempts.shape[1])), (0, 0)))
+    for note in (assumed if attempts is not None else []) + (delays.assumed if delays else []):
+        warn(path, f"assuming {note}")
+    if delays and delays.packets_per_s and attempts is not None:
+        load = delays.packets_per_s * timing["slot_ms"] / 1000
+        if not math.isclose(load, point.arrival_prob, rel_tol=0.1):
+            hint = "set `arrival_prob` under `point`" if load < 1 else "no model takes over 1"
+            warn(
+                path,
+                f"a UE sent {load:.3g} packets a slot, and the models use {point.arrival_prob:.3g};"
+                f" {hint}",
+            )
+    return Observation(
+        point,
+        timing["feedback_slots"],
+        timing["slot_ms"],
+        attempts,
+        delays=delay_rows(delays.delays_ms, delays.received, delays.lost) if delays else None,
+        measured=delays,
+        stated_burst=source.burst,
+    )
+
+
+def read_testbed(source: Testbed) -> Observation:
+    seen = own_observation(source)
+    if seen.measured is None:
+        raise InputError(
+            f"{source.path} holds no delays; for its error rates, name it under `traces`"
+        )
+    return seen
