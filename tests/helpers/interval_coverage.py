@@ -41,7 +41,7 @@ def coverage(fade_ms, events, runs, truth_packets):
     late = _late(fade_ms, truth_packets)
     truth = late.mean()
     packets = max(BATCHES, round(events / truth))
-    starts = np.random.default_rng(events).integers(len(late) - packets, size=runs)
+    starts = np.random.default_rng(round(10 * events)).integers(len(late) - packets, size=runs)
     found = {}
     for name, estimate in (("simulated", _as_simulated), ("listed", _as_listed)):
         values, low, high = np.transpose([estimate(late[s : s + packets], fade_ms) for s in starts])
