@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning, InputError, TooLargeError
 from harqdvp.support.shipped import WORKFLOW
 from harqdvp.support.version import __version__ as __version__
-from harqdvp.system.link import Channel, Link
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
 from harqdvp.system.method_names import METHODS
 
 if TYPE_CHECKING:

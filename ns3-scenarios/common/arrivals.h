@@ -11,9 +11,27 @@
 namespace harqdvp
 {
 
-/// Draws the slots of all Bernoulli arrivals ahead, so that a scheduler can skip empty slots.
+/// With no offset given, each twentieth of the packets has a stretch at every offset.
+inline std::vector<int64_t> PeriodicSlots(const Options& options)
+{
+    const int64_t period = std::llround(options.trafficPeriodMs / options.SlotMs());
+    const int64_t stretch = std::max<int64_t>(1, options.packets / (20 * period));
+    std::vector<int64_t> slots(options.packets);
+    for (int64_t packet = 0; packet < options.packets; ++packet)
+    {
+        slots[packet] = packet * period +
+                        (options.trafficOffset < 0 ? packet / stretch : options.trafficOffset);
+    }
+    return slots;
+}
+
+/// Draws the slots of all arrivals ahead, so that a scheduler can skip empty slots.
 inline std::vector<int64_t> DrawArrivalSlots(const Options& options)
 {
+    if (options.trafficPeriodMs > 0)
+    {
+        return PeriodicSlots(options);
+    }
     auto uniform = ns3::CreateObject<ns3::UniformRandomVariable>();
     uniform->SetStream(0);
     const double logIdle = std::log1p(-options.arrivalProb);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "common/cell.h"
 
+#include "common/combining.h"
 #include "common/control-shortcut.h"
 #include "common/fading-shortcut.h"
+#include "common/release.h"
 #include "common/timing.h"
 
 #include "ns3/cc-bwp-helper.h"
@@ -27,7 +29,6 @@ namespace
 {
 
 constexpr double kCarrierHz = 3.725e9;
-constexpr double kResourceBlockHz = 180e3;
 constexpr double kThermalNoiseDbmPerHz = -174;
 constexpr double kNoiseFigureDb = 5;
 /// Random access fails on narrower carriers.
@@ -42,16 +43,36 @@ Ptr<Node> NodeAt(Vector position)
     return node;
 }
 
+double ResourceBlockHz(const Options& options)
+{
+    return 180e3 / options.SlotMs();
+}
+
 /// Only the allocated blocks matter and every block costs time, so keep the carrier narrow.
-double CarrierWidthHz(uint32_t nRb)
+double CarrierWidthHz(const Options& options)
 {
     constexpr double stepHz = 100e3;
-    return std::ceil(std::max(nRb, kLeastCarrierRb) * kResourceBlockHz / stepHz) * stepHz;
+    return std::ceil(std::max(options.nRb, kLeastCarrierRb) * ResourceBlockHz(options) / stepHz) *
+           stepHz;
+}
+
+void SetFrame(const Options& options)
+{
+    std::string pattern;
+    for (const char slot : options.tdd)
+    {
+        pattern += std::string(1, slot) + (slot == 'D' || slot == 'U' ? "L|" : "|");
+    }
+    Config::SetDefault("ns3::NrGnbPhy::Pattern", StringValue(pattern));
+    Config::SetDefault("ns3::NrGnbPhy::Numerology", UintegerValue(options.numerology));
+    // A process also expires after as many slots as there are processes.
+    Config::SetDefault("ns3::NrGnbMac::NumHarqProcess", UintegerValue(48));
+    Config::SetDefault("ns3::NrUeMac::NumHarqProcess", UintegerValue(48));
 }
 
 void SetDefaults(const Options& options)
 {
-    const auto decoding = TimeValue(Seconds(options.decodeSlots * 1e-3));
+    const auto decoding = TimeValue(Seconds(options.decodeSlots * options.SlotMs() * 1e-3));
     const auto usedBlocks = EnumValue(NrSpectrumValueHelper::UNIFORM_POWER_ALLOCATION_USED);
     for (const std::string phy : {"ns3::NrGnbPhy::", "ns3::NrUePhy::"})
     {
@@ -67,8 +88,8 @@ void SetDefaults(const Options& options)
     Config::SetDefault("ns3::UniformPlanarArray::NumRows", UintegerValue(1));
     Config::SetDefault("ns3::UniformPlanarArray::NumColumns", UintegerValue(1));
     Config::SetDefault("ns3::ThreeGppPropagationLossModel::ShadowingEnabled", BooleanValue(false));
-    Config::SetDefault("ns3::ThreeGppChannelModel::UpdatePeriod",
-                       TimeValue(Seconds(options.channelUpdateMs * 1e-3)));
+    // BlockFading does the redrawing.
+    Config::SetDefault("ns3::ThreeGppChannelModel::UpdatePeriod", TimeValue(Seconds(0)));
     Config::SetDefault("ns3::NrMacSchedulerSrsDefault::StartingPeriodicity",
                        UintegerValue(options.csPeriod));
     for (const std::string direction : {"Ul", "Dl"})
@@ -77,22 +98,26 @@ void SetDefaults(const Options& options)
         Config::SetDefault("ns3::NrMacSchedulerNs3::StartingMcs" + direction,
                            UintegerValue(options.mcs));
     }
-    Config::SetDefault("ns3::NrGnbRrc::EpsBearerToRlcMapping", EnumValue(NrGnbRrc::RLC_UM_ALWAYS));
+    Config::SetDefault(kRlcMappingAttribute, EnumValue(NrGnbRrc::RLC_UM_ALWAYS));
     Config::SetDefault("ns3::NrRlcUm::EnablePdcpDiscarding", BooleanValue(false));
     Config::SetDefault("ns3::NrRlcUm::MaxTxBufferSize",
                        UintegerValue(options.queueSize * (options.packetBytes + kPdcpHeaderBytes)));
 }
 
-Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> channel, bool shortcuts)
+Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> channel,
+                                                       const Options& options)
 {
     const auto pathLoss =
         DynamicCast<ThreeGppPropagationLossModel>(channel->GetPropagationLossModel());
     auto fading = CreateObject<ThreeGppSpectrumPropagationLossModel>();
-    if (shortcuts)
+    auto blocks = CreateObject<BlockFading>();
+    if (options.shortcuts)
     {
         fading = CreateObject<RememberedFading>();
-        fading->SetChannelModel(CreateObject<SingleAntennaChannel>());
+        blocks = CreateObject<SingleAntennaChannel>();
     }
+    blocks->Configure(options);
+    fading->SetChannelModel(blocks);
     fading->SetChannelModelAttribute("Frequency", DoubleValue(kCarrierHz));
     fading->SetChannelModelAttribute("Scenario", StringValue("InH-OfficeMixed"));
     fading->SetChannelModelAttribute("ChannelConditionModel",
@@ -102,12 +127,17 @@ Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> chan
 
 /// 5G-LENA's UE gives up the channel with its SRS. If it began the slot holding it, it does not ask
 /// again, and that slot's HARQ feedback leaves one slot late.
-void KeepChannelForFeedback(Ptr<NrChAccessManager> access, int64_t blockedSlot, int64_t period)
+void KeepChannelForFeedback(Ptr<NrChAccessManager> access, int64_t from, const Options& options)
 {
-    const Time beforeLastSymbol = StartOf(blockedSlot) + MicroSeconds(900);
-    Simulator::Schedule(beforeLastSymbol - Simulator::Now(), [=] {
+    int64_t blockedSlot = from;
+    while (!options.IsBlocked(blockedSlot))
+    {
+        ++blockedSlot;
+    }
+    const Time beforeLastSymbol = StartOf(blockedSlot) + NanoSeconds(g_clock.slotNs * 9 / 10);
+    Simulator::Schedule(beforeLastSymbol - Simulator::Now(), [=, &options] {
         access->RequestAccess();
-        KeepChannelForFeedback(access, blockedSlot + period, period);
+        KeepChannelForFeedback(access, blockedSlot + 1, options);
     });
 }
 
@@ -116,19 +146,24 @@ void KeepChannelForFeedback(Ptr<NrChAccessManager> access, int64_t blockedSlot, 
 Cell::Cell(const Options& options, TypeId scheduler)
 {
     SetDefaults(options);
-    CcBwpCreator::SimpleOperationBandConf carrier(kCarrierHz, CarrierWidthHz(options.nRb), 1);
+    if (options.HasFrame())
+    {
+        SetFrame(options);
+    }
+    CcBwpCreator::SimpleOperationBandConf carrier(kCarrierHz, CarrierWidthHz(options), 1);
     m_band = CcBwpCreator().CreateOperationBandContiguousCc(carrier);
     auto channels = CreateObject<NrChannelHelper>();
-    channels->ConfigureFactories("InH-OfficeMixed", "LOS", "ThreeGpp");
+    channels->ConfigureFactories("InH-OfficeMixed", options.channel == "inh-nlos" ? "NLOS" : "LOS",
+                                 "ThreeGpp");
     channels->AssignChannelsToBands({m_band}, NrChannelHelper::INIT_PROPAGATION);
     const auto parts = CcBwpCreator::GetAllBwps({m_band});
     channel = parts.front().get()->GetChannel();
-    fading = CreateFading(channel, options.shortcuts);
+    fading = CreateFading(channel, options);
 
     helper = CreateObject<NrHelper>();
     helper->SetSchedulerTypeId(scheduler);
-    helper->SetUlErrorModel("ns3::NrEesmIrT1");
-    helper->SetDlErrorModel("ns3::NrEesmIrT1");
+    helper->SetUlErrorModel(ErrorModelFor(options.combining).GetName());
+    helper->SetDlErrorModel(ErrorModelFor(options.combining).GetName());
     // Devices that find a fading model in place compute each SINR twice, the second time as a MIMO
     // matrix. With one antenna the two are equal.
     if (!options.shortcuts)
@@ -148,7 +183,7 @@ Cell::Cell(const Options& options, TypeId scheduler)
     // With no core network the UE would default to an RLC that makes up its own traffic.
     ue->GetRrc()->SetUseRlcSm(false);
     helper->AttachToGnb(ue, gnb);
-    helper->ActivateDataRadioBearer(ue, NrEpsBearer(NrEpsBearer::NGBR_VIDEO_TCP_DEFAULT));
+    helper->ActivateDataRadioBearer(ue, DataFlow(DataFlow::NGBR_VIDEO_TCP_DEFAULT));
 }
 
 void Cell::EndAttach(const Options& options, bool feedbackInBlockedSlots)
@@ -157,17 +192,17 @@ void Cell::EndAttach(const Options& options, bool feedbackInBlockedSlots)
     {
         const auto access = CreateObject<NrAlwaysOnAccessManager>();
         ue->GetPhy(0)->SetCam(access);
-        KeepChannelForFeedback(access, 0, options.csPeriod);
+        KeepChannelForFeedback(access, 0, options);
     }
-    // Random access fails with these two at 0. Afterwards they give the shortest round trip.
-    gnb->GetPhy(0)->SetN1Delay(0);
-    gnb->GetPhy(0)->SetN2Delay(0);
+    // Random access fails with these two at 0, so it has 5G-LENA's own.
+    gnb->GetPhy(0)->SetN1Delay(options.k1);
+    gnb->GetPhy(0)->SetN2Delay(options.k2);
 
     // The fading has a mean gain of 1, so the path loss alone sets the mean SNR.
     const double pathGainDb = channel->GetPropagationLossModel()->CalcRxPower(
         0, ue->GetNode()->GetObject<MobilityModel>(), gnb->GetNode()->GetObject<MobilityModel>());
-    const double noiseDbm =
-        kThermalNoiseDbmPerHz + kNoiseFigureDb + 10 * std::log10(options.nRb * kResourceBlockHz);
+    const double noiseDbm = kThermalNoiseDbmPerHz + kNoiseFigureDb +
+                            10 * std::log10(options.nRb * ResourceBlockHz(options));
     const double powerDbm = noiseDbm + options.snrDb - pathGainDb;
     ue->GetPhy(0)->SetTxPower(powerDbm);
     gnb->GetPhy(0)->SetTxPower(powerDbm);

@@ -18,7 +18,7 @@ constexpr uint32_t kPdcpHeaderBytes = 2;
 constexpr uint32_t kHeaderBytes = kPdcpHeaderBytes + 2 + 3;
 constexpr uint32_t kBufferReportBytes = 5;
 
-/// One gNB and one UE, with one antenna each, in line of sight in a 3GPP indoor office.
+/// One gNB and one UE, with one antenna each, 10 m apart indoors.
 struct Cell
 {
     Cell(const Options& options, ns3::TypeId scheduler);

@@ -34,11 +34,7 @@ Ptr<const MatrixBasedChannelModel::ChannelMatrix> SingleAntennaChannel::GetChann
     Ptr<const MobilityModel> from, Ptr<const MobilityModel> to, Ptr<const PhasedArrayModel> sender,
     Ptr<const PhasedArrayModel> receiver)
 {
-    if (!m_current || Simulator::Now() - m_current->m_generatedTime > m_updatePeriod)
-    {
-        m_current = ThreeGppChannelModel::GetChannel(from, to, sender, receiver);
-    }
-    return m_current;
+    return BlockHasEnded() ? BlockFading::GetChannel(from, to, sender, receiver) : m_current;
 }
 
 /// TR 38.901, equations 7.5-28 to 7.5-30.
@@ -47,7 +43,8 @@ Ptr<MatrixBasedChannelModel::ChannelMatrix> SingleAntennaChannel::GetNewChannel(
     Ptr<const MobilityModel> from, Ptr<const MobilityModel> to, Ptr<const PhasedArrayModel>,
     Ptr<const PhasedArrayModel>) const
 {
-    const double riceFactor = std::pow(10, drawn->m_K_factor / 10);
+    const bool isInSight = drawn->m_losCondition == ChannelCondition::LOS;
+    const double riceFactor = isInSight ? std::pow(10, drawn->m_K_factor / 10) : 0;
     const size_t clusters = drawn->m_reducedClusterNumber;
     std::vector<std::complex<double>> taps(clusters);
     for (size_t cluster = 0; cluster < clusters; ++cluster)

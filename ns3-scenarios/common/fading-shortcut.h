@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #pragma once
 
-#include "ns3/three-gpp-channel-model.h"
+#include "common/block-fading.h"
+
 #include "ns3/three-gpp-spectrum-propagation-loss-model.h"
 
 namespace harqdvp
 {
 
-/// ns-3's 3GPP channel between two fixed nodes in line of sight, each with one isotropic,
+/// ns-3's 3GPP channel between two fixed nodes, each with one isotropic,
 /// vertically polarised antenna. ns-3 draws every random parameter; only the sum over rays is
 /// shortened, as the field patterns and array phases in it are all 1.
-class SingleAntennaChannel : public ns3::ThreeGppChannelModel
+class SingleAntennaChannel : public BlockFading
 {
   public:
     ns3::Ptr<const ChannelMatrix> GetChannel(
@@ -25,8 +26,6 @@ class SingleAntennaChannel : public ns3::ThreeGppChannelModel
                                           ns3::Ptr<const ns3::MobilityModel> to,
                                           ns3::Ptr<const ns3::PhasedArrayModel>,
                                           ns3::Ptr<const ns3::PhasedArrayModel>) const override;
-
-    ns3::Ptr<const ChannelMatrix> m_current;
 };
 
 /// Nothing moves, so a signal like the last one fades like it until the channel is redrawn.

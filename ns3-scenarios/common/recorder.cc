@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "common/recorder.h"
 
+#include "common/cell.h"
 #include "common/timing.h"
 
 #include "ns3/nr-control-messages.h"
@@ -59,13 +60,33 @@ Recorder::Recorder(const Options& options)
 {
 }
 
-void Recorder::OnArrival(int64_t slot, Ptr<const Packet> packet, bool dropped)
+void Recorder::OnArrival(int64_t slot, bool dropped)
+{
+    m_open.push_back(
+        {{slot, -1, NAN, 0, Outcome::Dropped}, m_options.packetBytes + kPdcpHeaderBytes, dropped});
+    WriteSettled();
+}
+
+void Recorder::Mark(Ptr<const Packet> packet, uint32_t id)
 {
     PacketIdTag tag;
-    tag.id = m_packets.Count() + m_open.size();
+    tag.id = id;
     packet->AddByteTag(tag);
-    m_open.push_back({{slot, -1, NAN, 0, Outcome::Dropped}, packet->GetSize(), dropped});
-    WriteSettled();
+}
+
+/// A channel that stood still would give a DVP that looks perfect.
+void Recorder::CheckRedraws(double sinr)
+{
+    const double sameForMs = (CurrentSlot() - m_sinrSince) * m_options.SlotMs();
+    if (sinr != m_sinr)
+    {
+        m_sinr = sinr;
+        m_sinrSince = CurrentSlot();
+    }
+    else if (sameForMs > m_options.channelUpdateMs + m_options.SlotMs())
+    {
+        throw std::runtime_error("the fading was not redrawn within --channel-update-ms");
+    }
 }
 
 void Recorder::OnSignal(Ptr<SpectrumSignalParameters> signal)
@@ -88,7 +109,7 @@ void Recorder::OnSignal(Ptr<SpectrumSignalParameters> signal)
     {
         if (control->ctrlMsgList.front()->GetMessageType() == NrControlMessage::SRS)
         {
-            ++(slot % m_options.csPeriod == 0 ? m_soundingsInBlockedSlots : m_soundingsElsewhere);
+            ++(m_options.IsBlocked(slot) ? m_soundingsInBlockedSlots : m_soundingsElsewhere);
         }
     }
 }
@@ -104,6 +125,7 @@ void Recorder::OnVerdict(RxPacketTraceParams verdict)
         throw std::runtime_error("a block was sent with another allocation or MCS than asked for");
     }
     const int64_t slot = CurrentSlot();
+    CheckRedraws(verdict.m_sinr);
     const uint8_t attempt = verdict.m_rv + 1;
     m_transmissions.Append({slot, m_onAir.empty() ? -1 : static_cast<int32_t>(m_onAir.front()),
                             static_cast<float>(10 * std::log10(verdict.m_sinr)),
@@ -141,8 +163,9 @@ void Recorder::OnDecoded(Ptr<const Packet> pdu)
         if (packet && (packet->missingBytes -= bytes) == 0)
         {
             // A transmission counts as filling its slot, as in the paper.
-            packet->record.delayMs =
+            const double slots =
                 CurrentSlot() + 1 - packet->record.arrivalSlot + m_options.decodeSlots;
+            packet->record.delayMs = slots * m_options.SlotMs() + m_options.extraDelayMs;
         }
     });
 }
@@ -172,7 +195,8 @@ void Recorder::WriteSettled()
 
 void Recorder::CheckProgress() const
 {
-    const int64_t patience = 10000 + 16 * int64_t{m_options.queueSize};
+    const int64_t patience = 10000 + 16 * int64_t{m_options.queueSize} *
+                                         (m_options.grantPeriod + m_options.tdd.size() - 1);
     if (!m_open.empty() && CurrentSlot() - m_open.front().record.arrivalSlot > patience)
     {
         throw std::runtime_error("the packet of slot " +

@@ -21,8 +21,10 @@ class Recorder
   public:
     explicit Recorder(const Options& options);
 
-    /// Opens the next packet's record and tags all of its bytes.
-    void OnArrival(int64_t slot, ns3::Ptr<const ns3::Packet> packet, bool dropped);
+    /// Opens the next packet's record.
+    void OnArrival(int64_t slot, bool dropped);
+    /// Tags all of a packet's bytes with the number of its record.
+    static void Mark(ns3::Ptr<const ns3::Packet> packet, uint32_t id);
     /// Any signal going on the air.
     void OnSignal(ns3::Ptr<ns3::SpectrumSignalParameters> signal);
     /// The receiver's verdict. 5G-LENA repeats it for each MAC PDU of a block.
@@ -45,6 +47,7 @@ class Recorder
 
     OpenPacket* FindUnsettled(uint32_t id);
     void WriteSettled();
+    void CheckRedraws(double sinr);
 
     const Options& m_options;
     RecordFile<PacketRecord> m_packets;
@@ -52,6 +55,8 @@ class Recorder
     std::deque<OpenPacket> m_open; ///< in arrival order, from the first one not yet written
     std::vector<uint32_t> m_onAir; ///< packets in the block being sent
     bool m_awaitingVerdict{false};
+    double m_sinr{-1};
+    int64_t m_sinrSince{0};
     uint64_t m_soundingsInBlockedSlots{0};
     uint64_t m_soundingsElsewhere{0};
 };

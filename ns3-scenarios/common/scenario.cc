@@ -2,20 +2,25 @@
 #include "common/scenario.h"
 
 #include "common/arrivals.h"
+#include "common/mac-relay.h"
 #include "common/recorder.h"
+#include "common/standing-grant.h"
 
 #include "ns3/core-module.h"
 #include "ns3/nr-epc-ue-nas.h"
+#include "ns3/nr-gnb-mac.h"
 #include "ns3/nr-gnb-phy.h"
 #include "ns3/nr-gnb-rrc.h"
 #include "ns3/nr-pdcp.h"
 #include "ns3/nr-radio-bearer-info.h"
 #include "ns3/nr-rlc.h"
 #include "ns3/nr-spectrum-phy.h"
+#include "ns3/nr-ue-mac.h"
 #include "ns3/nr-ue-phy.h"
 #include "ns3/nr-ue-rrc.h"
 
 #include <iostream>
+#include <map>
 
 namespace harqdvp
 {
@@ -30,29 +35,38 @@ class Measurement
   public:
     Measurement(const Scenario& scenario, const Options& options)
         : m_scenario(scenario), m_options(options), m_arrivalSlots(DrawArrivalSlots(options)),
-          m_cell(options, scenario.scheduler), m_recorder(options)
+          m_cell(options, scenario.scheduler), m_recorder(options),
+          m_scheduler(DynamicCast<SlotScheduler>(m_cell.gnb->GetScheduler(0))),
+          m_relay(*m_scheduler)
     {
+        m_cell.gnb->GetMac(0)->SetNrMacSchedSapProvider(&m_relay);
         if (options.textTraces)
         {
             m_cell.helper->EnableTraces();
         }
-        constexpr int64_t settlingSlots = 50;
+        const int64_t settlingSlots = 50 << options.numerology;
         Simulator::Schedule(StartOf(-settlingSlots) - NanoSeconds(1), &Measurement::Start, this);
     }
 
     void Finish()
     {
-        m_recorder.Finish(IsUplink() ? kUplinkRoundTripSlots : kDownlinkRoundTripSlots);
+        // In a real frame, the wait for the downlink's feedback is the calendar's.
+        m_recorder.Finish(IsUplink() || m_options.HasFrame() ? kUplinkRoundTripSlots
+                                                             : kDownlinkRoundTripSlots);
     }
 
   private:
-    bool IsUplink() const { return m_scenario.direction == Direction::Uplink; }
+    bool IsUplink() const
+    {
+        return m_scenario.direction == Direction::Uplink && !m_options.IsDownlink();
+    }
 
     void Start()
     {
         FindBearer();
-        m_cell.EndAttach(m_options, m_scenario.feedbackInBlockedSlots);
-        DynamicCast<SlotScheduler>(m_cell.gnb->GetScheduler(0))->Start(m_options, m_arrivalSlots);
+        m_cell.EndAttach(m_options, m_options.HasFrame() ? m_scenario.passToMac
+                                                         : m_scenario.feedbackInBlockedSlots);
+        m_scheduler->Start(m_options, m_arrivalSlots);
 
         // There is no core network and no IP stack: a packet's life ends at the receiver's PDCP.
         const Callback<void, Ptr<Packet>> discard([](Ptr<Packet>) {});
@@ -68,8 +82,34 @@ class Measurement
                                                    MakeCallback(&Recorder::OnSignal, &m_recorder));
         m_bearer->m_rlc->TraceConnectWithoutContext("TxDrop",
                                                     MakeCallback(&Measurement::OnDrop, this));
-        ScheduleArrival();
+        const auto standing = DynamicCast<StandingGrant>(m_scheduler);
+        m_options.HasFrame() && standing ? LeaveQueueTo(*standing) : ScheduleArrival();
         Watch();
+    }
+
+    void LeaveQueueTo(StandingGrant& grant)
+    {
+        m_cell.ue->GetMac(0)->TraceConnectWithoutContext(
+            "UeMacRxedCtrlMsgsTrace", MakeCallback(&Measurement::OnControlAtUe, this));
+        grant.onArrival = [this](bool dropped) {
+            m_recorder.OnArrival(m_arrivalSlots[m_arrived++], dropped);
+        };
+        grant.onGrant = [this](uint32_t packet, int64_t slot) {
+            IsUplink() ? void(m_granted[slot] = packet) : Send(packet);
+        };
+    }
+
+    /// The UE fills a block as it reads the grant, and reads the grants of one slot in any order.
+    void OnControlAtUe(SfnSf, uint16_t, uint16_t, uint8_t, Ptr<const NrControlMessage> message)
+    {
+        if (message->GetMessageType() == NrControlMessage::UL_DCI)
+        {
+            const auto grant = DynamicCast<const NrUlDciMessage>(message);
+            if (const auto granted = m_granted.extract(CurrentSlot() + grant->GetKDelay()))
+            {
+                Send(granted.mapped());
+            }
+        }
     }
 
     void FindBearer()
@@ -88,13 +128,14 @@ class Measurement
     {
         // The UE fills a block when the grant comes, early in the slot. The gNB fills it while
         // scheduling, so a downlink packet's delay counts from the first slot that could carry it.
+        // In a real frame the UE's MAC sees a packet as its slot begins, and can then ask.
         const int64_t slot = m_arrivalSlots[m_arrived];
-        const Time when = IsUplink() ? StartOf(slot) + NanoSeconds(1)
+        const Time when = IsUplink() ? StartOf(slot) + NanoSeconds(m_options.HasFrame() ? -1 : 1)
                                      : StartOf(slot - kSchedulingLeadSlots) - NanoSeconds(1);
         Simulator::Schedule(when - Simulator::Now(), &Measurement::Arrive, this);
     }
 
-    void Arrive()
+    void Send(uint32_t packet)
     {
         NrPdcpSapProvider::TransmitPdcpSduParameters request;
         request.pdcpSdu = Create<Packet>(m_options.packetBytes);
@@ -103,7 +144,13 @@ class Measurement
         m_dropped = false;
         m_bearer->m_pdcp->GetNrPdcpSapProvider()->TransmitPdcpSdu(request);
         // RLC queues this very object, so a tag added now covers the PDCP header as well.
-        m_recorder.OnArrival(m_arrivalSlots[m_arrived], request.pdcpSdu, m_dropped);
+        Recorder::Mark(request.pdcpSdu, packet);
+    }
+
+    void Arrive()
+    {
+        Send(m_arrived);
+        m_recorder.OnArrival(m_arrivalSlots[m_arrived], m_dropped);
         if (++m_arrived < m_arrivalSlots.size())
         {
             ScheduleArrival();
@@ -133,7 +180,10 @@ class Measurement
     const std::vector<int64_t> m_arrivalSlots;
     Cell m_cell;
     Recorder m_recorder;
+    Ptr<SlotScheduler> m_scheduler;
+    MacRelay m_relay;
     Ptr<NrDataRadioBearerInfo> m_bearer;
+    std::map<int64_t, uint32_t> m_granted; ///< packets by their slot, until the UE has the grant
     size_t m_arrived{0};
     bool m_dropped{false};
 };
@@ -148,7 +198,15 @@ int Run(const Scenario& scenario, int argc, char* argv[])
         RngSeedManager::SetRun(options.seed);
         // The fastest with the handful of events that one UE keeps pending.
         Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));
-        Measurement measurement(scenario, options);
+        g_clock.Set(options.numerology, options.tdd.size());
+        Scenario played = scenario;
+        if (scenario.standingInFrames && options.HasFrame())
+        {
+            played = {.scheduler = TypeId("harqdvp::StandingGrant")
+                                       .SetParent<SlotScheduler>()
+                                       .AddConstructor<StandingGrant>()};
+        }
+        Measurement measurement(played, options);
         Simulator::Run();
         measurement.Finish();
         Simulator::Destroy();

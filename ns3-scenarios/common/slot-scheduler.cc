@@ -10,7 +10,7 @@ namespace
 
 int64_t SlotOf(const SfnSf& frameAndSlot)
 {
-    return static_cast<int64_t>(frameAndSlot.Normalize()) - kAttachSlots;
+    return static_cast<int64_t>(frameAndSlot.Normalize()) - g_clock.firstSlot;
 }
 
 } // namespace
@@ -31,8 +31,7 @@ void SlotScheduler::Start(const Options& options, const std::vector<int64_t>& ar
     SetDlNotchedRbgMask(m_allocation);
 }
 
-void SlotScheduler::DoSchedUlTriggerReq(
-    const NrMacSchedSapProvider::SchedUlTriggerReqParameters& params)
+void SlotScheduler::OnUplinkSlot(const Sap::SchedUlTriggerReqParameters& params)
 {
     const int64_t slot = SlotOf(params.m_snfSf);
     // Shortening N2Delay after the attach makes the PHY ask again for slots that it already has.
@@ -45,31 +44,37 @@ void SlotScheduler::DoSchedUlTriggerReq(
     if (HasStarted())
     {
         m_uplinkFeedback.Add(params.m_ulHarqInfoList);
-        const bool isFree = !IsBlocked(slot) && !m_uplinkFeedback.HasRetransmission();
-        const bool hasNewData = PrepareSlot(slot, isFree);
+        // With --direction=dl the blocked slots are the downlink's, and have no SRS.
+        const bool isBlocked = !m_options->IsDownlink() && IsBlocked(slot);
+        const bool isFree = !isBlocked && !m_uplinkFeedback.HasRetransmission();
+        const bool hasNewData = !m_options->IsDownlink() && PrepareSlot(slot, isFree);
         if (isFree && !hasNewData && m_options->shortcuts)
         {
-            m_skippedSlot = slot;
             return;
         }
-        request.m_ulHarqInfoList = m_uplinkFeedback.Release(IsBlocked(slot));
+        request.m_ulHarqInfoList = m_uplinkFeedback.Release(isBlocked);
         // 5G-LENA places SRS by counting the slots that it has scheduled, and we skip some.
         const uint32_t period = m_ue->m_srsPeriodicity;
-        m_ue->m_srsOffset = IsBlocked(slot) ? (m_scheduledUplinkSlots + 1) % period : period;
+        m_ue->m_srsOffset = isBlocked ? (m_scheduledUplinkSlots + 1) % period : period;
     }
     ++m_scheduledUplinkSlots;
+    m_lastUplinkWork = CurrentSlot();
     NrMacSchedulerTdmaRR::DoSchedUlTriggerReq(request);
 }
 
-void SlotScheduler::DoSchedDlTriggerReq(
-    const NrMacSchedSapProvider::SchedDlTriggerReqParameters& params)
+void SlotScheduler::OnDownlinkSlot(const Sap::SchedDlTriggerReqParameters& params)
 {
     const int64_t slot = SlotOf(params.m_snfSf);
     auto request = params;
     if (HasStarted())
     {
         m_downlinkFeedback.Add(params.m_dlHarqInfoList);
-        if (slot == m_skippedSlot && !m_downlinkFeedback.HasRetransmission())
+        const bool hasRetransmission = m_downlinkFeedback.HasRetransmission();
+        const bool hasNewData =
+            m_options->IsDownlink() && PrepareSlot(slot, !IsBlocked(slot) && !hasRetransmission);
+        // This slot carries the grants of the uplink slots that were planned just now.
+        const bool hasGrants = m_lastUplinkWork == CurrentSlot();
+        if (!hasRetransmission && !hasNewData && !hasGrants && m_options->shortcuts)
         {
             return;
         }

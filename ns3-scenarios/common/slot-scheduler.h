@@ -64,18 +64,47 @@ class SlotScheduler : public ns3::NrMacSchedulerTdmaRR
     /// Ends the attach. From here on the slot rules hold and every grant has N_RB blocks.
     void Start(const Options& options, const std::vector<int64_t>& arrivalSlots);
 
-    void DoSchedUlTriggerReq(
-        const ns3::NrMacSchedSapProvider::SchedUlTriggerReqParameters& params) override;
-    void DoSchedDlTriggerReq(
-        const ns3::NrMacSchedSapProvider::SchedDlTriggerReqParameters& params) override;
+    using Sap = ns3::NrMacSchedSapProvider;
+
+    /// These two are for a scenario that overrides 5G-LENA's functions of the same names, as
+    /// releases before v5.2 allow, and calls ours from there. They override nothing themselves.
+    template <typename Parameters>
+    struct Passed
+    {
+        Passed(const Parameters& passed) : params(passed) {}
+        const Parameters& params;
+    };
+    void DoSchedUlTriggerReq(Passed<Sap::SchedUlTriggerReqParameters> p) { OnUplinkSlot(p.params); }
+    void DoSchedDlTriggerReq(Passed<Sap::SchedDlTriggerReqParameters> p)
+    {
+        OnDownlinkSlot(p.params);
+    }
+
+    struct Overrides
+    {
+        bool uplink;
+        bool downlink;
+    };
+    static inline Overrides s_overrides{}; ///< of the scenario's class
 
   protected:
     /// Symbols between the control symbols at the two ends of a slot.
     static constexpr uint8_t kDataSymbols = 12;
 
-    /// Called for each slot, in order, before 5G-LENA schedules it. A slot is not free if it is
-    /// blocked or goes to an uplink retransmission. Returning false promises that there is no new
-    /// data to schedule, in either direction.
+    friend class MacRelay;
+
+    /// The MAC's calls to the scheduler, on any release. An override calls ours to go on.
+    virtual void OnUplinkSlot(const Sap::SchedUlTriggerReqParameters& params);
+    virtual void OnDownlinkSlot(const Sap::SchedDlTriggerReqParameters& params);
+    virtual void OnRequests(const Sap::SchedUlSrInfoReqParameters& p) { DoSchedUlSrInfoReq(p); }
+    virtual void OnBufferReports(const Sap::SchedUlMacCtrlInfoReqParameters& p)
+    {
+        DoSchedUlMacCtrlInfoReq(p);
+    }
+
+    /// Called for each data slot, in order, before 5G-LENA schedules it. A slot is not free if it
+    /// is blocked or goes to a retransmission. Returning false promises that there is no new data
+    /// to schedule, in either direction.
     virtual bool PrepareSlot(int64_t slot, bool isFree) = 0;
 
     /// A grant of new data on N_RB blocks, for the whole slot.
@@ -83,7 +112,7 @@ class SlotScheduler : public ns3::NrMacSchedulerTdmaRR
         ns3::DciInfoElementTdma::DciFormat direction, uint32_t blockBytes) const;
 
     bool HasStarted() const { return m_options != nullptr; }
-    bool IsBlocked(int64_t slot) const { return slot % m_options->csPeriod == 0; }
+    bool IsBlocked(int64_t slot) const { return m_options->IsBlocked(slot); }
 
     std::shared_ptr<ns3::NrMacSchedulerUeInfo> CreateUeRepresentation(
         const ns3::NrMacCschedSapProvider::CschedUeConfigReqParameters& params) const override;
@@ -98,7 +127,7 @@ class SlotScheduler : public ns3::NrMacSchedulerTdmaRR
     std::vector<bool> m_allocation;
     uint32_t m_scheduledUplinkSlots{0};
     int64_t m_lastUplinkSlot{INT64_MIN};
-    int64_t m_skippedSlot{INT64_MIN};
+    int64_t m_lastUplinkWork{INT64_MIN}; ///< the slot in which an uplink slot was last planned
 };
 
 } // namespace harqdvp

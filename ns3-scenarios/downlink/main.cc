@@ -44,6 +44,7 @@ int main(int argc, char* argv[])
     using namespace harqdvp;
     return Run({.scheduler = SchedulerType<DownlinkScheduler>(),
                 .direction = Direction::Downlink,
-                .feedbackInBlockedSlots = true},
+                .feedbackInBlockedSlots = true,
+                .standingInFrames = true},
                argc, argv);
 }

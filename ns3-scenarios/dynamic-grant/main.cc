@@ -8,23 +8,21 @@ namespace harqdvp
 /// Leaves new data to 5G-LENA, which sizes each grant, within N_RB blocks, by the buffer reports.
 class DynamicGrantScheduler : public SlotScheduler
 {
-  public:
+  protected:
     /// A discarded block takes its buffer report with it, and 5G-LENA's UE may then never ask
     /// again. So the gNB takes a discard for a scheduling request.
-    void DoSchedUlTriggerReq(
-        const ns3::NrMacSchedSapProvider::SchedUlTriggerReqParameters& params) override
+    void OnUplinkSlot(const Sap::SchedUlTriggerReqParameters& params) override
     {
         for (const auto& feedback : params.m_ulHarqInfoList)
         {
             if (!feedback.IsReceivedOk() && feedback.m_numRetx + 1 == kMaxAttempts)
             {
-                DoSchedUlSrInfoReq({params.m_snfSf, {feedback.m_rnti}});
+                OnRequests({params.m_snfSf, {feedback.m_rnti}});
             }
         }
-        SlotScheduler::DoSchedUlTriggerReq(params);
+        SlotScheduler::OnUplinkSlot(params);
     }
 
-  protected:
     bool PrepareSlot(int64_t, bool) override { return true; }
 };
 

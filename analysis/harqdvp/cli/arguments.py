@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number, parse_whole
-from harqdvp.system.link import LINK_PARAMETERS
+from harqdvp.system.link import LINK_PARAMETERS, require_same_slot
 from harqdvp.system.method_names import METHODS
+from harqdvp.system.parameter import Parameter
 from harqdvp.system.point import PARAMETERS
+from harqdvp.system.presets import CELL_PRESETS, with_preset
 
 Value = TypeVar("Value")
 
@@ -28,9 +30,8 @@ number = _typed(parse_number)
 whole = _typed(parse_whole)
 numbers = _typed(lambda text: [parse_number(part) for part in text.split(",")])
 wholes = _typed(lambda text: [parse_whole(part) for part in text.split(",")])
-_whole_or_none = _typed(lambda text: None if text.lower() == "none" else parse_whole(text))
 
-_PARSERS: dict[type, Callable[[str], Any]] = {float: number, int: whole, str: str}
+_PARSERS: dict[type, Callable[[str], Any]] = {float: number, int: whole}
 # A link's timing is no parameter of a point: a simulator or a file brings its own.
 TIMING_FLAGS = (
     ("--feedback", "feedback_slots", "τ_f, the feedback delay, in slots (0.5)"),
@@ -65,23 +66,42 @@ def _add_flag(group: Any, flag: str, name: str, kind: Callable[[str], Any], mean
     )
 
 
-def add_link_flags(parser: argparse.ArgumentParser, description: str) -> None:
+def _parser(declared: Parameter) -> Callable[[str], Any]:
+    parse = declared.tidy if declared.kind is str else _PARSERS[declared.kind]
+    if declared.none or declared.name == "cs_period":
+        return lambda text: None if text.lower() == "none" else parse(text)
+    return parse
+
+
+def add_link_flags(
+    parser: argparse.ArgumentParser, description: str, without: Iterable[str] = ()
+) -> None:
     group = parser.add_argument_group("the link", description)
-    for name in LINK_PARAMETERS:
-        declared = PARAMETERS[name]
-        kind, meaning = _PARSERS[declared.kind], declared.description
-        if name == "cs_period":
-            kind, meaning = _whole_or_none, f"{meaning}, or none"
-        default = f"{declared.default:.4g}" if declared.kind is float else declared.default
-        _add_flag(group, declared.cli_flag, name, kind, f"{meaning} ({default})")
+    group.add_argument(
+        "--cell-preset",
+        choices=CELL_PRESETS,
+        type=str.lower,
+        help="a cell that people run; the other flags go before it",
+    )
+    for declared in (PARAMETERS[name] for name in LINK_PARAMETERS if name not in without):
+        meaning = declared.description + ", or none" * (declared.name == "cs_period")
+        meaning += f": {declared.allowed.text}" * (declared.kind is str)
+        _add_flag(
+            group,
+            declared.cli_flag,
+            declared.name,
+            _parser(declared),
+            f"{meaning} ({declared.shown_default})",
+        )
     for flag, name, meaning in TIMING_FLAGS:
-        _add_flag(group, flag, name, number, meaning)
+        if name not in without:
+            _add_flag(group, flag, name, number, meaning)
 
 
 def add_point_flags(group: Any, names: Iterable[str]) -> None:
     for name in names:
         declared = PARAMETERS[name]
-        _add_flag(group, declared.cli_flag, name, _PARSERS[declared.kind], declared.description)
+        _add_flag(group, declared.cli_flag, name, _parser(declared), declared.description)
 
 
 def given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -89,8 +109,12 @@ def given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def link_values(options: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given."""
-    return given(options, (*LINK_PARAMETERS, *(name for _, name, _ in TIMING_FLAGS)))
+    """Those that were given, by a flag or by the preset."""
+    values = given(options, (*LINK_PARAMETERS, *(name for _, name, _ in TIMING_FLAGS)))
+    values = with_preset(options.cell_preset, values)
+    if "numerology" in values and "slot_ms" in values:
+        require_same_slot(values["numerology"], values["slot_ms"])
+    return values
 
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,6 @@ from importlib.metadata import version
 from harqdvp.simulators.lena.build import missing_tools
 from harqdvp.simulators.lena.installation import (
     INSTALL_PAGE,
-    TESTED_LENA,
-    TESTED_NS3,
     find_installation,
 )
 from harqdvp.support.errors import InputError
@@ -37,12 +35,20 @@ def _report_lena(path: str | None) -> bool:
     except InputError as error:
         print(f"missing  {error}")
         return False
-    versions = f"ns-{found.ns3_version} with 5G-LENA {found.lena_version}"
-    print(f"found    {versions}, in {found.libraries[0].parent}")
+    print(f"found    {found}, in {found.libraries[0].parent}")
     if found.profile in _PROFILE_NOTES:
         print(f"note     the build is {found.profile}: {_PROFILE_NOTES[found.profile]}")
-    if found.ns3_version != TESTED_NS3 or found.lena_version not in (TESTED_LENA, "unknown"):
-        print(f"note     the scenarios are tested with ns-{TESTED_NS3} and 5G-LENA {TESTED_LENA}")
+    if found.is_tested:
+        return True
+    from harqdvp.simulators.lena.self_check import PASSED, self_check
+
+    print("note     this release is new to us; compiling the scenario for a self-check", flush=True)
+    try:
+        self_check(found)
+    except InputError as error:
+        print(f"failed   {error}")
+        return False
+    print(f"found    {found}: {PASSED}")
     return True
 
 

@@ -1,13 +1,18 @@
 """Compute the DVP of a link from its error rates."""
 
 import argparse
+import sys
 
 from harqdvp.cli import arguments
-from harqdvp.cli.model_rows import method_rows
+from harqdvp.cli.explain import explained
+from harqdvp.cli.model_rows import ccdf_rows, method_rows
 from harqdvp.cli.output import print_rows
+from harqdvp.figures.labels import link_label
+from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import Channel, Link
-from harqdvp.system.method_names import METHODS
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
+from harqdvp.system.method_names import METHODS, left_out_because
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     simulation = parser.add_argument_group("the method queue-sim").add_argument
     simulation("--packets", type=arguments.whole, default=1_000_000, help="arrivals (1e6)")
     simulation("--seed", type=arguments.whole, default=1)
+    add("--explain", action="store_true", help="print the calendar, slot by slot")
+    arguments.add_plot_flag(parser, "the delay's CCDF, up to the longest deadline")
     arguments.add_format_flag(parser)
 
 
@@ -48,11 +55,27 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("give the error rates with --per, or for burst alone with --class")
     per = options.per or (channel.per[0] if channel else ())
     link = Link(per, persistent=options.persistent, **arguments.link_values(options))
+    reasons = {method: reason for method in methods if (reason := left_out_because(link, method))}
+    if methods := [method for method in methods if method not in reasons]:
+        for method, reason in reasons.items():
+            warn(f"{method} is left out: {reason}")
+    else:
+        raise InputError(f"{min(reasons)} does not apply: {reasons[min(reasons)]}; use exact")
+    settings = channel, options.packets, options.seed
     rows = [
-        row
-        for method in methods
-        for row in method_rows(
-            link, options.deadline, method, channel, options.packets, options.seed
-        )
+        row for method in methods for row in method_rows(link, options.deadline, method, *settings)
     ]
+    if options.explain:  # beside JSON or CSV, on stderr
+        print(
+            explained(link),
+            end="\n\n",
+            file=sys.stdout if options.format == "table" else sys.stderr,
+        )
     print_rows(rows, options.format)
+    if options.plot:
+        from harqdvp.figures.single import draw_ccdf
+
+        steps = [
+            row for m in methods for row in ccdf_rows(link, max(options.deadline), m, *settings)
+        ]
+        draw_ccdf(options.plot, steps, link_label(link))

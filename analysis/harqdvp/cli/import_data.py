@@ -8,7 +8,7 @@ from harqdvp.cli.output import print_json, print_rows
 from harqdvp.readers.options import GAPS, ReadOptions
 from harqdvp.support.console import our_warnings, warn
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import checked_deadlines
+from harqdvp.system.checks import checked_deadlines
 
 
 def _lost(text: str) -> int | str:
@@ -77,7 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="of a workbook in which several hold data")
     add("--snr", type=arguments.number, metavar="DB", help="only this row of a PER table")
     arguments.add_link_flags(
-        parser, "For --method. The load and the timing come from the traces where they can."
+        parser,
+        "For --method. The load and the timing come from the traces where they can.",
+        without=["direction"],
     )
 
 

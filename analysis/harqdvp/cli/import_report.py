@@ -91,11 +91,15 @@ def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace
         return None
     timing, assumed = link_timing(data.timing, given) if data.timing else ({}, [])
     values = timing | given
-    if "arrival_prob" not in values:
+    if "arrival_prob" not in values and not values.get("traffic_period_ms"):
         if not (data.delays and data.delays.packets_per_s):
             warn(path, "no model runs, as it does not show the load; --arrival can give it")
             return None
-        values["arrival_prob"] = data.delays.packets_per_s * values.get("slot_ms", 1) / 1000
+        values["arrival_prob"] = (
+            data.delays.packets_per_s
+            * values.get("slot_ms", 2.0 ** -values.get("numerology", 0))
+            / 1000
+        )
         if values["arrival_prob"] >= 1 - 1e-9:
             warn(
                 path,

@@ -1,11 +1,12 @@
 """A method's DVP as rows to print or to draw."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from harqdvp.cli.output import tidy
-from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.channel import Channel
+from harqdvp.system.checks import checked_deadlines
+from harqdvp.system.link import Link
 
 Row = dict[str, Any]
 
@@ -19,18 +20,20 @@ def method_rows(
     seed: int = 1,
 ) -> list[Row]:
     # Numba is slow to import, and --help needs none.
+    from harqdvp.models.capacity import warn_if_overloaded
     from harqdvp.models.exact import delay_distribution
     from harqdvp.models.methods import dvp
     from harqdvp.models.queue_sim import queue_sim
 
     deadlines = checked_deadlines(deadlines)
     if method == "queue-sim":
+        warn_if_overloaded(link)
         estimates = queue_sim(link, deadlines, packets, seed)
         found = [{"dvp": value, "ci_low": low, "ci_high": high} for value, low, high in estimates]
     elif method == "exact":
         distribution = delay_distribution(link, horizon_ms=max(deadlines))
         found = [
-            {"dvp": causes.dvp, **asdict(causes)} for causes in map(distribution.causes, deadlines)
+            {"dvp": causes.dvp, **causes.of(link)} for causes in map(distribution.causes, deadlines)
         ]
     else:
         found = [{"dvp": value} for value in dvp(link, deadlines, method, channel=channel)]

@@ -32,7 +32,12 @@ def print_rows(rows: Rows, style: str) -> None:
     elif style == "csv":
         print(to_csv(names, cells), end="")
     else:
-        lines = [names, *([_shown(cell) for cell in row] for row in cells)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        for line in lines:
-            print("  ".join(map(str.ljust, line, widths)).rstrip())
+        print(as_table(rows))
+
+
+def as_table(rows: Rows) -> str:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    cells = [[row.get(name) for name in names] for row in rows]
+    lines = [names, *([_shown(cell) for cell in row] for row in cells)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -65,6 +65,7 @@ def run(options: argparse.Namespace) -> int:
             print(f"{_ANSWERS[question]} = {answer.value:.4g}")
         link = first.link
         load = "" if question == "load" else f"f = {link.arrival_prob:.4g}, "
+        load += "".join(f"{name} {getattr(link, name)}, " for name in link.beyond_the_paper)
         print(answer.explanation)
         print(
             f"Method {row['method']}, with {load}cs_period {link.cs_period}, a queue of "

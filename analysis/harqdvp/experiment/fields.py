@@ -35,14 +35,15 @@ class Section(BaseModel):
         return cleaned
 
 
-def must_be(allowed: str, holds: Callable[[Any], object]) -> AfterValidator:
-    def check(value: Any) -> Any:
-        if not holds(value):
-            shown = f"{value:g}" if isinstance(value, float) else repr(value)[:80]
-            raise ValueError(f"must be {allowed}, not {shown}")
-        return value
+def _checked(value: Any, allowed: str, holds: Callable[[Any], object]) -> Any:
+    if not holds(value):
+        shown = f"{value:g}" if isinstance(value, float) else repr(value)[:80]
+        raise ValueError(f"must be {allowed}, not {shown}")
+    return value
 
-    return AfterValidator(check)
+
+def must_be(allowed: str, holds: Callable[[Any], object]) -> AfterValidator:
+    return AfterValidator(lambda value: _checked(value, allowed, holds))
 
 
 def between(low: float, high: float) -> AfterValidator:
@@ -107,5 +108,12 @@ Packets = Annotated[Whole, between(100, 1e12)]
 
 def values_of(declared: parameter.Parameter, allowed: parameter.Range) -> Any:
     """The type of one value of this parameter, or a list of them."""
-    kind = {float: Number, int: Whole, str: Text}[declared.kind]
-    return Values[Annotated[kind, must_be(*allowed)]]  # type: ignore[valid-type]
+    parse: Any = {float: parse_number, int: parse_whole, str: _as_text}[declared.kind]
+
+    def read(value: Any) -> Any:
+        if declared.none and (value in (None, declared.default) or str(value).lower() == "none"):
+            return declared.default
+        value = declared.tidy(parse(value)) if declared.kind is str else parse(value)
+        return _checked(value, *allowed)
+
+    return Values[Annotated[Any, BeforeValidator(read)]]

@@ -7,18 +7,45 @@ from typing import Any
 
 from harqdvp.experiment.point_keys import Grid, Selection
 from harqdvp.support.errors import InputError
-from harqdvp.system.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for
+from harqdvp.system.link import BOTH_KINDS_OF_TRAFFIC, simulated_link
+from harqdvp.system.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for, require_carried
 from harqdvp.system.point import Point
 
 MAX_POINTS = 10_000
 EXTERNAL = "external"  # the scenario of data that the user brings
 
 
+def _allocations(block: Grid, packet_bytes: int) -> list[tuple[int, int]]:
+    """Each N_RB with its MCS. Either follows from the other, by the block's rules."""
+    pairs = []
+    for rule in block.mcs_rule:
+        if block.mcs is None:
+            sizes = block.n_rb or allocations(packet_bytes, rule)
+            pairs += [(n_rb, mcs_for(n_rb, packet_bytes, rule)) for n_rb in sizes]
+        for mcs in block.mcs or ():
+            for n_rb in block.n_rb or [fewest_blocks_for(mcs, packet_bytes, rule)]:
+                require_carried(mcs, n_rb, packet_bytes, rule)
+                pairs.append((n_rb, mcs))
+    return pairs
+
+
+def _axes(block: Grid) -> dict[str, list[Any]]:
+    return {name: values for name, values in block if name not in ("n_rb", "mcs", "mcs_rule")}
+
+
 def _size(block: Grid) -> int:
-    others = math.prod(
-        len(values) for name, values in block if name not in ("n_rb", "packet_bytes")
-    )
-    return others * sum(len(block.n_rb or allocations(size)) for size in block.packet_bytes)
+    others = math.prod(len(v) for name, v in _axes(block).items() if name != "packet_bytes")
+    sizes = (block.n_rb or (block.mcs and [0]) or allocations(size) for size in block.packet_bytes)
+    return others * sum(map(len, sizes)) * len(block.mcs or [0]) * len(block.mcs_rule)
+
+
+def settled(point: Point) -> Point:
+    """The point, checked as a whole, with the values that follow from the others."""
+    if point.scenario == "downlink" and point.has_frame:
+        point = point._replace(direction="dl")
+    if not point.has_frame and point.traffic_offset == Point().traffic_offset:
+        return point
+    return point._replace(arrival_prob=float(simulated_link(point).arrival_prob))
 
 
 def grid_points(blocks: list[Grid]) -> list[Point]:
@@ -27,17 +54,21 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
         raise InputError(f"grid: it has {size:,} points and the limit is {MAX_POINTS:,}")
     points = []
     for block in blocks:
-        axes = {name: values for name, values in block if name != "n_rb"}
+        if "arrival_prob" in block.model_fields_set and all(block.traffic_period_ms):
+            raise InputError(f"grid: {BOTH_KINDS_OF_TRAFFIC}")
+        axes = _axes(block)
+        pairs = {size: _allocations(block, size) for size in block.packet_bytes}
         for values in itertools.product(*axes.values()):
-            point = Point(**dict(zip(axes, values, strict=True)))
-            for n_rb in block.n_rb or allocations(point.packet_bytes):
-                points.append(point._replace(n_rb=n_rb, mcs=mcs_for(n_rb, point.packet_bytes)))
+            point = settled(Point(**dict(zip(axes, values, strict=True))))
+            points += [
+                point._replace(n_rb=n_rb, mcs=mcs) for n_rb, mcs in pairs[point.packet_bytes]
+            ]
     return list(dict.fromkeys(points))
 
 
 def external_point(values: Mapping[str, Any]) -> Point:
     """A point of the user's own data. N_RB and the MCS follow from each other if one is missing."""
-    point = Point.from_row(Point(scenario=EXTERNAL)._asdict() | dict(values))
+    point = settled(Point.from_row(Point(scenario=EXTERNAL)._asdict() | dict(values)))
     if not 0 <= point.mcs < len(EFFICIENCY):
         raise InputError(f"mcs must be from 0 to {len(EFFICIENCY) - 1}, not {point.mcs}")
     if "mcs" in values and "n_rb" not in values:
@@ -69,10 +100,19 @@ def select(points: Iterable[Point], wanted: Mapping[str, list[Any]]) -> list[Poi
     ]
 
 
+def _follows(points: list[Point], name: str, *others: str) -> bool:
+    keys = [tuple(getattr(point, other) for other in others) for point in points]
+    return len(set(zip(keys, (getattr(p, name) for p in points), strict=True))) == len(set(keys))
+
+
 def varying(points: list[Point]) -> list[str]:
-    """The parameters that tell the points apart. The MCS counts only if it varies alone."""
+    """The parameters that tell the points apart, without those that only follow from others."""
     names = [name for name in Point._fields if len({getattr(p, name) for p in points}) > 1]
-    allocations_seen = {(point.n_rb, point.packet_bytes) for point in points}
-    if len({(p.n_rb, p.packet_bytes, p.mcs) for p in points}) == len(allocations_seen):
-        return [name for name in names if name != "mcs"]
-    return names
+    followers = {"mcs": ("n_rb", "packet_bytes")}
+    if any(point.traffic_period_ms for point in points):
+        followers["arrival_prob"] = ("traffic_period_ms", "numerology")
+    return [
+        name
+        for name in names
+        if not (name in followers and _follows(points, name, *followers[name]))
+    ]

@@ -5,16 +5,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field, create_model
 
 from harqdvp.experiment import fields as f
+from harqdvp.system.mcs import MCS_RULES, PAPER
 from harqdvp.system.parameter import Parameter
 from harqdvp.system.point import PARAMETERS
+
+_FROM_EACH_OTHER = {
+    "n_rb": "the smallest allocation of each MCS",
+    "mcs": "the lowest that carries the packet",
+}
 
 
 def _grid_key(declared: Parameter) -> tuple[Any, Any]:
     kind = f.values_of(declared, declared.allowed)
     meaning = f"{declared.description}: {declared.allowed.text}"
-    if declared.name == "n_rb":
-        meaning += ". They set the MCS. Default: the smallest allocation of each MCS"
-        return kind | None, Field(None, description=meaning)
+    if declared.name in _FROM_EACH_OTHER:
+        return kind | None, Field(
+            None, description=f"{meaning}. Default: {_FROM_EACH_OTHER[declared.name]}"
+        )
     return kind, Field([declared.default], description=meaning)
 
 
@@ -26,7 +33,9 @@ if TYPE_CHECKING:
 
     class _GridKeys(f.Section):
         n_rb: list[int] | None
+        mcs: list[int] | None
         packet_bytes: list[int]
+        traffic_period_ms: list[float]
 
     class _SelectionKeys(f.Section): ...
 
@@ -34,7 +43,7 @@ else:
     _GridKeys = create_model(
         "_GridKeys",
         __base__=f.Section,
-        **{name: _grid_key(each) for name, each in PARAMETERS.items() if name != "mcs"},
+        **{name: _grid_key(each) for name, each in PARAMETERS.items()},
     )
     _SelectionKeys = create_model(
         "_SelectionKeys",
@@ -45,6 +54,13 @@ else:
 
 class Grid(_GridKeys):
     """A block of `grid`: every combination of its values. Each key takes one value or a list."""
+
+    mcs_rule: f.Values[Annotated[f.Word, f.one_of(MCS_RULES)]] = Field(
+        [PAPER],
+        description=(
+            "What carries a packet: `paper`, or `standard` by the real transport block size"
+        ),
+    )
 
 
 class Selection(_SelectionKeys):

@@ -6,6 +6,7 @@ from pydantic.fields import FieldInfo
 
 from harqdvp.experiment import schema
 from harqdvp.experiment.point_keys import Grid
+from harqdvp.system.point import PARAMETERS
 
 _SECTIONS = (
     schema.Experiment,
@@ -27,7 +28,9 @@ def _shown(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
-def _default(field: FieldInfo) -> str:
+def _default(name: str, field: FieldInfo) -> str:
+    if name in PARAMETERS and PARAMETERS[name].none:
+        return "none"
     if field.is_required():
         return "" if "Default" in str(field.description) else "required"
     is_plain = isinstance(field.default, str | int | float | list)
@@ -44,7 +47,7 @@ def reference() -> str:
                 or not issubclass(section, schema.OwnRun)
                 or name not in schema.OwnRun.model_fields
             ):
-                lines.append(f"| `{name}` | {_default(field)} | {field.description} |")
+                lines.append(f"| `{name}` | {_default(name, field)} | {field.description} |")
         lines.append("")
     return "\n".join(lines)
 

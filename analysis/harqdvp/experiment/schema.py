@@ -35,7 +35,7 @@ class Figure(f.Section):
         "`dvp` against `x`; `ccdf` of the delay; `per` by attempt against `x`; or `accuracy`, "
         "each method over the measurement",
     )
-    x: Parameter | None = _key(None, "A grid key or `mcs`. Default: the one with the most values")
+    x: Parameter | None = _key(None, "A grid key. Default: the one with the most values")
     compare: f.Words[Parameter] | None = _key(
         None, "The keys that get a series for each value. Default: all others that vary"
     )
@@ -146,6 +146,9 @@ class Experiment(f.Section):
     fit_at: OnePoint | None = _key(
         None,
         "Also predict each point from the channel fitted at these values, as a check of `burst`",
+    )
+    snr_label_offset_db: Annotated[f.Number, f.between(-100, 100)] | None = _key(
+        None, "Figures also give each SNR less this, as the paper labels it"
     )
     figures: f.OneOrMore[Figure] | None = _key(None, "Default: a DVP panel for each deadline")
     per_table: Annotated[PerTable, BeforeValidator(_path_alone)] | None = _key(

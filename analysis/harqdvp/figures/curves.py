@@ -69,7 +69,13 @@ def _set_range(axes: Axes, curves: list[Curve], baselines: list[Curve]) -> None:
 
 
 def draw_curves(
-    axes: Axes, curves: list[Curve], series: list[str], *, baselines: list[Curve], steps: bool
+    axes: Axes,
+    curves: list[Curve],
+    series: list[str],
+    *,
+    baselines: list[Curve],
+    steps: bool,
+    snr_offset_db: float | None = None,
 ) -> Legend:
     """Colour and marker tell the curves apart; dashes and open markers tell the series apart."""
     axes.set_yscale("log")
@@ -94,7 +100,7 @@ def draw_curves(
         legend = [(Line2D([], [], linestyle="none"), f"{curves[0].label}:")]
     for index, key in enumerate(keys if series else ()):
         look = PALETTE[index % len(PALETTE)] if colour_by_series else Look("0.45", "o")
-        label = values_label(dict(zip(series, key, strict=True)))
+        label = values_label(dict(zip(series, key, strict=True)), snr_offset_db)
         legend.append((Line2D([], [], **_style(look, index)), label))
     if has_limits:
         marker = Line2D([], [], color="0.45", marker="v", markersize=5, linestyle="none")

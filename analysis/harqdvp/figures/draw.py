@@ -45,6 +45,8 @@ def _fixed_values(panel: Panel) -> dict[str, object]:
         is_telling = name in _ALWAYS_IN_TITLE or value not in (default, EXTERNAL)
         if not others and is_telling and name not in ("mcs", panel.x):
             values[name] = value
+    if "traffic_period_ms" in values:
+        values.pop("arrival_prob", None)
     return values
 
 
@@ -113,7 +115,9 @@ def _label_axes(axes: Axes, panel: Panel) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
 
 
-def draw_panel(panel: Panel, folder: Path, testbed: Path | None) -> None:
+def draw_panel(
+    panel: Panel, folder: Path, testbed: Path | None, snr_offset_db: float | None
+) -> None:
     """Write <folder>/figures/<name>.pdf and .png. `folder` is named for its simulator."""
     stem, kind = folder / "figures" / panel.name, panel.figure.kind
     source = labels.source_label(folder.name, _read(folder / "per.parquet")[1])
@@ -134,8 +138,17 @@ def draw_panel(panel: Panel, folder: Path, testbed: Path | None) -> None:
     with drawing(both_formats(stem), 2.55) as figure:
         axes = figure.subplots()
         legend = draw_curves(
-            axes, curves, series, baselines=baselines if kind != "per" else [], steps=kind == "ccdf"
+            axes,
+            curves,
+            series,
+            baselines=baselines if kind != "per" else [],
+            steps=kind == "ccdf",
+            snr_offset_db=snr_offset_db,
         )
         _label_axes(axes, panel)
-        add_title(figure, source, panel.figure.title or labels.values_label(_fixed_values(panel)))
+        add_title(
+            figure,
+            source,
+            panel.figure.title or labels.values_label(_fixed_values(panel), snr_offset_db),
+        )
         add_legend(figure, legend)

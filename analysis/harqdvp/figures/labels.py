@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from harqdvp.system.link import LINK_PARAMETERS, Link
 from harqdvp.system.method_names import TRANSFERRED
 from harqdvp.system.point import PARAMETERS
 
@@ -27,7 +28,7 @@ AXES = {name: declared.axis_label for name, declared in PARAMETERS.items()}
 _VALUES = {"deadline_ms": "d = {} ms"} | {name: each.short for name, each in PARAMETERS.items()}
 
 
-def values_label(values: Mapping[str, Any]) -> str:
+def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) -> str:
     """
     >>> values_label({"arrival_prob": 1 / 3, "snr_db": 10.0})
     'f = 1/3, SNR 10 dB'
@@ -40,7 +41,20 @@ def values_label(values: Mapping[str, Any]) -> str:
             if abs(fraction - value) < 1e-9 and (fraction.numerator == 1 or len(text) > 4):
                 text = str(fraction)
         parts.append(_VALUES[name].format(text))
+        if name in PARAMETERS and PARAMETERS[name].none and value == PARAMETERS[name].default:
+            parts[-1] = PARAMETERS[name].none
+        elif name == "snr_db" and snr_offset_db is not None:
+            parts[-1] += f" (paper: {value - snr_offset_db:g} dB)"
     return ", ".join(parts)
+
+
+def link_label(link: Link) -> str:
+    """Its traffic, and whatever else is not as in the paper."""
+    values = {name: getattr(link, name) for name in LINK_PARAMETERS}
+    shown = {n: v for n, v in values.items() if v is not None and v != PARAMETERS[n].default}
+    shown.pop("arrival_prob", None)
+    traffic = {} if link.traffic_period_ms else {"arrival_prob": link.arrival_prob}
+    return values_label(traffic | shown)
 
 
 def source_label(simulator: str, provenance: Mapping[str, Any]) -> str:

@@ -15,6 +15,7 @@ from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
+from harqdvp.system.point import Point
 
 _CURVE = ["n_rb", "snr_db", "mcs", "packet_bytes", "attempt"]
 _BINS = ["first_sinr_db", "sinr_db"]
@@ -75,6 +76,8 @@ def _counts(summary: Summary) -> pd.DataFrame:
     """First and second attempts. A first attempt is its own `first_sinr_db`."""
     first = summary.tables["sinr_counts"].query("attempt == 1")
     second = summary.tables["retry_counts"].assign(attempt=2)
+    if summary.point.combining != Point().combining:  # The curve is that of the floored rate.
+        second = second[:0]
     both = pd.concat([first.assign(first_sinr_db=first["sinr_db"]), second])
     return _summed(both.assign(**summary.point._asdict()))
 
@@ -92,12 +95,18 @@ def _curves(counts: pd.DataFrame) -> list[_Curve]:
     return curves
 
 
+def _is_the_papers_radio(summary: Summary) -> bool:
+    return not summary.point.has_frame and summary.point.channel == Point().channel
+
+
 def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
     counts, extra_slots = [], []
-    for summary in summaries:
+    for summary in filter(_is_the_papers_radio, summaries):
         counts.append(_counts(summary))
         block_slots = fit_block_slots(summary.tables["lag_counts"])
         extra_slots.append(block_slots - summary.point.channel_update_ms)
+    if not counts:
+        raise InputError("fitting builtin needs points with the paper's frame and channel")
     curves = _curves(_summed(pd.concat(counts)))
 
     def misfit(values: Floats) -> Floats:

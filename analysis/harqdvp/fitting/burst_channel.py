@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import xlogy
 
 from harqdvp.support.arrays import Array, Floats, Ints
-from harqdvp.system.link import Channel
+from harqdvp.system.channel import Channel
 from harqdvp.system.point import ATTEMPTS
 
 CLASSES = 5

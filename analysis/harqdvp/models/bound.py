@@ -8,11 +8,17 @@ import numpy as np
 
 from harqdvp.models.elimination_kernel import stationary
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.support.errors import TooLargeError
+from harqdvp.support.errors import InputError, TooLargeError
 from harqdvp.system.link import ROUNDING, Link, whole_slots
+from harqdvp.system.method_names import left_out_because
 
 MAX_STATES = 4200
 _NEGLIGIBLE = 1e-300
+
+
+def require_papers_link(link: Link, method: str) -> None:
+    if reason := left_out_because(link, method):
+        raise InputError(f"{method} does not apply: {reason}; use exact")
 
 
 def _slot_matrices(link: Link) -> tuple[Floats, Floats]:
@@ -112,9 +118,10 @@ def bound(
         waiting_tail: Add the packets that wait past the deadline, which the theorem leaves out.
         service_blocking: False sets α to 0, which gives the paper's Max Throughput curve.
     """
+    require_papers_link(link, "bound")
     if link.jams:
         return np.ones(len(deadlines_ms))
-    budgets = [deadline / link.slot_ms for deadline in deadlines_ms]
+    budgets = [max(0, d - link.extra_delay_ms) / link.slot_ms for d in deadlines_ms]
     # Past both the deadline and ξ all waits count alike, so they can share one entry.
     most = max(whole_slots(max(budgets)), link.cs_period or 0) + 1
     unblocked = np.append(unblocked_wait(link, most), 0)

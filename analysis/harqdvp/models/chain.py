@@ -9,7 +9,8 @@ from harqdvp.models import chain_kernel as kernel
 from harqdvp.models.steps import Steps, batch_sizes
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.errors import TooLargeError
-from harqdvp.system.link import Channel, Link
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
 
 MAX_ENTRIES = 20_000_000
 RESOLUTION = 1e-30  # smaller probabilities are never kept

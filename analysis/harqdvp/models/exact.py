@@ -2,27 +2,45 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from harqdvp.models.bound import require_papers_link
+from harqdvp.models.capacity import warn_if_overloaded
 from harqdvp.models.solver import TOLERANCE, solve
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.channel import Channel
+from harqdvp.system.checks import checked_deadlines
+from harqdvp.system.link import Link
 
 
 @dataclass(frozen=True)
 class Causes:
-    """The DVP by cause. Each is a share of all arrivals, and the three add up to the DVP."""
+    """The DVP by cause. Each is a share of all arrivals, and together they are the DVP.
+
+    Attributes:
+        overflow: The queue was full.
+        discard: Every attempt failed.
+        late: It was delivered late, and would be even without the two waits below.
+        slot_wait: It would be in time if it had not waited for a usable slot either.
+        grant_wait: It would be in time without its wait for a grant.
+    """
 
     overflow: float
     discard: float
     late: float
+    slot_wait: float = 0.0
+    grant_wait: float = 0.0
 
     @property
     def dvp(self) -> float:
-        return min(1.0, self.overflow + self.discard + self.late)
+        return min(1.0, self.overflow + self.discard + self.late + self.slot_wait + self.grant_wait)
+
+    def of(self, link: Link) -> dict[str, float]:
+        """By name, without the waits on a link that has none."""
+        return {n: v for n, v in vars(self).items() if link.beyond_the_paper or "wait" not in n}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +62,26 @@ class DelayDistribution:
     discarded: float
     dropped: float
     horizon_ms: float = math.inf
+    _without_waits: Floats | None = field(default=None, repr=False)
 
     @property
     def delays_ms(self) -> Floats:
-        slots = np.arange(len(self.probabilities)) + 1.0 + self.link.decode_slots
-        return slots * self.link.slot_ms
+        return np.asarray(self.link.delay_ms(np.arange(len(self.probabilities))))
 
     def causes(self, deadline_ms: float) -> Causes:
-        """The DVP at a deadline, split into overflow, discard and late delivery."""
+        """The DVP at a deadline, split into its causes."""
         checked_deadlines(deadline_ms)
         if deadline_ms > self.horizon_ms:
             raise InputError(f"the distribution was solved up to {self.horizon_ms:g} ms only")
-        late = self.probabilities[self.link.slots_within(deadline_ms) :].sum() + self.tail
-        return Causes(self.dropped, self.discarded, float(late))
+        slots = self.link.slots_within(deadline_ms)
+        late = float(self.probabilities[slots:].sum() + self.tail)
+        if self._without_waits is None:
+            return Causes(self.dropped, self.discarded, late)
+        actual, with_grant, with_slot = self._without_waits[:, slots:].sum(axis=1).tolist()
+        for_slot, for_grant = max(0.0, with_grant - with_slot), max(0.0, actual - with_grant)
+        return Causes(
+            self.dropped, self.discarded, max(0.0, late - for_slot - for_grant), for_slot, for_grant
+        )
 
     def dvp(self, deadline_ms: float) -> float:
         """The probability of a delay over the deadline, or of a loss."""
@@ -111,6 +136,7 @@ def delay_distribution(
     # With a channel, the fate of a packet that is pending at the horizon has no closed form.
     horizon = math.inf if horizon_ms is None or channel else checked_deadlines(horizon_ms)[0]
     _require_same_attempts(link, channel)
+    warn_if_overloaded(link, channel)
     fate = solve(link, channel, horizon, by_cause=True)
     tail, discarded = float(fate.pending.sum()), fate.discarded
     if channel is None and not link.persistent:
@@ -119,9 +145,12 @@ def delay_distribution(
             tail += (unsettled + pending) * (1 - per)
             unsettled = (unsettled + pending) * per
         discarded += unsettled
-    return DelayDistribution(
-        link, fate.delivered, float(tail), float(discarded), float(fate.dropped), horizon
-    )
+    # To tell the waits, a packet was followed for as much longer than the horizon as it had waited.
+    slots = max(1, link.slots_within(horizon)) if horizon < math.inf else fate.delivered.shape[1]
+    tail += fate.delivered[0, slots:].sum()
+    losses = float(tail), float(discarded), float(fate.dropped)
+    waits = fate.delivered if link.beyond_the_paper else None
+    return DelayDistribution(link, fate.delivered[0, :slots], *losses, horizon, waits)
 
 
 def exact_dvp(
@@ -136,11 +165,12 @@ def exact_dvp(
     _require_same_attempts(link, channel)
     fate = solve(link, channel, max(deadlines_ms), stop_and_wait=stop_and_wait, tolerance=tolerance)
     floor = fate.dropped + fate.discarded + fate.pending.sum()
-    late = [fate.delivered[link.slots_within(deadline) :].sum() for deadline in deadlines_ms]
+    late = [fate.delivered[0, link.slots_within(deadline) :].sum() for deadline in deadlines_ms]
     return np.asarray(np.minimum(floor + np.array(late), 1.0))
 
 
 def fixed_tx_rate(link: Link, deadlines_ms: Sequence[float]) -> Floats:
     """Stop-and-wait ARQ: every attempt fails at p_1, and no slot is blocked."""
     arq = replace(link, per=(link.per[0],) * len(link.per), cs_period=None)
+    require_papers_link(link, "fixed-tx-rate")
     return exact_dvp(arq, deadlines_ms, stop_and_wait=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
+from harqdvp.system.calendar import distinct_offsets
 from harqdvp.system.link import Link
 from harqdvp.system.records import PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import (
@@ -21,16 +22,10 @@ _PACKETS_AT_ONCE = 1_000_000
 _WARM_UP_PER_QUEUE_PLACE = 50
 
 
-def slot_rules(link: Link) -> SlotRules:
-    return SlotRules(
-        arrival_prob=float(link.arrival_prob),
-        cs_period=link.cs_period or NEVER,
-        queue_size=link.queue_size,
-        round_trip=link.round_trip_slots,
-        attempts=NEVER if link.persistent else len(link.per),
-        decode_slots=float(link.decode_slots),
-        slot_ms=float(link.slot_ms),
-    )
+def _rules_by_offset(link: Link) -> list[SlotRules]:
+    """Each offset of periodic traffic is a system of its own, and gets runs of its own."""
+    rules = SlotRules.of(link, 0)._replace(stretch=NEVER)
+    return [rules._replace(traffic_offset=offset) for offset in distinct_offsets(link)]
 
 
 def queue_sim(
@@ -41,18 +36,23 @@ def queue_sim(
         raise InputError("queue-sim needs at least 1 packet and a seed of at least 0")
     if link.jams:
         return [Estimate(1.0, 1.0, 1.0)] * len(deadlines_ms)
-    runs = math.ceil(packets / BATCHES / _PACKETS_AT_ONCE)
+    systems = _rules_by_offset(link)
+    repeats = math.ceil(packets / BATCHES / len(systems) / _PACKETS_AT_ONCE)
+    runs = repeats * len(systems)
     counted = math.ceil(packets / BATCHES / runs)
+    if period := link.traffic_period_slots:  # Meet each slot of the calendar equally often.
+        cycle = len(systems[0].use) // math.gcd(period, len(systems[0].use))
+        counted = math.ceil(counted / cycle) * cycle
     warm_up = min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
     records, no_transmissions = np.empty(warm_up + counted, PACKET), np.empty(0, TRANSMISSION)
     # Half a slot above the longest delay that is in time, to be clear of any rounding.
     slots = np.array([link.slots_within(deadline) for deadline in deadlines_ms])
-    longest_ms = (slots + link.decode_slots + 0.5) * link.slot_ms
-    rng, rules, per = np.random.default_rng(seed), slot_rules(link), np.array(link.per)
-    rings = Rings.for_rules(rules)
+    longest_ms = link.delay_ms(slots - 0.5)
+    rng, per = np.random.default_rng(seed), np.array(link.per)
+    rings = Rings.for_rules(systems[0])
     violations = np.zeros((BATCHES, len(deadlines_ms)), np.int64)
     for batch in violations:
-        for _ in range(runs):
+        for rules in systems * repeats:
             play_independent_errors(records, no_transmissions, rules, rings, per, rng)
             count_violations(records[warm_up:], longest_ms, batch)
     arrivals = np.full(BATCHES, counted * runs)

@@ -8,11 +8,14 @@ from harqdvp.models.chain import RESOLUTION, Chain
 from harqdvp.models.steady_state import steady_state
 from harqdvp.models.steps import steps_of
 from harqdvp.models.tagged import Fate, follow_arrival
-from harqdvp.system.calendar import calendar_of
-from harqdvp.system.link import Channel, Link
+from harqdvp.system.calendar import calendar_of, common_period, distinct_offsets, periods_of
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
 
 TOLERANCE = 1e-9
 LARGE_TOLERANCE = 9e-7  # for chains past _SMALL_STATES
+MAX_PERIOD = 100_000
+MAX_SLOTS = 2_000_000  # in the periods of all traffic offsets together
 _SMALL_STATES = 5000
 _LONGEST_DELAY_SLOTS = 1_000_000
 # How many states tend to be dropped for each line, each just under the threshold: in the steady
@@ -70,10 +73,22 @@ def solve(
 ) -> Fate:
     """The fate of an arrival. Its `error` is a small share of the DVP at the horizon."""
     if _jams(link, channel):
-        return Fate(pending=np.zeros(1), delivered=np.zeros(1), dropped=1.0)
+        return Fate(pending=np.zeros(1), delivered=np.zeros((3, 1)), dropped=1.0)
     horizon = max(1, link.slots_within(min(horizon_ms, _LONGEST_DELAY_SLOTS * link.slot_ms)))
+    periods = periods_of(link) | {"traffic_period_ms": link.traffic_period_slots or 1}
+    offsets = distinct_offsets(link)
+    offset_hint = "give traffic_offset, " * (len(offsets) > 1)
+    period = common_period(
+        periods, min(MAX_PERIOD, MAX_SLOTS // len(offsets)), f"use queue-sim, {offset_hint}or "
+    )
     calendar = calendar_of(link)
-    attempts = (horizon - 1) // int(calendar.to_due.min()) + 1
-    steps = steps_of(calendar, np.ones(calendar.period, bool))
-    chain = Chain(link, channel, steps, float(link.arrival_prob), stop_and_wait)
-    return _solve(chain, horizon, _rough_dvp(link, channel, attempts), tolerance, by_cause)
+    soonest = int(np.min(calendar.first_chance(slots := np.arange(calendar.period)) - slots))
+    retries = (calendar.retransmission(slots) - slots)[calendar.is_open].min()
+    rough_dvp = _rough_dvp(link, channel, max(0, (horizon - 1 - soonest) // int(retries) + 1))
+    fates = []
+    for offset in offsets:
+        can_arrive = np.arange(period) % periods["traffic_period_ms"] == offset
+        load = 1.0 if link.traffic_period_ms else float(link.arrival_prob)
+        chain = Chain(link, channel, steps_of(calendar, can_arrive, by_cause), load, stop_and_wait)
+        fates.append(_solve(chain, horizon, rough_dvp, tolerance, by_cause))
+    return Fate.mean(fates)

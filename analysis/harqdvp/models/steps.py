@@ -20,6 +20,7 @@ class Steps:
     arrival_slots: Ints
     first_step: Ints  # at or after it joins, counting on past the period's end
     earlier: Ints  # arrival slots of the same batch that come before it
+    waits: Ints  # in slots: none, that for a grant, and that with the one for a usable slot
 
     def slots_of(self, steps: Ints) -> Ints:
         return np.asarray(
@@ -31,13 +32,17 @@ class Steps:
         return np.asarray(periods * len(self.slots) + np.searchsorted(self.slots, phases))
 
 
-def steps_of(calendar: Calendar, can_arrive: Array) -> Steps:
+def steps_of(calendar: Calendar, can_arrive: Array, with_waits: bool) -> Steps:
     """`can_arrive` marks the slots of a whole number of the calendar's periods."""
     period = len(can_arrive)
     slots = np.flatnonzero(np.resize(calendar.is_open, period))
     arrivals = np.flatnonzero(can_arrive)
     table = np.empty((len(slots), 4), np.int64)
-    steps = Steps(period, slots, table, arrivals, arrivals.copy(), arrivals.copy())
+    waits = np.zeros((len(arrivals), 3), np.int64)
+    if with_waits:
+        for_slot, for_grant = calendar.waits(arrivals)
+        waits[:, 1], waits[:, 2] = for_grant, for_grant + for_slot
+    steps = Steps(period, slots, table, arrivals, arrivals.copy(), arrivals.copy(), waits)
     phases = slots % calendar.period
     first = steps.at_or_after(arrivals + calendar.to_join[arrivals % calendar.period])
     table[:, GAP] = np.diff(slots, prepend=slots[-1] - period)

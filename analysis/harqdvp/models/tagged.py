@@ -11,7 +11,8 @@ from harqdvp.support.arrays import Floats, Ints
 
 _ENTRIES_BEFORE_ADDING_UP = 100_000
 _STEPS_AT_ONCE = 512
-_LONGEST_SHARED_STEPS = 200
+_EACH_WAIT = np.arange(3)[:, None]
+_LONGEST_SHARED_STEPS, _MOST_COMPARED_STEPS = 200, 3_000_000
 
 
 @dataclass
@@ -19,16 +20,26 @@ class Fate:
     """Where an arrival's probability has gone by the horizon."""
 
     pending: Floats  # still in the system, by its failures so far
-    delivered: Floats  # by slots since its arrival
+    delivered: Floats  # by the wait that is taken off, as Steps has them, and by slots of delay
     discarded: float = 0.0
     dropped: float = 0.0
     error: float = 0.0  # the most by which dropping improbable states has moved any of these
 
     def deliver(self, slots: Ints, probabilities: Floats) -> None:
-        missing = int(slots[-1]) + 1 - len(self.delivered)
-        if missing > 0:
-            self.delivered = np.append(self.delivered, np.zeros(missing))
-        self.delivered[slots] += probabilities
+        if (missing := int(slots[0, -1]) + 1 - self.delivered.shape[1]) > 0:
+            self.delivered = np.hstack([self.delivered, np.zeros((3, missing))])
+        self.delivered[_EACH_WAIT, slots] += probabilities
+
+    @classmethod
+    def mean(cls, fates: list["Fate"]) -> "Fate":
+        delivered = np.zeros((3, max(fate.delivered.shape[1] for fate in fates)))
+        for fate in fates:
+            delivered[:, : fate.delivered.shape[1]] += fate.delivered / len(fates)
+        shares = (
+            sum(getattr(f, name) for f in fates) / len(fates)
+            for name in ("discarded", "dropped", "error")
+        )
+        return cls(np.mean([fate.pending for fate in fates], axis=0), delivered, *shares)
 
 
 class _Arrivals:
@@ -37,7 +48,9 @@ class _Arrivals:
     def __init__(self, chain: Chain, horizon: int) -> None:
         self._chain, steps = chain, chain.steps
         self.first = steps.first_step
-        self.counts = np.maximum(steps.at_or_after(steps.arrival_slots + horizon) - self.first, 0)
+        self.counts = np.maximum(
+            steps.at_or_after(steps.arrival_slots + horizon + steps.waits[:, -1]) - self.first, 0
+        )
 
     def steps(self, arrival: int, start: int, stop: int) -> Ints:
         """Later packets can delay a third or later attempt: their retries may go just before it.
@@ -60,7 +73,8 @@ class _Arrivals:
     def alike(self) -> list[int]:
         """For each arrival, the first that meets the same steps after the same wait."""
         chain, steps = self._chain, self._chain.steps
-        if (longest := int(self.counts.max())) > _LONGEST_SHARED_STEPS:
+        longest = int(self.counts.max())
+        if longest > _LONGEST_SHARED_STEPS or longest * len(self.first) > _MOST_COMPARED_STEPS:
             return list(range(len(self.first)))
         numbers = np.arange(max(longest, 1))
         left = np.maximum(self.counts[:, None] - numbers, 0)
@@ -68,7 +82,7 @@ class _Arrivals:
         met[..., kernel.DISTANCE] = np.minimum(met[..., kernel.DISTANCE], left)
         met *= (left > 0)[..., None]
         wait = steps.slots_of(self.first) - steps.arrival_slots
-        keys = np.column_stack([met.reshape(len(met), -1), wait, steps.earlier])
+        keys = np.column_stack([met.reshape(len(met), -1), wait, steps.earlier, steps.waits])
         seen: dict[bytes, int] = {}
         return [seen.setdefault(key.tobytes(), arrival) for arrival, key in enumerate(keys)]
 
@@ -97,7 +111,8 @@ def _follow(
         )
         slots = steps.slots_of(arrivals.first[arrival] + start + np.flatnonzero(delivered))
         if len(slots):
-            fate.deliver(slots - steps.arrival_slots[arrival], delivered[delivered > 0])
+            delays = slots - steps.arrival_slots[arrival]
+            fate.deliver(delays - steps.waits[arrival][:, None], delivered[delivered > 0])
         start += len(table)
     fate.dropped += dropped
     fate.discarded += fates[kernel.DISCARDED]
@@ -115,7 +130,7 @@ def follow_arrival(
         state: The steady state at the start of a period.
         negligible: The probabilities under which a state is dropped, without and with the tag.
     """
-    arrivals, fate = _Arrivals(chain, horizon), Fate(np.zeros(chain.attempts), np.zeros(1))
+    arrivals, fate = _Arrivals(chain, horizon), Fate(np.zeros(chain.attempts), np.zeros((3, 1)))
     alike, at_step = arrivals.alike(), defaultdict(list)
     for arrival, step in enumerate((arrivals.first % len(chain.period)).tolist()):
         at_step[step].append(arrival)

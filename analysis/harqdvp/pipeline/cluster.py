@@ -5,6 +5,7 @@ that no accounting will give. Either way the run would wait in silence.
 """
 
 import getpass
+import math
 import re
 import shlex
 import shutil
@@ -55,8 +56,17 @@ class _Slurm:
         return is_good, (done.stdout if is_good else done.stderr or done.stdout).strip()
 
 
-def _check_partition(slurm: _Slurm, asked: str | None) -> None:
-    is_good, listing = slurm.ask("sinfo", "--all", "--noheader", "--format=%P %a")
+def _minutes(limit: str) -> float:
+    """Slurm writes [days-][hours:]minutes:seconds, or a word for no limit."""
+    match = re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):\d+", limit)
+    days, hours, minutes = (
+        (int(part or 0) for part in match.groups()) if match else (math.inf, 0, 0)
+    )
+    return (days * 24 + hours) * 60 + minutes
+
+
+def _check_partition(slurm: _Slurm, asked: str | None, minutes: int | None) -> None:
+    is_good, listing = slurm.ask("sinfo", "--all", "--noheader", "--format=%P %a %l")
     if not is_good:
         raise HarqDvpError(
             f"Slurm does not answer ({listing}); mend that, or run without --profile"
@@ -72,6 +82,18 @@ def _check_partition(slurm: _Slurm, asked: str | None) -> None:
                 f"the partition {name} {problem}; set slurm_partition {_PROFILE} to one of:"
                 f" {usable}"
             )
+    # Slurm takes a job that is too long for its partition, and never starts it.
+    limits = {
+        row[0].rstrip("*"): _minutes(row[-1]) for row in map(str.split, listing.splitlines()) if row
+    }
+    longest = max(
+        (limits[name] for name in (asked.split(",") if asked else default)), default=math.inf
+    )
+    if minutes and minutes > longest:
+        raise HarqDvpError(
+            f"a job asks for {minutes} minutes, and its partition's time limit is {longest:g}; "
+            f"set another slurm_partition {_PROFILE}, or a smaller shard_packets"
+        )
 
 
 def _check_account(slurm: _Slurm, asked: str) -> None:
@@ -152,7 +174,7 @@ def check_slurm(jobs: Iterable[Mapping[str, Any]], settings: Any) -> None:
     slurm = _Slurm()
     for (partition, account, *other_cluster), resources in largest.items():
         if not any(other_cluster):  # Our questions go to the local one.
-            _check_partition(slurm, str(partition) if partition else None)
+            _check_partition(slurm, str(partition) if partition else None, resources.get("runtime"))
             if account:
                 _check_account(slurm, str(account))
             _check_submission(slurm, resources)

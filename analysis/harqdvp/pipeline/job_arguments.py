@@ -93,4 +93,5 @@ def figures(plan: Plan, simulator: str) -> str:
         deadlines_ms=asked.deadlines_ms,
         methods=asked.methods,
         testbed=plan.folder("testbed") if asked.testbed else None,
+        snr_offset_db=asked.snr_label_offset_db,
     )

@@ -68,7 +68,9 @@ class Plan:
 
     def _fingerprints(self, simulator: str) -> dict[str, str]:
         if simulator == "builtin":
-            return {STANDING_GRANT: fitted.fingerprint(self.builtin_fit)}
+            return dict.fromkeys(
+                [STANDING_GRANT, *self.scenarios], fitted.fingerprint(self.builtin_fit)
+            )
         return {name: identity.fingerprint(self.installation, name) for name in self.scenarios}
 
     def sampling(self, simulator: str) -> Sampling:

@@ -1,22 +1,33 @@
 """Choose the simulators, and check everything that can be checked before a job starts."""
 
 import math
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from harqdvp.experiment.grid import select
 from harqdvp.experiment.schema import OwnRun
-from harqdvp.pipeline.plan import SIMULATED, Plan
+from harqdvp.pipeline.plan import BUILDS, SIMULATED, Plan
+from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import shard_cost
 from harqdvp.readers.options import ReadOptions
 from harqdvp.simulators.builtin.fitted import outside_validated_range
+from harqdvp.simulators.lena.installation import Installation
+from harqdvp.simulators.lena.limits import require_playable
 from harqdvp.store.parquet import refuse_if_newer
 from harqdvp.store.recordings import find_recordings, recorded_packets
+from harqdvp.support.atomic import write_text
 from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
-from harqdvp.system.point import STANDING_GRANT
+from harqdvp.system.point import STANDING_GRANT, Point
 
 _SHORT_BYTES = 5_000_000
+
+
+def builtin_plays(point: Point) -> bool:
+    """It has the slot rules, and not what else a scenario does."""
+    by_rules = {"downlink": point.has_frame, "dynamic-grant": point.access != "standing"}
+    return by_rules.get(point.scenario, point.scenario == STANDING_GRANT)
 
 
 def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
@@ -30,7 +41,7 @@ def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
     if plan.ns3:
         return ["lena"], []
     note = "No 5G-LENA is named (--config ns3=PATH or NS3_DIR), so nothing runs on it."
-    is_standing = all(point.scenario == STANDING_GRANT for point in plan.grid)
+    is_standing = all(map(builtin_plays, plan.grid))
     if len(find_recordings(plan.grid)) == len(plan.grid):
         return ["recorded", "builtin"] if is_standing else ["recorded"], [note]
     if not is_standing:
@@ -38,21 +49,37 @@ def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
     return ["builtin"], [note, "This grid has no full recording, so it runs on builtin alone."]
 
 
+def _self_check(installation: Installation) -> str:
+    """Once for each installation and each release of ours."""
+    from harqdvp.simulators.lena.self_check import PASSED, self_check
+
+    receipt = Path(BUILDS, "self-checks", f"{installation.fingerprint}-{release_tag()}")
+    if not receipt.exists():
+        print(f"Compiling the scenario for a self-check of {installation}.", file=sys.stderr)
+        self_check(installation)
+        write_text(receipt, "")
+    return f"{installation}: {PASSED}."
+
+
 def _check_simulated(plan: Plan, simulator: str) -> list[str]:
     notes = []
     if simulator == "builtin":
-        if others := {point.scenario for point in plan.grid} - {STANDING_GRANT}:
+        if others := {point.scenario for point in plan.grid if not builtin_plays(point)}:
             raise InputError(
                 f"scenario: builtin has only {STANDING_GRANT}; {min(others)} needs lena"
             )
         if outside := outside_validated_range(plan.grid):
             notes.append(f"Warning: builtin is not validated for {', '.join(outside)}.")
+    for point in plan.grid if simulator == "lena" else ():
+        require_playable(point)
     sampling = plan.sampling(simulator)
     if precision := plan.experiment.precision:
         most = dict.fromkeys(plan.grid, precision.max_packets)
         sampling.refuse_too_many_shards(most)
     shards = sampling.first_shards
     missing = [shard_cost(simulator, shard) for shard in shards if not sampling.is_stored(shard)]
+    if simulator == "lena" and missing and not plan.installation.is_tested:
+        notes.append(_self_check(plan.installation))
     hours = sum(cost.seconds for cost in missing) / 3600
     megabytes = math.ceil(sum(cost.disk_mb for cost in missing))
     kind = "5G-LENA" if simulator == "lena" else "the built-in simulator, not 5G-LENA"

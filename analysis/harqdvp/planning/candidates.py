@@ -12,7 +12,8 @@ from harqdvp.experiment.schema import PerTable
 from harqdvp.planning.sizing import Candidate
 from harqdvp.store.parquet import read_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
-from harqdvp.system.link import LINK_PARAMETERS, Channel, Link, link_values
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import LINK_PARAMETERS, Link, changed, link_values
 from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT, Point
 from harqdvp.tables.from_per_table import per_table_observations
 
@@ -63,8 +64,16 @@ def _narrowed(points: list[Point], values: dict[str, Any], source: Path) -> list
         if name not in ("n_rb", "mcs", *LINK_PARAMETERS):
             raise InputError(f"{source} has several values of {name} ({shown(name)}); choose one")
     for name in LINK_PARAMETERS:
-        wanted = values.get(name) or Point._field_defaults[name]
-        if name not in values and name in varying(points) and not select(points, {name: [wanted]}):
+        wanted, is_implied = (
+            Point._field_defaults[name],
+            name == "arrival_prob" and "traffic_period_ms" in values,
+        )
+        if (
+            name not in values
+            and not is_implied
+            and name in varying(points)
+            and not select(points, {name: [wanted]})
+        ):
             raise InputError(f"{source} has several values of {name} ({shown(name)}); choose one")
     return points
 
@@ -72,7 +81,18 @@ def _narrowed(points: list[Point], values: dict[str, Any], source: Path) -> list
 def _distance(point: Point, values: dict[str, Any]) -> list[float]:
     wanted = (values.get(name) or Point._field_defaults[name] for name in LINK_PARAMETERS)
     pairs = zip((getattr(point, name) for name in LINK_PARAMETERS), wanted, strict=True)
-    return [0 if same_value(have, want) else abs(have - want) for have, want in pairs]
+    return [
+        0 if same_value(have, want) else 1 if isinstance(have, str) else abs(have - want)
+        for have, want in pairs
+    ]
+
+
+def _changed(candidate: Candidate, changes: dict[str, Any]) -> Candidate:
+    link, channel = changed(candidate.link, changes), candidate.channel
+    if channel and "numerology" in changes:  # A fade lasts as long, in more or fewer slots.
+        slots = channel.block_slots * candidate.link.slot_ms / link.slot_ms
+        channel = replace(channel, block_slots=max(1, slots))
+    return Candidate(candidate.n_rb, link, channel)
 
 
 def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
@@ -80,9 +100,9 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
 
     Args:
         source: A folder `results/<experiment>/<simulator>`, or a PER table.
-        **values: `snr_db`, `n_rb`, `mcs`, `packet_bytes`, `channel_update_ms` and `scenario`
-            select points. `arrival_prob`, `cs_period`, `queue_size`, `decode_slots`,
-            `feedback_slots` and `slot_ms` set the link, with the error rates of the nearest point.
+        **values: `snr_db`, `n_rb`, `mcs`, `packet_bytes`, `channel_update_ms`, `scenario`,
+            `combining` and `channel` select points. The fields of `Link` set the link,
+            with the error rates of the nearest point.
             Where points differ in one of those that is not given, the paper's value is taken.
     """
     source = Path(source)
@@ -101,7 +121,7 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
     for point in sorted(_narrowed(list(found), values, source), key=lambda p: _distance(p, values)):
         nearest.setdefault((point.n_rb, point.mcs), point)
     for point in nearest.values():
-        if point.scenario not in _MODELLED_SCENARIOS:
+        if point.scenario not in _MODELLED_SCENARIOS and point.access == "standing":
             message = f"the models assume a standing grant, and the scenario is {point.scenario}"
             warnings.warn(message, HarqDvpWarning, stacklevel=2)
         if found[point].link.per[0] == 0:
@@ -109,4 +129,4 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
             warnings.warn(message, HarqDvpWarning, stacklevel=2)
     changes = {name: values[name] for name in (*LINK_PARAMETERS, *_TIMING) if name in values}
     chosen = (found[point] for _, point in sorted(nearest.items()))
-    return [replace(candidate, link=replace(candidate.link, **changes)) for candidate in chosen]
+    return [_changed(candidate, changes) for candidate in chosen]

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from harqdvp.models.exact import delay_distribution, exact_dvp
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import Channel, Link, checked_deadlines
+from harqdvp.system.channel import Channel
+from harqdvp.system.checks import checked_deadlines
+from harqdvp.system.link import Link, changed
 
 _LIGHTEST_LOAD, _HEAVIEST_LOAD = 1e-6, 0.999
 _LOAD_STEP = 1.0005
@@ -16,6 +18,8 @@ _ADVICE = {
     "discards": "Lower the error rates, or allow more attempts.",
     "retransmissions": "Lower the error rates, or allow one more round trip.",
     "queueing": "Lower the load.",
+    "wait for a slot": "Use a pattern with more frequent slots in this direction.",
+    "wait for a grant": "Use a standing grant, or a shorter request or grant period.",
 }
 
 
@@ -37,7 +41,8 @@ class Sizing:
             meets the target.
         dvp: The DVP at `value`, or else the lowest that can be had.
         floor: If nothing meets the target, the largest part of that DVP: "blocked slot",
-            "discards", "retransmissions", "queueing" (with overflow) or "deadline".
+            "discards", "retransmissions", "queueing" (with overflow), "wait for a slot",
+            "wait for a grant" or "deadline".
     """
 
     value: float | None
@@ -68,18 +73,30 @@ def _dvp(link: Link, deadline_ms: float, channel: Channel | None) -> float:
     return float(exact_dvp(link, [deadline_ms], channel)[0])
 
 
+def _alone(link: Link) -> Link:
+    """A packet that meets no other. At a fixed offset, it keeps its place in the frame."""
+    if link.traffic_offset is None:
+        return changed(link, {"arrival_prob": _LIGHTEST_LOAD})
+    assert link.traffic_period_ms is not None
+    # A multiple that is prime to the calendar's period meets the same slots.
+    times = next(n for n in (23, 19, 1) if n * link.traffic_period_ms <= 10_000)
+    return replace(link, traffic_period_ms=times * link.traffic_period_ms)
+
+
 def _floor(link: Link, deadline_ms: float, channel: Channel | None) -> Sizing:
     """Take away the blocked slot, then the other packets, and see what each took with it."""
     total = _dvp(link, deadline_ms, channel)
     if link.slots_within(deadline_ms) == 0:
         return Sizing(None, total, "deadline")
     unblocked = replace(link, cs_period=None)
-    alone = replace(unblocked, arrival_prob=_LIGHTEST_LOAD)
+    alone = _alone(unblocked)
     without_blocking = _dvp(unblocked, deadline_ms, channel)
     causes = delay_distribution(alone, channel, horizon_ms=deadline_ms).causes(deadline_ms)
     parts = {
         "discards": causes.discard,
         "retransmissions": causes.late,
+        "wait for a slot": causes.slot_wait,
+        "wait for a grant": causes.grant_wait,
         "blocked slot": total - without_blocking,
         "queueing": without_blocking - causes.dvp,
     }
@@ -121,11 +138,11 @@ def highest_load(
     _check(target, deadline_ms)
 
     def dvp_at(load: float) -> float:
-        return _dvp(replace(link, arrival_prob=load), deadline_ms, channel)
+        return _dvp(changed(link, {"arrival_prob": load}), deadline_ms, channel)
 
     low, high = _LIGHTEST_LOAD, _HEAVIEST_LOAD
     if dvp_at(low) > target:
-        return _floor(replace(link, arrival_prob=low), deadline_ms, channel)
+        return _floor(changed(link, {"arrival_prob": low}), deadline_ms, channel)
     while high > low * _LOAD_STEP:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if dvp_at(middle) <= target else (low, middle)

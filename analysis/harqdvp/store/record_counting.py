@@ -17,7 +17,7 @@ from harqdvp.store.shard import Shard
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.intervals import BATCHES
-from harqdvp.system.point import ATTEMPTS
+from harqdvp.system.point import ATTEMPTS, Point
 from harqdvp.system.records import DELIVERED, OUTCOMES, Records
 
 _BIN_CENTRES_DB = LOWEST_SINR_DB + SINR_BIN_DB * (np.arange(SINR_BINS) + 0.5)
@@ -30,13 +30,14 @@ def _long_table(counts: Ints, axes: Mapping[str, Array], names: list[str]) -> pd
     return pd.DataFrame(keys | dict(zip(names, counts[cells].T, strict=True)))
 
 
-def _delay_counts(packets: Array, decode_slots: float) -> pd.DataFrame:
-    longest = int(np.fmax.reduce(packets["delay_ms"], initial=0)) + 2
+def _delay_counts(packets: Array, point: Point) -> pd.DataFrame:
+    rest_ms = point.decode_slots * point.slot_ms + point.extra_delay_ms
+    longest = int(np.fmax.reduce(packets["delay_ms"], initial=0) / point.slot_ms) + 2
     delivered = np.zeros((BATCHES, longest), np.int64)
     lost = np.zeros((BATCHES, len(OUTCOMES)), np.int64)
-    count_packets(packets, decode_slots, delivered, lost)
+    count_packets(packets, point.slot_ms, rest_ms, delivered, lost)
     batch = np.arange(BATCHES)
-    delays = np.arange(longest) + decode_slots
+    delays = np.arange(longest) * point.slot_ms + rest_ms
     in_time = _long_table(delivered[..., None], {"batch": batch, "delay_ms": delays}, ["packets"])
     never = _long_table(
         lost[..., None], {"batch": batch, "outcome": np.array(OUTCOMES)}, ["packets"]
@@ -66,7 +67,7 @@ def summarise(records: Records, shard: Shard) -> Summary:
         "round_trip_slots": records.round_trip_slots,
     }
     tables = {
-        "delay_counts": _delay_counts(packets, shard.point.decode_slots),
+        "delay_counts": _delay_counts(packets, shard.point),
         "sinr_counts": _long_table(
             by_sinr, {"batch": batch, "attempt": attempt, "sinr_db": bins}, [*outcomes, "blocks"]
         ),

@@ -19,14 +19,16 @@ def _sinr_bin(sinr_db: float) -> int:
 
 
 @compiled
-def count_packets(packets: Array, decode_slots: float, delivered: Ints, lost: Ints) -> None:
-    """Fill delivered[batch, whole slots of delay] and lost[batch, outcome]."""
+def count_packets(
+    packets: Array, slot_ms: float, rest_ms: float, delivered: Ints, lost: Ints
+) -> None:
+    """Fill delivered[batch, whole slots of delay beyond rest_ms] and lost[batch, outcome]."""
     batches = len(delivered)
     for batch in range(batches):
         for index in range(len(packets) * batch // batches, len(packets) * (batch + 1) // batches):
             packet = packets[index]
             if packet["outcome"] == DELIVERED:
-                delivered[batch, int(packet["delay_ms"] - decode_slots + 0.5)] += 1
+                delivered[batch, int((packet["delay_ms"] - rest_ms) / slot_ms + 0.5)] += 1
             else:
                 lost[batch, packet["outcome"]] += 1
 

@@ -1,5 +1,9 @@
-"""A link's slot rules as periodic arrays. The solvers and the simulators read nothing else."""
+"""A link's slot rules as periodic arrays. The solvers and the simulators read nothing else.
 
+docs/cells.md has the rules in words.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,16 +11,19 @@ import numpy as np
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import Link
+from harqdvp.system.tdd import DATA_SLOTS, DOWNLINK_CONTROL, UPLINK_CONTROL
 
-MAX_PERIOD = 100_000
+MAX_PERIOD = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
     """An entry for each slot of one period. The waits count slots from that one."""
 
-    is_open: Array  # it can carry a retransmission
+    is_data: Array  # it has the link's direction
+    is_open: Array  # it is not blocked either, so it can carry a retransmission
     is_granted: Array  # it can carry a new packet
+    is_request: Array  # a scheduling request can leave in it
     to_due: Ints  # after a failure in it
     to_join: Ints  # until a packet that arrives in it joins the queue
 
@@ -24,11 +31,87 @@ class Calendar:
     def period(self) -> int:
         return len(self.is_open)
 
+    def first_chance(self, arrivals: Ints) -> Ints:
+        """The first slot that can carry a packet, with nothing else in its way."""
+        return first_of(self.is_granted, arrivals + self.to_join[arrivals % self.period])
+
+    def retransmission(self, failures: Ints) -> Ints:
+        return first_of(self.is_open, failures + self.to_due[failures % self.period])
+
+    def waits(self, arrivals: Ints) -> tuple[Ints, Ints]:
+        """For a slot in the link's direction, and then for a grant."""
+        for_slot = first_of(self.is_data, arrivals) - arrivals
+        return for_slot, self.first_chance(arrivals) - first_of(self.is_open, arrivals)
+
+    def letters(self) -> str:
+        """For each slot: g if it is granted, o if only open, b if blocked, - if it has no data."""
+        kinds = self.is_data.astype(int) + self.is_open + self.is_granted
+        return "".join(np.array(list("-bog"))[kinds])
+
+
+def first_of(marked: Array, slots: Ints) -> Ints:
+    """The first marked slot at or after each of these. The marks repeat."""
+    places = np.flatnonzero(marked)
+    periods, phases = np.divmod(slots, len(marked))
+    later = np.append(places, places[0] + len(marked))[np.searchsorted(places, phases)]
+    return np.asarray(periods * len(marked) + later)
+
+
+def _first_after_multiples(marked: Array, every: int) -> Array:
+    chosen = np.zeros(len(marked), bool)
+    chosen[first_of(marked, np.arange(0, len(marked), every)) % len(marked)] = True
+    return chosen
+
+
+def periods_of(link: Link) -> dict[str, int]:
+    """What repeats, and after how many slots."""
+    asks = link.access != "standing"
+    return {
+        "tdd": len(link.tdd),
+        "cs_period": link.cs_period or 1,
+        "grant_period": link.grant_period,
+        "sr_period": link.sr_period if asks else 1,
+    }
+
+
+def common_period(periods: dict[str, int], limit: int, remedy: str = "") -> int:
+    if (period := math.lcm(*periods.values())) > limit:
+        parts = ", ".join(f"{name} {slots}" for name, slots in periods.items() if slots > 1)
+        raise TooLargeError(
+            f"the calendar ({parts}) repeats after {period:,} slots, and the limit is {limit:,}; "
+            f"{remedy}choose shorter periods, or ones that divide each other"
+        )
+    return period
+
+
+def distinct_offsets(link: Link) -> list[int]:
+    """The offsets of periodic traffic to average over. The others repeat their slots."""
+    if link.traffic_period_slots is None or link.traffic_offset is not None:
+        return [link.traffic_offset or 0]
+    return list(range(math.gcd(link.traffic_period_slots, math.lcm(*periods_of(link).values()))))
+
 
 def calendar_of(link: Link) -> Calendar:
-    period = link.cs_period or 1
-    if period > MAX_PERIOD:
-        raise TooLargeError(f"cs_period is limited to {MAX_PERIOD:,}; use queue-sim")
-    is_open = np.arange(period) != (0 if link.cs_period else -1)
-    waits = np.zeros(period, np.int64)
-    return Calendar(is_open, is_open, waits + link.round_trip_slots, waits)
+    period = common_period(periods_of(link), MAX_PERIOD)
+    slots = np.arange(period)
+    is_data, down, up = (
+        np.resize([kind in kinds for kind in link.tdd], period)
+        for kinds in (DATA_SLOTS[link.direction], DOWNLINK_CONTROL, UPLINK_CONTROL)
+    )
+    is_open = is_data.copy()
+    if link.cs_period:
+        is_open &= ~_first_after_multiples(is_data, link.cs_period)
+
+    def due(failures: Ints) -> Ints:
+        if link.direction == "ul":
+            return first_of(down, failures + link.round_trip_slots) + link.k2
+        return first_of(up, failures + link.k1) + link.round_trip_slots
+
+    joins, is_request = slots, np.zeros(period, bool)
+    if link.access != "standing":
+        is_request = _first_after_multiples(up, link.sr_period)
+        joins = due(first_of(is_request, slots + link.request_lead))
+    if link.access == "request-report":  # The report is read a slot after the first grant.
+        joins = due(first_of(is_data, joins) + 1)
+    is_granted = _first_after_multiples(is_open, link.grant_period)
+    return Calendar(is_data, is_open, is_granted, is_request, due(slots) - slots, joins - slots)

@@ -30,12 +30,20 @@ class Parameter:
     flag: str = ""  # if it is not the name with dashes
     measured: Range | None = None  # a wider range, for data that the user brings
     aliases: tuple[str, ...] = ()  # other headers in the user's tables
+    tidy: Callable[[str], str] = str.lower  # for text: from what people type to its one spelling
+    none: str = ""  # if the default stands for no value: the words for that
     name: str = ""
     default: Any = None
 
     @property
     def kind(self) -> type:
         return type(self.default)
+
+    @property
+    def shown_default(self) -> str:
+        if self.none:
+            return "none"
+        return f"{self.default:.4g}" if self.kind is float else str(self.default)
 
     @property
     def axis_label(self) -> str:

@@ -8,10 +8,21 @@ from typing import Annotated, Any, NamedTuple
 
 from harqdvp.system.mcs import MAX_BLOCKS
 from harqdvp.system.parameter import Parameter, Range, between, one_of
+from harqdvp.system.tdd import MAX_SLOTS, is_pattern, plain_pattern
 
 STANDING_GRANT = "standing-grant"
 ATTEMPTS = 4  # M, in the paper and in 5G-LENA
 SRS_PERIODS = (2, 4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640, 1280, 2560)  # of 5G-LENA
+FRAME_PARAMETERS = (
+    "numerology",
+    "tdd",
+    "direction",
+    "k1",
+    "k2",
+    "access",
+    "grant_period",
+    "traffic_period_ms",
+)
 _READABLE_KEY_CHARACTERS = 90
 
 
@@ -128,8 +139,155 @@ class Point(NamedTuple):
             label="Scenario",
             short="{}",
             help="A folder of ns3-scenarios",
+            tidy=str,
         ),
     ] = STANDING_GRANT
+    combining: Annotated[
+        str,
+        Parameter(
+            allowed=one_of(("ir-floored", "ir", "chase")),
+            label="HARQ combining",
+            short="{}",
+            help="How the receiver combines a block's attempts",
+        ),
+    ] = "ir-floored"
+    numerology: Annotated[
+        int,
+        Parameter(
+            allowed=between(0, 3),
+            label="Numerology $\\mu$",
+            short="μ = {}",
+            help="μ, which makes a slot 2^−μ ms long",
+            aliases=("mu",),
+        ),
+    ] = 0
+    tdd: Annotated[
+        str,
+        Parameter(
+            allowed=Range(f"up to {MAX_SLOTS} letters of D, S, U and F", is_pattern),
+            label="TDD pattern",
+            short="{}",
+            help="The TDD pattern from slot 0",
+            tidy=plain_pattern,
+        ),
+    ] = "F"
+    direction: Annotated[
+        str,
+        Parameter(
+            allowed=one_of(("ul", "dl")),
+            label="Direction",
+            short="{}",
+            help="The direction of the data",
+        ),
+    ] = "ul"
+    k1: Annotated[
+        int,
+        Parameter(
+            allowed=between(0, 32),
+            label="K1",
+            short="K1 = {}",
+            help="K1, the least time from downlink data to its feedback",
+            unit="slots",
+        ),
+    ] = 0
+    k2: Annotated[
+        int,
+        Parameter(
+            allowed=between(0, 32),
+            label="K2",
+            short="K2 = {}",
+            help="K2, the least time from an uplink grant to its data",
+            unit="slots",
+        ),
+    ] = 0
+    access: Annotated[
+        str,
+        Parameter(
+            allowed=one_of(("standing", "request", "request-report")),
+            label="Access",
+            short="{}",
+            help="How an uplink packet gets its grant",
+        ),
+    ] = "standing"
+    sr_period: Annotated[
+        int,
+        Parameter(
+            allowed=between(1, 2560),
+            label="Request period",
+            short="requests every {} slots",
+            help="The time between occasions for a scheduling request",
+            unit="slots",
+        ),
+    ] = 1
+    request_lead: Annotated[
+        int,
+        Parameter(
+            allowed=between(0, 100),
+            label="Request lead",
+            short="lead {} slots",
+            help="The time that the UE needs before it can send a request",
+            unit="slots",
+        ),
+    ] = 2
+    grant_period: Annotated[
+        int,
+        Parameter(
+            allowed=between(1, 2560),
+            label="Grant period",
+            short="grants every {} slots",
+            help="The time between the occasions of a configured grant",
+            unit="slots",
+        ),
+    ] = 1
+    traffic_period_ms: Annotated[
+        float,
+        Parameter(
+            allowed=Range("above 0 and at most 10000", lambda ms: 0 < ms <= 10_000),
+            label="Traffic period",
+            short="every {} ms",
+            help="The period of periodic traffic, in place of an arrival probability",
+            unit="ms",
+            none="Bernoulli",
+        ),
+    ] = 0.0
+    traffic_offset: Annotated[
+        int,
+        Parameter(
+            allowed=between(0, 80_000),
+            label="Traffic offset",
+            short="offset {}",
+            help="The packet's slot within the traffic period. With none, the mean over all",
+            none="any offset",
+        ),
+    ] = -1
+    extra_delay_ms: Annotated[
+        float,
+        Parameter(
+            allowed=between(0, 1000),
+            label="Extra delay",
+            short="{} ms extra",
+            help="A constant delay for the core, the transport and the stacks",
+            unit="ms",
+        ),
+    ] = 0.0
+    channel: Annotated[
+        str,
+        Parameter(
+            allowed=one_of(("inh-los", "inh-nlos", "inf-los")),
+            label="Channel",
+            short="{}",
+            help="The channel of TR 38.901: an office with or without line of sight, or a factory",
+        ),
+    ] = "inh-los"
+
+    @property
+    def slot_ms(self) -> float:
+        return 2.0**-self.numerology
+
+    @property
+    def has_frame(self) -> bool:
+        """Whether its slots, its grants or its traffic are other than the paper's."""
+        return any(getattr(self, name) != self._field_defaults[name] for name in FRAME_PARAMETERS)
 
     @property
     def named_values(self) -> dict[str, Any]:

@@ -8,22 +8,51 @@ from numpy.random import Generator
 
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.compiled import compiled, compiled_without_allocation, inlined
+from harqdvp.support.intervals import BATCHES
+from harqdvp.system.calendar import calendar_of
+from harqdvp.system.link import Link
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED
 
 NEVER = 2**62
+_CLOSED, _OPEN, _GRANTED = range(3)
 
 # (channel, generator, slot, attempt, what earlier attempts left) -> (SINR dB, TBLER, what is left)
 Transmit = Callable[[Any, Generator, int, int, float], tuple[float, float, float]]
 
 
 class SlotRules(NamedTuple):
+    use: Array  # by slot of the calendar: _CLOSED, _OPEN or _GRANTED
+    to_due: Ints
+    to_join: Ints  # empty if every packet joins as it arrives
     arrival_prob: float
-    cs_period: int  # NEVER for no blocked slots
+    traffic_period: int  # 0 for Bernoulli arrivals
+    traffic_offset: int
+    stretch: int  # periodic packets after which the offset moves on by a slot
     queue_size: int
-    round_trip: int
     attempts: int  # NEVER for persistent HARQ
     decode_slots: float
     slot_ms: float
+    extra_delay_ms: float
+
+    @classmethod
+    def of(cls, link: Link, packets: int) -> "SlotRules":
+        """With no offset given, each twentieth of the packets has a stretch at every offset."""
+        calendar, period = calendar_of(link), link.traffic_period_slots or 0
+        moves = period and link.traffic_offset is None
+        return cls(
+            use=calendar.is_open.astype(np.uint8) + calendar.is_granted,
+            to_due=calendar.to_due,
+            to_join=calendar.to_join[: None if calendar.to_join.any() else 0],
+            arrival_prob=float(link.arrival_prob),
+            traffic_period=period,
+            traffic_offset=link.traffic_offset or 0,
+            stretch=max(1, packets // (BATCHES * period)) if moves else NEVER,
+            queue_size=link.queue_size,
+            attempts=NEVER if link.persistent else len(link.per),
+            decode_slots=float(link.decode_slots),
+            slot_ms=float(link.slot_ms),
+            extra_delay_ms=float(link.extra_delay_ms),
+        )
 
 
 class Rings(NamedTuple):
@@ -35,22 +64,33 @@ class Rings(NamedTuple):
 
     @classmethod
     def for_rules(cls, rules: SlotRules) -> "Rings":
-        places, retries = 1 << rules.queue_size.bit_length(), 1 << rules.round_trip.bit_length()
+        places, retries = (1 << int(n).bit_length() for n in (rules.queue_size, rules.to_due.max()))
         return cls(np.empty(places, np.int64), np.empty((retries, 3), np.int64), np.empty(retries))
 
 
 @inlined
-def _draw_arrivals(packets: Array, arrival_prob: float, rng: Generator) -> None:
-    mean_gap = -1 / np.log1p(-arrival_prob)
+def _draw_arrivals(packets: Array, rules: SlotRules, rng: Generator) -> None:
+    mean_gap = -1 / np.log1p(-rules.arrival_prob)
     slot = -1
     for index in range(len(packets)):
-        slot += 1 + int(rng.standard_exponential() * mean_gap)
+        if rules.traffic_period:
+            slot = index * rules.traffic_period + rules.traffic_offset + index // rules.stretch
+        else:
+            slot += 1 + int(rng.standard_exponential() * mean_gap)
         packet = packets[index]
         packet["arrival_slot"] = slot
         packet["first_slot"] = -1
         packet["delay_ms"] = np.nan
         packet["attempts"] = 0
         packet["outcome"] = DROPPED
+
+
+@inlined
+def _joins(packets: Array, index: int, to_join: Ints) -> int:
+    if index == len(packets):
+        return NEVER
+    slot: int = packets[index]["arrival_slot"]
+    return slot + to_join[slot % len(to_join)] if len(to_join) else slot
 
 
 @inlined
@@ -64,29 +104,29 @@ def play(
     rng: Generator,
 ) -> int:
     """Fill `packets`, and `transmissions` unless it is empty. Returns the transmissions made."""
-    _draw_arrivals(packets, rules.arrival_prob, rng)
+    _draw_arrivals(packets, rules, rng)
     queue, retries, soft_bits = rings.queue, rings.retries, rings.soft_bits
     queue_mask, retry_mask = len(queue) - 1, len(retries) - 1
     arrived = queued = dequeued = failed = retried = sent = 0
-    next_arrival = packets[0]["arrival_slot"]
+    next_arrival = _joins(packets, 0, rules.to_join)
     next_due = NEVER
-    next_blocked = 0 if rules.cs_period != NEVER else NEVER
-    slot = -1
+    slot, period_start, period = -1, 0, len(rules.use)
     while True:
         slot += 1
         if queued == dequeued:
             slot = max(slot, min(next_arrival, next_due))
             if slot == NEVER:
                 return sent
-        if slot == next_arrival:
+        while slot == next_arrival:
             if queued - dequeued < rules.queue_size:
                 queue[queued & queue_mask] = arrived
                 queued += 1
             arrived += 1
-            next_arrival = packets[arrived]["arrival_slot"] if arrived < len(packets) else NEVER
-        if slot > next_blocked:
-            next_blocked = -(-slot // rules.cs_period) * rules.cs_period
-        if slot == next_blocked:
+            next_arrival = _joins(packets, arrived, rules.to_join)
+        if slot >= period_start + period:
+            period_start = slot - slot % period
+        phase = np.uint64(slot - period_start)
+        if rules.use[phase] < (_OPEN if next_due <= slot else _GRANTED):
             continue
 
         if next_due <= slot:
@@ -115,17 +155,17 @@ def play(
         if not corrupt:
             packet["outcome"] = DELIVERED
             delay = slot - packet["arrival_slot"] + 1 + rules.decode_slots
-            packet["delay_ms"] = delay * rules.slot_ms
+            packet["delay_ms"] = delay * rules.slot_ms + rules.extra_delay_ms
         elif attempt == rules.attempts:
             packet["outcome"] = DISCARDED
         else:
             place = failed & retry_mask
-            retries[place, 0] = slot + rules.round_trip
+            retries[place, 0] = slot + rules.to_due[phase]
             retries[place, 1] = index
             retries[place, 2] = attempt + 1
             soft_bits[place] = combined
             failed += 1
-            next_due = min(next_due, slot + rules.round_trip)
+            next_due = min(next_due, slot + rules.to_due[phase])
 
 
 @inlined

@@ -12,7 +12,9 @@ Row = dict[str, Any]
 _FLOAT, _COUNT = "float64", "Int64"
 _CURVE = {"deadline_ms": _FLOAT, "method": str, "dvp": _FLOAT, "ci_low": _FLOAT, "ci_high": _FLOAT}
 _CURVE |= {"violations": _COUNT, "packets": _COUNT}
-_DVP = _CURVE | {"overflow": _FLOAT, "discard": _FLOAT, "late": _FLOAT, "caveat": "string"}
+_DVP = _CURVE | {"overflow": _FLOAT, "discard": _FLOAT, "late": _FLOAT}
+_WAITS = ["slot_wait", "grant_wait"]  # only in a table that has a real frame
+_DVP |= dict.fromkeys(_WAITS, _FLOAT) | {"caveat": "string"}
 COLUMNS: dict[str, dict[str, Any]] = {
     "points": {"feedback_slots": _FLOAT, "slot_ms": _FLOAT, "packets": _COUNT}
     | {"measured_snr_db": _FLOAT, "block_slots": _FLOAT, "precision": _FLOAT},
@@ -48,4 +50,5 @@ class GrowingTable:
     def whole(self) -> pd.DataFrame:
         if self._rows or not self._packed:
             self._pack()
-        return pd.concat(self._packed, ignore_index=True)
+        table = pd.concat(self._packed, ignore_index=True)
+        return table.drop(columns=[n for n in _WAITS if n in table and table[n].isna().all()])

@@ -9,19 +9,23 @@ from harqdvp.experiment.grid import EXTERNAL, external_point, select
 from harqdvp.experiment.schema import PerTable
 from harqdvp.readers.error_rates.per_table import PerRow, read_per_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.system.link import require_same_slot
 from harqdvp.system.point import Point
 from harqdvp.tables.observation import Observation
 
 
 def _observation(point: Point, row: PerRow, attempts: int, source: PerTable) -> Observation:
     numbers = range(1, attempts + 1)
+    slot_ms = source.slot_ms
+    if point.numerology:
+        require_same_slot(point.numerology, slot_ms := point.slot_ms if slot_ms == 1 else slot_ms)
     if row.counts:
         counts = np.array([[row.counts.get(attempt, (0, 0)) for attempt in numbers]])
-        return Observation(point, source.feedback_slots, source.slot_ms, attempts=counts)
+        return Observation(point, source.feedback_slots, slot_ms, attempts=counts)
     per = np.array([row.per.get(attempt, np.nan) for attempt in numbers])
     if source.zeros == "unobserved":
         per[1:][per[1:] == 0] = np.nan
-    return Observation(point, source.feedback_slots, source.slot_ms, stated_per=per)
+    return Observation(point, source.feedback_slots, slot_ms, stated_per=per)
 
 
 def _rows_for(points: list[Point], rows: list[PerRow], path: str) -> dict[Point, PerRow]:

@@ -11,7 +11,8 @@ from harqdvp.models.methods import ANALYTIC, bound_caveats
 from harqdvp.models.queue_sim import queue_sim
 from harqdvp.support.arrays import Floats
 from harqdvp.support.intervals import Estimate, proportion
-from harqdvp.system.link import Channel, Link
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
 from harqdvp.system.method_names import BOUNDS, MEASURED
 from harqdvp.tables.columns import Row
 from harqdvp.tables.observation import Observation
@@ -58,7 +59,7 @@ def analytic_rows(
     extras: list[Row] = [{} for _ in deadlines]
     if method == "exact":
         causes = list(map(delay_distribution(link, horizon_ms=max(deadlines)).causes, deadlines))
-        values, extras = np.array([each.dvp for each in causes]), list(map(vars, causes))
+        values, extras = np.array([each.dvp for each in causes]), [each.of(link) for each in causes]
     else:
         values = _solved(method, link, tuple(deadlines))
     if method in BOUNDS:

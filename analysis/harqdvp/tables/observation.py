@@ -10,7 +10,8 @@ from harqdvp.fitting.burst_channel import channel_from, class_starts
 from harqdvp.readers.delays.measured import ASSUMED_BURST, MeasuredDelays
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.intervals import Estimate, proportion
-from harqdvp.system.link import Channel, Link, link_values
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link, link_values
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, OUTCOMES
 
@@ -99,7 +100,7 @@ class Observation:
             per=[estimate.value for estimate in self.per],
             **link_values(self.point),
             feedback_slots=self.feedback_slots,
-            slot_ms=self.slot_ms,
+            slot_ms=self.point.slot_ms if self.point.numerology else self.slot_ms,
         )
 
     def violations(self, deadline_ms: float) -> tuple[Array, Array]:

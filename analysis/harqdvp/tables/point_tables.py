@@ -8,7 +8,7 @@ import numpy as np
 from harqdvp.models.methods import ANALYTIC
 from harqdvp.store.shard import seed_for
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import TRANSFERRED
+from harqdvp.system.method_names import TRANSFERRED, left_out_because
 from harqdvp.tables.columns import Row
 from harqdvp.tables.model_rows import (
     analytic_rows,
@@ -80,6 +80,8 @@ def _independent_error_rows(
 ) -> list[Row]:
     rows = []
     for method in settings.methods:
+        if left_out_because(link, method):
+            continue
         if method in ANALYTIC:
             rows += analytic_rows(method, observation, link, deadlines)
         elif method == "queue-sim":

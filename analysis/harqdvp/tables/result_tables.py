@@ -12,7 +12,7 @@ from harqdvp.experiment.schema import Testbed
 from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
-from harqdvp.system.method_names import TESTBED
+from harqdvp.system.method_names import OF_THE_PAPER, TESTBED
 from harqdvp.system.point import POINT_COLUMNS, Point
 from harqdvp.tables import point_tables as rows
 from harqdvp.tables.accuracy import accuracy, accuracy_summary
@@ -64,6 +64,11 @@ def _warn_of_limits(tables: Mapping[str, pd.DataFrame], settings: TableSettings,
         "the bound may not hold (`caveat` in dvp.parquet)": dvp[dvp["caveat"].fillna("") != ""],
         "the precision was missed (points.parquet)": points[points["precision"] > relative],
     }
+    if left_out := [method for method in settings.methods if method in OF_THE_PAPER]:
+        problem = f"the paper's analysis has no such frame, so {', '.join(left_out)} are left out"
+        drawn = dvp.loc[dvp["method"] == left_out[0], POINT_COLUMNS].drop_duplicates()
+        lacking = per.merge(drawn, how="left", indicator=True)
+        flagged[problem] = lacking[lacking["_merge"] == "left_only"]
     for problem, table in flagged.items():
         if count := len(table[POINT_COLUMNS].drop_duplicates()):
             message = f"{name}: at {count} of {len(points)} points {problem}"

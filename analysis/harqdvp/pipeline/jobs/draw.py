@@ -20,12 +20,13 @@ def figures(
     deadlines_ms: list[float],
     methods: list[str],
     testbed: Path | None,
+    snr_offset_db: float | None,
 ) -> None:
     points = [
         Point.from_row(row) for row in read_table(folder / "points.parquet")[0].to_dict("records")
     ]
     for panel in counted_off(panels(entries, deadlines_ms, methods, points)):
-        draw_panel(panel, folder, testbed)
+        draw_panel(panel, folder, testbed, snr_offset_db)
 
 
 def agreement(builtin_table: Path, reference_table: Path) -> None:

@@ -126,7 +126,7 @@ class ProgressHandler(LogHandlerBase):
 
     def _last_words(self) -> list[str]:
         log = f"The full log is {self._log_file}" if self._log_file else ""
-        if self._has_failed or self._running:
+        if self._has_failed or (self._work and not self._work.is_done):
             return [log]
         if self._work is None and not self._is_up_to_date:
             return self._held

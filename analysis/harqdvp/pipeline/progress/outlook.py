@@ -29,13 +29,20 @@ class Work:
     def __init__(self, outlook: Outlook, jobs_by_rule: Mapping[str, int]) -> None:
         self._outlook = outlook
         self._planned, self._finished = Counter(jobs_by_rule), Counter[str]()
+        self._jobs_left = self._planned.total()
 
     def finish(self, rule: str) -> None:
         self._finished[rule] += 1
+        self._jobs_left -= 1
         self._planned[rule] = max(self._planned[rule], self._finished[rule])
+
+    @property
+    def is_done(self) -> bool:
+        return self._jobs_left <= 0
 
     def replan(self, jobs: int) -> None:
         """A pilot run has fixed how many simulations follow it."""
+        self._jobs_left = jobs - self._finished.total()
         if (added := jobs - self._planned.total()) > 0:
             simulating = [rule for rule in self._planned if "simulate" in rule]
             self._planned[simulating[0] if simulating else "simulate"] += added

@@ -8,6 +8,7 @@ import numpy as np
 
 from harqdvp.readers.traces.rows import Columns
 from harqdvp.support.arrays import Array, Floats
+from harqdvp.system.link import SIMULATED_ROUND_TRIP
 from harqdvp.system.point import Point
 
 _STOCK_ROUND_TRIP_SLOTS = 5  # of 5G-LENA's uplink
@@ -94,7 +95,8 @@ class TimingSample:
 def link_timing(found: Timing | None, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """`slot_ms` and `feedback_slots`: as given, or else as the trace shows; and what is assumed."""
     found, assumed = found or Timing(None, None), []
-    slot_ms = given.get("slot_ms") or found.slot_ms
+    stated_slot_ms = 2.0 ** -given["numerology"] if given.get("numerology") else None
+    slot_ms = given.get("slot_ms") or stated_slot_ms or found.slot_ms
     if slot_ms is None:
         slot_ms = 1.0
         assumed.append(
@@ -103,7 +105,12 @@ def link_timing(found: Timing | None, given: Mapping[str, Any]) -> tuple[dict[st
         )
     if (feedback := given.get("feedback_slots")) is None:
         round_trip, hint = found.round_trip_slots, "--feedback (the key `feedback_slots`) sets it"
-        if round_trip is None:
+        if given.get("tdd", "F") != "F" or given.get("k1") or given.get("k2"):
+            round_trip = SIMULATED_ROUND_TRIP  # The trace's has the frame's waits in it.
+            assumed.append(
+                f"5G-LENA's round trip of {round_trip} slots before the frame's waits; {hint}"
+            )
+        elif round_trip is None:
             round_trip = _STOCK_ROUND_TRIP_SLOTS
             assumed.append(
                 f"5G-LENA's round trip of {round_trip} slots, as the trace shows none; {hint}"

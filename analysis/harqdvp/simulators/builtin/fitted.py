@@ -8,8 +8,9 @@ from pathlib import Path
 from harqdvp.simulators.lineage import naming_digests
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
+from harqdvp.system.channel import frame_block_slots
 from harqdvp.system.mcs import EFFICIENCY, MODULATION_ORDER, lowest_efficiency
-from harqdvp.system.point import Point
+from harqdvp.system.point import ATTEMPTS, Point
 
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
@@ -56,13 +57,33 @@ class BuiltinParameters:
         symbols = 8 * (packet_bytes + _OVERHEAD_BYTES) / efficiency
         return 10 ** (gap_db / 10), efficiency * math.log(2), self.spread / math.sqrt(symbols)
 
+    def error_curves(self, point: Point) -> list[tuple[float, float, float]]:
+        """That of each attempt, under the point's combining."""
+        curves = []
+        for attempt in range(1, ATTEMPTS + 1):
+            coded = 1 if point.combining == "chase" else attempt
+            gap, nats, spread = self.error_curve(point.mcs, point.packet_bytes, coded)
+            if point.combining == "ir":  # The bits beyond the lowest rate count as repetition.
+                gap /= max(1, attempt * lowest_efficiency(point.mcs) / EFFICIENCY[point.mcs])
+            curves.append((gap, nats, spread))
+        return curves
+
+    def block_slots(self, point: Point) -> float:
+        """As in the scenarios: by the clock in a real frame, and else as long as ns-3's."""
+        if point.has_frame:
+            return frame_block_slots(point)
+        return max(1.0, point.channel_update_ms + self.extra_block_slots)
+
     def beta_for(self, mcs: int) -> float:
         return float(self.beta * ((2 ** MODULATION_ORDER[mcs] - 1) / 3) ** self.beta_exponent)
 
 
 def sources() -> list[Path]:
     own = sorted(Path(__file__).parent.glob("[!_]*.py"))
-    return [*own, shipped.PACKAGE / "system" / "slot_rules_kernel.py"]
+    return [
+        *own,
+        *(shipped.PACKAGE / "system" / name for name in ("calendar.py", "slot_rules_kernel.py")),
+    ]
 
 
 def fingerprint(fit: Path) -> str:

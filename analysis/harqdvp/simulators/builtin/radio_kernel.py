@@ -1,4 +1,4 @@
-"""The radio of `builtin`: block fading, effective SINR and incremental redundancy."""
+"""The radio of `builtin`: block fading, effective SINR and combining."""
 
 import math
 from typing import NamedTuple
@@ -19,6 +19,7 @@ class Radio(NamedTuple):
     scatter: Array  # [profile, subband, mode]: the amplitude of each independent mode
     block_slots: float
     beta: float  # of the exponential effective SINR
+    adds_sinrs: bool  # Chase combining, in place of incremental redundancy
     gap: Floats  # these three by attempt
     nats: Floats
     spread: Floats
@@ -75,6 +76,9 @@ def _transmit(
         _redraw(radio, rng, slot)
     if attempt == 1:
         return block[MEAN_DB], block[FIRST_TBLER], block[EVIDENCE]
+    if radio.adds_sinrs:  # The effective SINRs add up as the evidence multiplies.
+        combined = max(earlier * _evidence(radio), 1e-300)
+        return block[MEAN_DB], _error_rate(radio, combined, 1), combined
     combined = earlier + _evidence(radio)
     return block[MEAN_DB], _error_rate(radio, combined, attempt), combined
 

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from harqdvp.simulators.lena import point_header
-from harqdvp.simulators.lena.installation import TESTED_LENA, TESTED_NS3, Installation
+from harqdvp.simulators.lena.installation import TESTED_RELEASES, Installation
 from harqdvp.support import shipped
 from harqdvp.support.atomic import replacing
 from harqdvp.support.errors import HarqDvpError, InputError
@@ -48,8 +48,8 @@ def build_scenario(name: str, installation: Installation, binary: Path) -> None:
             done = subprocess.run(command, capture_output=True, text=True, errors="replace")
             if done.returncode:
                 raise HarqDvpError(
-                    f"the scenario {name} did not build against ns-{installation.ns3_version} "
-                    f"(it is tested with ns-{TESTED_NS3} and 5G-LENA v{TESTED_LENA}):\n"
+                    f"the scenario {name} did not build against {installation} "
+                    f"(it is tested with {TESTED_RELEASES}):\n"
                     f"{done.stderr[-6000:]}"
                 )
         with replacing(binary) as temporary:

@@ -8,7 +8,9 @@ from pathlib import Path
 from harqdvp.support.errors import InputError
 from harqdvp.support.shipped import content_hash
 
-TESTED_NS3, TESTED_LENA = "3.46.1", "4.1.1"
+TESTED_RELEASES = "5G-LENA v4.1.1 on ns-3.46.1, and its commit 25752db9 on ns-3.47"
+_AFTER_RELEASE = "+"  # marks a version from between two releases, which calls itself by the first
+_TESTED = {("3.46.1", "4.1.1"), ("3.46.1", "unknown"), ("3.47", f"4.1.1{_AFTER_RELEASE}")}
 INSTALL_PAGE = "https://gitlab.com/cttc-lena/nr"
 _LIBRARY = re.compile(r"libns(3(?:\.[\d.]+|-dev))-nr(?:-(\w+))?\.(so|dylib)")
 _FASTEST_FIRST = ("optimized", "release", None, "relwithdebinfo", "minsizerel", "default", "debug")
@@ -23,6 +25,13 @@ class Installation:
     lena_version: str  # "unknown" in an install prefix, which does not keep it
     profile: str
 
+    def __str__(self) -> str:
+        return f"ns-{self.ns3_version} with 5G-LENA {self.lena_version}"
+
+    @property
+    def is_tested(self) -> bool:
+        return (self.ns3_version, self.lena_version) in _TESTED
+
     @cached_property
     def fingerprint(self) -> str:
         """Changes with any version, patch or rebuild that changes the libraries."""
@@ -34,7 +43,8 @@ def _lena_version(root: Path) -> str:
         if (notes.parent / "model" / "nr-gnb-phy.h").exists():
             text = notes.read_text(encoding="utf-8", errors="replace")
             if found := re.search(r"^Release NR-v?(\S+)", text, re.MULTILINE):
-                return found[1]
+                has_flows = (notes.parent / "model" / "nr-qos-flow.h").exists()  # new in v4.2
+                return found[1] + _AFTER_RELEASE * (has_flows and found[1] == "4.1.1")
     return "unknown"
 
 

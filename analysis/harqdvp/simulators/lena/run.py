@@ -10,6 +10,8 @@ import numpy as np
 
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import HarqDvpError
+from harqdvp.system.calendar import calendar_of
+from harqdvp.system.link import simulated_link
 from harqdvp.system.point import ATTEMPTS, PARAMETERS, Point
 from harqdvp.system.records import DELIVERED, OUTCOMES, PACKET, TRANSMISSION, Records
 
@@ -20,6 +22,8 @@ def scenario_command(binary: Path, point: Point, packets: int, seed: int) -> lis
         for name, value in point.named_values.items()
         if name != "scenario"
     ]
+    if point.has_frame:
+        flags.append(f"--calendar={calendar_of(simulated_link(point)).letters()}")
     return [str(binary.resolve()), *flags, f"--packets={packets}", f"--seed={seed}"]
 
 
@@ -39,7 +43,7 @@ def read_records(folder: Path, packets: int) -> Records:
     checks = {
         "transmission count": len(sent) > 0,
         "outcome": np.all(arrivals["outcome"] < len(OUTCOMES)),
-        "delay": np.all((delays >= 1) & (delays < 1e6)),
+        "delay": np.all((delays >= 0.125) & (delays < 1e6)),
         "attempt": np.all((sent["attempt"] >= 1) & (sent["attempt"] <= ATTEMPTS)),
         "packet number": np.all(sent["packet"] < packets),
         "SINR": not np.isnan(sent["sinr_db"]).any(),
