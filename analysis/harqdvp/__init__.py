@@ -13,7 +13,9 @@ from harqdvp.system.method_names import METHODS
 if TYPE_CHECKING:
     from harqdvp.models.exact import Causes, DelayDistribution, delay_distribution
     from harqdvp.models.methods import dvp
+    from harqdvp.planning.answer import Plan
     from harqdvp.planning.candidates import read_candidates
+    from harqdvp.planning.plan import plan
     from harqdvp.planning.sizing import (
         Candidate,
         Sizing,
@@ -33,18 +35,22 @@ __all__ = [
     "HarqDvpWarning",
     "InputError",
     "Link",
+    "Plan",
     "Sizing",
     "TooLargeError",
     "delay_distribution",
     "dvp",
     "fewest_blocks",
     "highest_load",
+    "plan",
     "read_candidates",
     "shortest_deadline",
 ]
 
 # Loaded on first use, so that planning a workflow does not wait for Numba and pandas.
 _LAZY = {
+    "planning.answer": ("Plan",),
+    "planning.plan": ("plan",),
     "planning.candidates": ("read_candidates",),
     "models.exact": ("Causes", "DelayDistribution", "delay_distribution"),
     "models.methods": ("dvp",),

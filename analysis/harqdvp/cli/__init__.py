@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from harqdvp.cli import doctor, dvp, import_data, init, size
+from harqdvp.cli import doctor, dvp, import_data, init, plan, size
 from harqdvp.support.console import run_reporting
 from harqdvp.support.version import __version__
 
@@ -14,7 +14,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"harqdvp {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    modules = {"dvp": dvp, "size": size, "import": import_data, "init": init, "doctor": doctor}
+    modules = {
+        "plan": plan,
+        "dvp": dvp,
+        "size": size,
+        "import": import_data,
+        "init": init,
+        "doctor": doctor,
+    }
     for name, module in modules.items():
         # An abbreviation would stop working when a later release adds a flag.
         command = commands.add_parser(

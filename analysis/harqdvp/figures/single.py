@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from harqdvp.figures.curves import Curve, draw_curves
-from harqdvp.figures.labels import METHODS
-from harqdvp.figures.style import METHOD_LOOKS, add_legend, add_title, drawing
+from harqdvp.figures.labels import AXES, METHODS
+from harqdvp.figures.style import METHOD_LOOKS, PALETTE, add_legend, add_title, drawing
 from harqdvp.system.method_names import MEASURED
 
 
@@ -30,5 +31,30 @@ def draw_ccdf(
         legend = draw_curves(axes, curves, [], baselines=[], steps=True)
         axes.set(xlabel=f"{quantity} $d$ (ms)", ylabel="P(delay > $d$, or lost)")
         axes.set_xlim(0, max(table["x"].max(), 1e-3))
+        add_title(figure, title)
+        add_legend(figure, legend)
+
+
+def draw_allocations(
+    path: Path, rows: Sequence[Mapping[str, Any]], target: float, chosen: int | None, title: str
+) -> None:
+    """Each row has an `n_rb`, a `dvp` and its limits."""
+    table = pd.DataFrame(rows).rename(columns={"n_rb": "x", "dvp": "y"})
+    with drawing([path], 2.55) as figure:
+        axes = figure.subplots()
+        curve = Curve("DVP, with its 95% interval", PALETTE[1], table, True)
+        legend = draw_curves(axes, [curve], [], baselines=[], steps=False)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, target / 3), min(max(high, target * 3), 1.5))
+        legend.append(
+            (axes.axhline(target, color=PALETTE[4].colour, linestyle="--"), f"Target, {target:g}")
+        )
+        if chosen:
+            [ring] = axes.plot(
+                chosen, table.loc[table["x"] == chosen, "y"], "ko", fillstyle="none", markersize=8
+            )
+            legend.append((ring, f"{chosen} RB"))
+        axes.set(xlabel=AXES["n_rb"], ylabel="Delay violation probability")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         add_title(figure, title)
         add_legend(figure, legend)

@@ -1,6 +1,7 @@
 """Exact delay distributions: the methods `exact`, `burst` and `fixed-tx-rate`."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,7 +11,7 @@ from harqdvp.models.bound import require_papers_link
 from harqdvp.models.capacity import warn_if_overloaded
 from harqdvp.models.solver import TOLERANCE, solve
 from harqdvp.support.arrays import Floats
-from harqdvp.support.errors import InputError
+from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.channel import Channel
 from harqdvp.system.checks import checked_deadlines
 from harqdvp.system.link import Link
@@ -151,6 +152,12 @@ def delay_distribution(
     losses = float(tail), float(discarded), float(fate.dropped)
     waits = fate.delivered if link.beyond_the_paper else None
     return DelayDistribution(link, fate.delivered[0, :slots], *losses, horizon, waits)
+
+
+def causes_of(link: Link, deadline_ms: float) -> Causes:
+    """With no warning of overload, for a caller that gives its own."""
+    with warnings.catch_warnings(action="ignore", category=HarqDvpWarning):
+        return delay_distribution(link, horizon_ms=deadline_ms).causes(deadline_ms)
 
 
 def exact_dvp(

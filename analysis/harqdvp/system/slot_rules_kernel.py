@@ -69,7 +69,7 @@ class Rings(NamedTuple):
 
 
 @inlined
-def _draw_arrivals(packets: Array, rules: SlotRules, rng: Generator) -> None:
+def draw_arrivals(packets: Array, rules: SlotRules, rng: Generator, start: int) -> None:
     mean_gap = -1 / np.log1p(-rules.arrival_prob)
     slot = -1
     for index in range(len(packets)):
@@ -77,12 +77,7 @@ def _draw_arrivals(packets: Array, rules: SlotRules, rng: Generator) -> None:
             slot = index * rules.traffic_period + rules.traffic_offset + index // rules.stretch
         else:
             slot += 1 + int(rng.standard_exponential() * mean_gap)
-        packet = packets[index]
-        packet["arrival_slot"] = slot
-        packet["first_slot"] = -1
-        packet["delay_ms"] = np.nan
-        packet["attempts"] = 0
-        packet["outcome"] = DROPPED
+        packets[index]["arrival_slot"] = start + slot
 
 
 @inlined
@@ -94,7 +89,7 @@ def _joins(packets: Array, index: int, to_join: Ints) -> int:
 
 
 @inlined
-def play(
+def serve(
     packets: Array,
     transmissions: Array,
     rules: SlotRules,
@@ -103,8 +98,7 @@ def play(
     channel: Any,
     rng: Generator,
 ) -> int:
-    """Fill `packets`, and `transmissions` unless it is empty. Returns the transmissions made."""
-    _draw_arrivals(packets, rules, rng)
+    """Settle `packets`, fill `transmissions` unless it is empty, and return their number."""
     queue, retries, soft_bits = rings.queue, rings.retries, rings.soft_bits
     queue_mask, retry_mask = len(queue) - 1, len(retries) - 1
     arrived = queued = dequeued = failed = retried = sent = 0
@@ -118,6 +112,9 @@ def play(
             if slot == NEVER:
                 return sent
         while slot == next_arrival:
+            packet = packets[arrived]
+            packet["first_slot"], packet["attempts"] = -1, 0
+            packet["delay_ms"], packet["outcome"] = np.nan, DROPPED
             if queued - dequeued < rules.queue_size:
                 queue[queued & queue_mask] = arrived
                 queued += 1
@@ -184,7 +181,8 @@ def play_independent_errors(
     per: Floats,
     rng: Generator,
 ) -> int:
-    return play(packets, transmissions, rules, rings, _fail_independently, per, rng)
+    draw_arrivals(packets, rules, rng, 0)
+    return serve(packets, transmissions, rules, rings, _fail_independently, per, rng)
 
 
 @compiled

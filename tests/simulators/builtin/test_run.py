@@ -14,10 +14,11 @@ from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
+from harqdvp.system.link import simulated_link
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
+from harqdvp.system.replay_rules import first_breach
 from harqdvp.tables.from_summary import summary_observation
-from slot_rules import assert_follows_the_slot_rules
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)
 
@@ -29,7 +30,7 @@ def summary(point, packets, parameters=FIT):
 
 def test_every_slot_follows_the_rules():
     point = Point(snr_db=4.0, cs_period=5, arrival_prob=0.5, queue_size=3, decode_slots=1.25)
-    assert_follows_the_slot_rules(simulate(point, 20_000, 1, FIT), point, 20_000)
+    assert first_breach(simulate(point, 20_000, 1, FIT), simulated_link(point)) is None
 
 
 @pytest.mark.parametrize("n_rb", [2, 28, 100])

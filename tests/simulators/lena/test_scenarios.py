@@ -8,10 +8,11 @@ import pytest
 
 from harqdvp import HarqDvpError
 from harqdvp.simulators.lena.run import read_records, run_scenario, scenario_command
+from harqdvp.system.link import simulated_link
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED
-from slot_rules import assert_follows_the_slot_rules
+from harqdvp.system.replay_rules import first_breach
 
 # Overloaded, with many blocked slots, so that retransmissions often fall due together.
 CROWDED = Point(snr_db=4.0, cs_period=5, arrival_prob=0.5, queue_size=3)
@@ -22,7 +23,7 @@ def test_every_slot_follows_the_rules(binary, scenario, round_trip):
     records = run_scenario(binary(scenario), CROWDED, 6000, 1)
     assert records.round_trip_slots == round_trip
     assert all(np.bincount(records.packets["outcome"])[[DELIVERED, DISCARDED, DROPPED]] > 50)
-    assert_follows_the_slot_rules(records, CROWDED, 6000)
+    assert first_breach(records, simulated_link(CROWDED, round_trip)) is None
     slots = records.transmissions["slot"][-1]
     assert records.notes["soundings_in_blocked_slots"] == pytest.approx(slots / 5, abs=1)
     assert records.notes["soundings_elsewhere"] == 0

@@ -15,14 +15,15 @@ from harqdvp.system.point import ATTEMPTS, Point
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 
-# What the experiments `paper` and `unseen` cover.
+# What the experiments that are recorded cover.
 VALIDATED = {
-    "snr_db": (5, 25),
-    "n_rb": (2, 28),
-    "mcs": (0, 20),
-    "arrival_prob": (0.1, 0.6),
+    "snr_db": (5, 35),
+    "n_rb": (2, 40),
+    "mcs": (0, 21),
+    "arrival_prob": (0.025, 0.6),
     "packet_bytes": (32, 300),
     "channel_update_ms": (1, 10),
+    "numerology": (0, 1),
 }
 
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rate, safe_sinr
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.compiled import compiled_without_allocation, inlined
-from harqdvp.system.slot_rules_kernel import Rings, SlotRules, play
+from harqdvp.system.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 
 # The entries of Radio.block.
 BLOCK_ENDS, MEAN_DB, FIRST_TBLER, EVIDENCE, SAFE = range(5)
@@ -47,10 +47,8 @@ def _error_rate(radio: Radio, evidence: float, attempt: int) -> float:
 
 
 @inlined
-def _redraw(radio: Radio, rng: Generator, slot: int) -> None:
-    profile = int(rng.random() * len(radio.line_of_sight))
-    for mode in range(len(radio.modes)):
-        radio.modes[mode] = complex(rng.standard_normal(), rng.standard_normal())
+def enter_block(radio: Radio, profile: int) -> float:
+    """Begin a block with this profile and `radio.modes`. Returns its mean SINR."""
     total, weakest = 0.0, math.inf
     for subband in range(len(radio.sinr)):
         amplitude = complex(radio.line_of_sight[profile])
@@ -61,19 +59,15 @@ def _redraw(radio: Radio, rng: Generator, slot: int) -> None:
         total += sinr
         weakest = min(weakest, sinr)
     block = radio.block
-    block[BLOCK_ENDS] = (math.floor(slot / radio.block_slots + 1e-9) + 1) * radio.block_slots - 1e-6
     block[MEAN_DB] = math.log(total / len(radio.sinr)) * (10 / math.log(10))
     block[EVIDENCE] = -1
     block[FIRST_TBLER] = 0.0 if weakest > block[SAFE] else _error_rate(radio, _evidence(radio), 1)
+    return total / len(radio.sinr)
 
 
 @inlined
-def _transmit(
-    radio: Radio, rng: Generator, slot: int, attempt: int, earlier: float
-) -> tuple[float, float, float]:
+def receive(radio: Radio, attempt: int, earlier: float) -> tuple[float, float, float]:
     block = radio.block
-    if slot >= block[BLOCK_ENDS]:
-        _redraw(radio, rng, slot)
     if attempt == 1:
         return block[MEAN_DB], block[FIRST_TBLER], block[EVIDENCE]
     if radio.adds_sinrs:  # The effective SINRs add up as the evidence multiplies.
@@ -81,6 +75,20 @@ def _transmit(
         return block[MEAN_DB], _error_rate(radio, combined, 1), combined
     combined = earlier + _evidence(radio)
     return block[MEAN_DB], _error_rate(radio, combined, attempt), combined
+
+
+@inlined
+def _transmit(
+    radio: Radio, rng: Generator, slot: int, attempt: int, earlier: float
+) -> tuple[float, float, float]:
+    if slot >= radio.block[BLOCK_ENDS]:
+        profile = int(rng.random() * len(radio.line_of_sight))
+        for mode in range(len(radio.modes)):
+            radio.modes[mode] = complex(rng.standard_normal(), rng.standard_normal())
+        enter_block(radio, profile)
+        blocks = math.floor(slot / radio.block_slots + 1e-9) + 1
+        radio.block[BLOCK_ENDS] = blocks * radio.block_slots - 1e-6
+    return receive(radio, attempt, earlier)
 
 
 @compiled_without_allocation
@@ -94,4 +102,5 @@ def play_fading(
 ) -> int:
     radio.block[BLOCK_ENDS] = 0
     radio.block[SAFE] = safe_sinr(radio.gap[0], radio.nats[0], radio.spread[0])
-    return play(packets, transmissions, rules, rings, _transmit, radio, rng)
+    draw_arrivals(packets, rules, rng, 0)
+    return serve(packets, transmissions, rules, rings, _transmit, radio, rng)

@@ -5,18 +5,19 @@ import numpy as np
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import subband_fading
 from harqdvp.simulators.builtin.radio_kernel import SAFE, Radio, play_fading
+from harqdvp.support.arrays import Array, Floats
 from harqdvp.system.link import simulated_link
 from harqdvp.system.point import ATTEMPTS, Point
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
 from harqdvp.system.slot_rules_kernel import Rings, SlotRules
 
 
-def simulate(point: Point, packets: int, seed: int, parameters: BuiltinParameters) -> Records:
-    rng = np.random.default_rng(seed)
-    line_of_sight, scatter = subband_fading(point.n_rb, rng, point.channel, point.numerology)
+def radio_for(
+    point: Point, parameters: BuiltinParameters, line_of_sight: Floats, scatter: Array
+) -> Radio:
     amplitude = 10 ** (point.snr_db / 20)
     gap, nats, spread = np.array(parameters.error_curves(point)).T.copy()
-    radio = Radio(
+    return Radio(
         line_of_sight=line_of_sight * amplitude,
         scatter=scatter * amplitude,
         block_slots=parameters.block_slots(point),
@@ -29,7 +30,12 @@ def simulate(point: Point, packets: int, seed: int, parameters: BuiltinParameter
         sinr=np.empty(scatter.shape[1]),
         block=np.empty(SAFE + 1),
     )
-    link = simulated_link(point)
+
+
+def simulate(point: Point, packets: int, seed: int, parameters: BuiltinParameters) -> Records:
+    rng = np.random.default_rng(seed)
+    profiles = subband_fading(point.n_rb, rng, point.channel, point.numerology)
+    radio, link = radio_for(point, parameters, *profiles), simulated_link(point)
     rules = SlotRules.of(link, packets)
     arrivals = np.empty(packets, PACKET)
     transmissions = np.empty(packets * ATTEMPTS, TRANSMISSION)  # Untouched pages cost nothing.

@@ -1,0 +1,78 @@
+"""What `plan` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """One allocation's DVP, with its 95% interval. Under `survive`, that of a run of violations."""
+
+    n_rb: int
+    mcs: int
+    dvp: float
+    ci_low: float
+    ci_high: float
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change to the cell or the link, as keywords of `plan`, and the lowest DVP under it."""
+
+    description: str
+    values: dict[str, Any]
+    dvp: float
+
+
+@dataclass(frozen=True)
+class OtherFades:
+    """The answer if fades last `factor` times as long. `dvp` is at the answer's own allocation."""
+
+    factor: float
+    dvp: float
+    n_rb: int | None
+    snr_db: float | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An answer of `plan`.
+
+    Attributes:
+        met: Whether anything meets the target.
+        n_rb, mcs: The fewest resource blocks that do, and their MCS; None if none do.
+        snr_db: The SNR that was given, or the lowest that meets the target; None if none does.
+        dvp, ci_low, ci_high: The DVP there, or else the lowest that was found, with its interval.
+        causes: That DVP by cause.
+        curve: Every allocation that was tried.
+        snr_margin_db: How far the SNR can fall before the target is missed; None if not known.
+        other_fades: The answer with fades a third and three times as long.
+        floor: If nothing meets the target, the largest cause.
+        best_change: Then also the single change that helps most, if any helps.
+        packet_dvp: Under `survive`, one packet's DVP.
+        independent_dvp: The same to the power `survive` + 1, as if packets failed independently.
+        channel, fade_ms: The channel that it rests on, and the length of its fades.
+    """
+
+    met: bool
+    n_rb: int | None
+    mcs: int | None
+    snr_db: float | None
+    dvp: float
+    ci_low: float
+    ci_high: float
+    target: float
+    deadline_ms: float
+    packet_bytes: int
+    channel: str
+    fade_ms: float
+    combining: str
+    causes: dict[str, float]
+    curve: list[Allocation]
+    snr_margin_db: float | None = None
+    other_fades: list[OtherFades] = field(default_factory=list)
+    floor: str | None = None
+    best_change: Change | None = None
+    survive: int = 0
+    packet_dvp: float | None = None
+    independent_dvp: float | None = None

@@ -1,0 +1,61 @@
+"""A law of fading under which deep fades are common, and the weights that undo that.
+
+A fade with the mean SINR g is drawn exp(-λg) / Z(λ) times as often as it occurs. The gains are
+Gaussian, so they stay Gaussian under that law, and Z has a closed form.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
+from harqdvp.support.arrays import Array, Floats
+
+_MANY_PROFILES, _FEW_SUBBANDS = 4 * PROFILES, 6
+_TRIED_RATES = np.geomspace(1e-2, 3e2, 10)  # λ, times the SINR aimed at
+
+
+class Tilt(NamedTuple):
+    rates: Floats  # λ of each step of a ladder
+    log_z: Floats
+    profile_cdf: Floats  # by step
+    overlap: Array  # [profile, mode]: each mode's part of the line of sight, over the subbands
+    mode_power: Floats  # the same way
+
+
+@lru_cache(maxsize=4)
+def profiles_for(n_rb: int, channel: str, numerology: int) -> tuple[Floats, Array]:
+    """As `subband_fading`, with more profiles where they are cheap."""
+    few = subband_fading(n_rb, np.random.default_rng(0), channel, numerology, 2)
+    count = _MANY_PROFILES if few[1].shape[1] <= _FEW_SUBBANDS else PROFILES
+    return subband_fading(n_rb, np.random.default_rng(n_rb), channel, numerology, count)
+
+
+def _log_z_by_profile(rates: Floats, direct: Floats, overlap: Array, power: Floats) -> Floats:
+    rate = rates[:, None, None]
+    shrink = 1 + 2 * rate * power
+    by_mode = 2 * rate**2 * np.abs(overlap) ** 2 / shrink - np.log(shrink)
+    return np.asarray(by_mode.sum(axis=2) - rates[:, None] * direct**2)
+
+
+def _log_mean(logs: Floats) -> Floats:
+    top = logs.max(axis=1)
+    return np.asarray(top + np.log(np.mean(np.exp(logs - top[:, None]), axis=1)))
+
+
+def tilt_towards(sinrs: Floats, line_of_sight: Floats, scatter: Array) -> tuple[Tilt, float]:
+    """A step for each mean SINR, and the relative error of having only these profiles there."""
+    overlap = np.mean(scatter.conj(), axis=1) * line_of_sight[:, None]
+    power = np.mean(np.abs(scatter) ** 2, axis=1)
+    tried = _TRIED_RATES / np.exp(np.mean(np.log(sinrs)))
+    log_z = _log_mean(_log_z_by_profile(tried, line_of_sight, overlap, power))
+    # The mean under a tilt is the slope of log Z.
+    means = np.maximum(-np.diff(log_z) / np.diff(tried), 1e-300)
+    rates = np.exp(np.interp(-np.log(sinrs), -np.log(means), np.log(tried[1:] * tried[:-1]) / 2))
+    logs = _log_z_by_profile(rates, line_of_sight, overlap, power)
+    log_z = _log_mean(logs)
+    shares = np.exp(logs - log_z[:, None])
+    # There is a profile for each quantile of K, so only the scatter between neighbours counts.
+    error = np.sqrt(np.mean(np.diff(shares[len(rates) // 2]) ** 2) / 2 / len(line_of_sight))
+    return Tilt(rates, log_z, np.cumsum(shares, axis=1) / len(line_of_sight), overlap, power), error
