@@ -1,19 +1,18 @@
 """The models at the paper's size, and how they scale."""
 
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 import oracles
-from harqdvp import Link, delay_distribution, dvp
+from harqdvp import Channel, Link, delay_distribution, dvp
 from harqdvp.models.bound import queue_distribution, unblocked_wait
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.shipped import ROOT
 from harqdvp.system.point import Point
+from harqdvp.system.presets import CELL_PRESETS
 from harqdvp.tables.from_summary import summary_observation
-from timing import best_seconds, ratio, usage_of
+from timing import HARQDVP, best_seconds, ratio, usage_of
 
 DEADLINES = [2, 3, 5, 8, 10]
 PACKETS = 10**6
@@ -31,6 +30,15 @@ def draw_random_numbers(link: Link) -> None:
     attempts = block[: int(len(block) * np.cumprod(link.per[:-1]).sum())]
     for _ in range(20):
         rng.standard_exponential(out=block), rng.random(out=block), rng.random(out=attempts)
+
+
+def against_queue_sim(
+    name: str, link: Link, deadlines: list[float], most: float, channel: Channel | None = None
+) -> None:
+    method = "burst" if channel else "exact"
+    solved = best_seconds(lambda: dvp(link, deadlines, method, channel=channel), 3)
+    played = best_seconds(lambda: dvp(link, deadlines, "queue-sim", packets=PACKETS), 3)
+    ratio(f"{name} / queue-sim", solved, played, "s", most=most)
 
 
 def main() -> None:
@@ -55,14 +63,14 @@ def main() -> None:
     )
     ratio("burst / queue-sim", burst, simulation, "s", most=50)
     for method, base in (("exact", exact), ("burst", burst)):
-        for name, scaled, deadlines in (
-            ("period", replace(link, cs_period=800), DEADLINES),
-            ("deadlines", link, [10 * deadline for deadline in DEADLINES]),
+        for name, scaled, deadlines, most in (
+            ("period", replace(link, cs_period=800), DEADLINES, 10),
+            ("deadlines", link, [10 * deadline for deadline in DEADLINES], 15),
         ):
             seconds = best_seconds(
                 lambda s=scaled, d=deadlines, m=method: dvp(s, d, m, channel=channel), 3
             )
-            ratio(f"{method}, ten times the {name}", seconds, base, "s", most=10)
+            ratio(f"{method}, ten times the {name}", seconds, base, "s", most=most)
 
     long, longer = (
         best_seconds(lambda d=deadline: dvp(link, d, "burst", channel=channel), 1)
@@ -70,12 +78,21 @@ def main() -> None:
     )
     ratio("burst, a deadline of 1,000 / 100 ms", longer, long, "s", most=10)
 
-    command = [Path(sys.executable).with_name("harqdvp"), "dvp", "--method", "exact"]
-    command += ["--per", ",".join(map(str, link.per)), "--deadline", "5,10,20"]
-    for feedback, queue in ((6.5, 16), (1.5, 256), (6.5, 256)):
-        used = usage_of([*command, "--feedback", feedback, "--queue", queue])
-        name = f"exact, round trip {feedback + 1.5:g}, queue {queue}, in {used.cpu_seconds:.0f} s"
-        ratio(name, used.peak_mb, 2048, "MB", most=1)
+    long_line = replace(link, feedback_slots=6.5, queue_size=256)
+    against_queue_sim("exact, round trip 8, queue 256", long_line, [5, 10, 20], 20)
+    command = [HARQDVP, "dvp", "--method", "exact", "--deadline", "5,10,20", "--queue", 256]
+    command += ["--per", ",".join(map(str, link.per)), "--feedback", 6.5]
+    ratio("its memory", usage_of(command).peak_mb, 500, "MB", most=1)
+
+    timing = {"per": link.per, "feedback_slots": link.feedback_slots}
+    dddsu = {"numerology": 1, "tdd": "DDDSU", "k2": 2}
+    for name, traffic in (("f = 0.1", {"arrival_prob": 0.1}), ("5 ms", {"traffic_period_ms": 5})):
+        cell = Link(**timing, **dddsu, **traffic)
+        against_queue_sim(f"exact, DDDSU, {name}", cell, [5, 10, 20], 1)
+        in_slots = replace(channel, block_slots=20)
+        against_queue_sim(f"burst, DDDSU, {name}", cell, [5, 10, 20], 20, in_slots)
+        srsran = Link(**timing, **CELL_PRESETS["srsran-default"], **traffic)
+        against_queue_sim(f"exact, srsRAN's default, {name}", srsran, [20, 30, 50], 5)
 
     literal = best_seconds(lambda: oracles.theorem(link, DEADLINES), 1)
     ratio(

@@ -9,6 +9,13 @@ from harqdvp.cli import main as harqdvp
 from timing import Usage, ratio, usage_of
 
 ONE_POINT = "grid: {n_rb: 9}\nfigures: {name: dvp}\n"
+THOUSAND_POINTS = f"""
+grid: {{snr_db: {list(range(5, 30))}, n_rb: {list(range(2, 42))}}}
+packets: 1e5
+simulators: builtin
+methods: [bound, exact]
+figures: {{name: dvp, where: {{snr_db: 10}}, deadlines_ms: 5}}
+"""
 
 
 def main(folder: Path, ns3: str | None) -> None:
@@ -40,6 +47,8 @@ def main(folder: Path, ns3: str | None) -> None:
         "MB",
         most=1.2,
     )
+    (folder / "config/wide.yaml").write_text(THOUSAND_POINTS)
+    ratio("1,000 points", run("experiment=wide").peak_mb, 500, "MB", most=1)
     if ns3:
         live = ("experiment=point", f"ns3={ns3}", "shard_packets=2e4")
         ratio("building the scenario", run(*live, "packets=1e3").peak_mb, 1024, "MB", most=1)

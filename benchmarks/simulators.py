@@ -1,4 +1,7 @@
-"""The 5G-LENA scenario against its slow forms, and builtin against it. Needs NS3_DIR."""
+"""The 5G-LENA scenario against its slow forms, and builtin against it. Needs NS3_DIR.
+
+With NS3_NEWER_DIR, also one installation against the other.
+"""
 
 import os
 import sys
@@ -14,6 +17,7 @@ from harqdvp.system.point import Point
 from timing import best_seconds, ratio, usage_of
 
 LENA_PACKETS, BUILTIN_PACKETS = 20_000, 10**6
+CELL = Point(combining="ir", numerology=1, tdd="DDDSU", k2=2, arrival_prob=0.1)
 
 
 def main(folder: Path) -> None:
@@ -28,8 +32,17 @@ def main(folder: Path) -> None:
     slow = rate(Point(), "--grant-every-slot=true", "--text-traces=true")
     ratio("scenario / with every grant and text traces", ours, slow, "packets/s", least=2)
     ratio("scenario / with no shortcuts", ours, rate(Point(), "--shortcuts=false"), "packets/s")
+    if newer := os.environ.get("NS3_NEWER_DIR"):
+        build_scenario("standing-grant", find_installation(newer), other := folder / "newer")
+        commands = [scenario_command(path, Point(), 100_000, 1) for path in (binary, other)]
+        runs = [[usage_of(command, folder) for command in commands] for _ in range(3)]
+        old, new = (
+            min(each, key=lambda used: used.cpu_seconds) for each in zip(*runs, strict=True)
+        )
+        ratio("NS3_DIR / NS3_NEWER_DIR", old.cpu_seconds, new.cpu_seconds, "s", least=0.8)
+        ratio("NS3_NEWER_DIR / NS3_DIR", new.peak_mb, old.peak_mb, "MB", most=1.1)
     fit = BuiltinParameters.read(SHIPPED_FIT)
-    for point in (Point(), Point(n_rb=28, mcs=0, arrival_prob=0.1)):
+    for point in (Point(), Point(n_rb=28, mcs=0, arrival_prob=0.1), CELL):
         seconds = best_seconds(lambda point=point: simulate(point, BUILTIN_PACKETS, 1, fit))
         lena = ours if point == Point() else rate(point)
         ratio(
@@ -37,7 +50,7 @@ def main(folder: Path) -> None:
             BUILTIN_PACKETS / seconds,
             lena,
             "packets/s",
-            least=500,
+            least=1000,
         )
 
 

@@ -2,10 +2,16 @@
 
 import os
 import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
+
+ROOT, FIRST_RELEASE = Path(__file__).parents[1], "9744837"
+HARQDVP = Path(sys.executable).with_name("harqdvp")
 
 
 class Usage(NamedTuple):
@@ -24,11 +30,17 @@ def best_seconds(action: Callable[[], object], repeats: int = 7) -> float:
     return min(times)
 
 
-def usage_of(command: Sequence[object], folder: Path | None = None) -> Usage:
+def usage_of(command: Sequence[object], folder: Path | None = None, **environment: object) -> Usage:
     """The peak is that of the largest process, the command's own or a descendant."""
     start = time.perf_counter()
     quiet = subprocess.DEVNULL
-    process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=quiet, stderr=quiet)
+    process = subprocess.Popen(
+        list(map(str, command)),
+        cwd=folder,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        stdout=quiet,
+        stderr=quiet,
+    )
     _, status, used = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
@@ -43,3 +55,12 @@ def ratio(
     target = f"at least {least:g}" if least else f"at most {most:g}" if most < 1e300 else ""
     verdict = f" ({target}: {'met' if least <= value <= most else 'MISSED'})" if target else ""
     print(f"{name}: {top:.4g} / {bottom:.4g} {unit} = {value:.3g}{verdict}", flush=True)
+
+
+@contextmanager
+def first_release() -> Iterator[Path]:
+    """A checkout of it, from this repository's history."""
+    with tempfile.TemporaryDirectory() as work:
+        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, work], check=True)
+        subprocess.run(["git", "-C", work, "checkout", "--quiet", FIRST_RELEASE], check=True)
+        yield Path(work)

@@ -197,12 +197,14 @@ def plan(
         HarqDvpWarning: The answer lies outside the range in which `builtin` was validated.
 
     Example:
-        >>> answer = plan(snr_db=20, packet_bytes=100, deadline_ms=10, target=2.5e-3)
+        >>> answer = plan(snr_db=20, packet_bytes=100, deadline_ms=10, target=4e-3)
         >>> answer.met, answer.n_rb, answer.mcs
-        (True, 4, 13)
+        (True, 3, 15)
     """
     if five_qi is not None:
         promised = service(five_qi)
+        if deadline_ms is None and not promised.is_core_confirmed:
+            _warn(f"the core's share of 5QI {five_qi} is assumed to be {promised.core_ms:g} ms")
         deadline_ms = promised.budget_ms - promised.core_ms if deadline_ms is None else deadline_ms
         target = promised.error_rate if target is None else target
         packet_bytes = promised.burst_bytes if packet_bytes is None else packet_bytes

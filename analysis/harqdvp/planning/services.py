@@ -10,16 +10,17 @@ class Service(NamedTuple):
     core_ms: float  # the core network's share of the budget
     error_rate: float  # a late packet counts as lost
     burst_bytes: int
+    is_core_confirmed: bool = True  # against the specification's own text
 
 
 SERVICES = {
     82: Service(10, 1, 1e-4, 255),
     83: Service(10, 1, 1e-4, 1354),
-    84: Service(30, 5, 1e-5, 1354),
+    84: Service(30, 5, 1e-5, 1354, False),
     85: Service(5, 2, 1e-5, 255),
     86: Service(5, 2, 1e-4, 1354),
-    87: Service(5, 1, 1e-3, 500),
-    88: Service(10, 1, 1e-3, 1125),
+    87: Service(5, 1, 1e-3, 500, False),
+    88: Service(10, 1, 1e-3, 1125, False),
 }
 
 

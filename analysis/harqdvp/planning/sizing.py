@@ -78,7 +78,7 @@ def _alone(link: Link) -> Link:
     if link.traffic_offset is None:
         return changed(link, {"arrival_prob": _LIGHTEST_LOAD})
     assert link.traffic_period_ms is not None
-    # A multiple that is prime to the calendar's period meets the same slots.
+    # Calendars are built on small factors, so a large prime multiple meets the same slots.
     times = next(n for n in (23, 19, 1) if n * link.traffic_period_ms <= 10_000)
     return replace(link, traffic_period_ms=times * link.traffic_period_ms)
 

@@ -1,0 +1,67 @@
+"""Where `request-report` holds against 5G-LENA's own requests: the table of docs/cells.md."""
+
+import os
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from harqdvp import delay_distribution
+from harqdvp.simulators.lena.build import build_scenario
+from harqdvp.simulators.lena.installation import find_installation
+from harqdvp.simulators.lena.run import run_scenario
+from harqdvp.system.calendar import calendar_of
+from harqdvp.system.link import simulated_link
+from harqdvp.system.point import Point
+
+ASKS = {"scenario": "dynamic-grant", "access": "request-report", "combining": "ir"}
+CELL = Point(60.0, 10, numerology=1, tdd="DDDSU", k2=2, cs_period=320, **ASKS)
+CHANGES = [
+    *({"arrival_prob": f} for f in (0.001, 0.003, 0.01, 0.03, 0.1)),
+    *({"traffic_period_ms": ms} for ms in (51.5, 11.5, 5.5)),
+    {"traffic_period_ms": 51.5, "cs_period": 80},
+    *({"traffic_period_ms": 51.5, "snr_db": db} for db in (14.0, 8.0, 5.0, 2.0)),
+]
+PACKETS = 1000
+
+
+def row(binary: Path, point: Point) -> list[str]:
+    """The rule's slot is that of a lone packet which takes as many attempts as it did."""
+    records, link = run_scenario(binary, point, PACKETS, 1), simulated_link(point)
+    calendar, packets, sent = calendar_of(link), records.packets, records.transmissions
+    slots = calendar.first_chance(packets["arrival_slot"])
+    for attempt in range(1, len(link.per)):
+        slots = np.where(packets["attempts"] > attempt, calendar.retransmission(slots), slots)
+    excess = packets["delay_ms"] - link.delay_ms(slots - packets["arrival_slot"])
+    per = [
+        np.mean(sent["corrupt"][sent["attempt"] == m]) if m in sent["attempt"] else 0
+        for m in range(1, 5)
+    ]
+    solved = delay_distribution(replace(link, per=per))
+    measured = np.quantile(np.nan_to_num(packets["delay_ms"], nan=np.inf), 0.99, method="higher")
+    shares = np.mean(np.abs(excess) < 1e-6), np.mean(excess < -1e-6), np.mean(~(excess < 1e-6))
+    return [
+        f"{per[0]:.3f}",
+        *(f"{s:.1%}" for s in shares),
+        f"{measured:g}",
+        f"{solved.quantile(0.99):g}",
+    ]
+
+
+if __name__ == "__main__":
+    if not os.environ.get("NS3_DIR"):
+        print("skipped: set NS3_DIR", file=sys.stderr)
+        sys.exit()
+    with tempfile.TemporaryDirectory() as work:
+        scenario = Path(work, "scenario")
+        build_scenario(CELL.scenario, find_installation(os.environ["NS3_DIR"]), scenario)
+        print("| Change | p_1 | That slot | Sooner | Later | 99%, measured | 99%, exact |")
+        for change in CHANGES:
+            print(
+                "|",
+                " | ".join([str(change), *row(scenario, CELL._replace(**change))]),
+                "|",
+                flush=True,
+            )

@@ -1,0 +1,36 @@
+"""`harqdvp plan` against builtin by brute force."""
+
+import math
+
+from brute_force import FIT, brute_force, question
+from harqdvp.planning.fade_tilt import profiles_for
+from harqdvp.planning.tail import Effort, estimate_tail
+from harqdvp.simulators.builtin.run import simulate
+from harqdvp.system.point import Point
+from timing import HARQDVP, Usage, best_seconds, ratio, usage_of
+
+NEAR_A_MILLIONTH = question(10, snr_db=28, n_rb=14)
+RELATIVE = 0.2
+
+
+def sampled() -> None:
+    profiles_for.cache_clear()
+    estimate_tail(NEAR_A_MILLIONTH, FIT, Effort(RELATIVE, math.inf))
+
+
+def planned(target: float) -> Usage:
+    promise = ("--snr", 26, "--packet-bytes", 100, "--deadline", 10, "--target", target)
+    return min(usage_of([HARQDVP, "plan", *promise]) for _ in range(3))
+
+
+if __name__ == "__main__":
+    counted = brute_force(NEAR_A_MILLIONTH, clusters=100)
+    needed = counted.simulating_seconds * (counted.relative / RELATIVE) ** 2
+    name = f"brute force / sampling, for {counted.dvp:.1e} ± {RELATIVE:.0%}"
+    ratio(name, needed, best_seconds(sampled, 3), "s", least=50)
+
+    hundred_million = 100 * best_seconds(lambda: simulate(Point(), 10**6, 1, FIT))
+    usual, lower = planned(1e-5), planned(1e-7)
+    ratio("a plan / builtin's 1e8 packets", usual.seconds, hundred_million, "s", most=1)
+    ratio("its memory", usual.peak_mb, 500, "MB", most=1)
+    ratio("a target of 1e-7 / 1e-5", lower.seconds, usual.seconds, "s", most=2)

@@ -1,0 +1,34 @@
+"""Importance sampling against builtin's own records."""
+
+import pytest
+
+from brute_force import FIT, brute_force, question
+from harqdvp.planning.tail import Effort, estimate_tail
+
+CELL = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2}
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        question(10, snr_db=20, n_rb=8),
+        question(8, snr_db=22, n_rb=6, channel="inh-nlos", combining="chase"),
+        question(15, snr_db=18, n_rb=8, arrival_prob=0.1, **CELL),
+        question(6, snr_db=18, n_rb=8, direction="dl", traffic_period_ms=2.0, **CELL),
+        question(5, snr_db=18, n_rb=6, traffic_period_ms=4.0, survive=2),
+    ],
+    ids=["paper", "nlos", "tdd", "periodic downlink", "survival"],
+)
+def test_agrees_with_brute_force(asked):
+    tail, counted = estimate_tail(asked, FIT, Effort(0.05, 4e6)), brute_force(asked, clusters=400)
+    assert tail.dvp < 2e-3
+    assert tail.dvp == pytest.approx(counted.dvp, rel=0.2)
+    assert sum(tail.causes.values()) == pytest.approx(tail.dvp)
+
+
+def test_the_interval_holds_the_mean_of_many_runs():
+    asked = question(10, snr_db=28, n_rb=10)
+    tails = [estimate_tail(asked, FIT, Effort(0.25, 1e6), seed) for seed in range(30)]
+    mean = sum(tail.dvp for tail in tails) / len(tails)
+    assert mean < 2e-5
+    assert sum(tail.low <= mean <= tail.high for tail in tails) >= 26
