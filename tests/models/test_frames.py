@@ -118,7 +118,7 @@ def test_a_bad_cell_is_named(values, message):
 
 
 def test_a_period_too_long_is_refused_with_what_would_work():
-    link = Link(PER, 0.01, cs_period=2557, grant_period=101, tdd="DDDSU")
+    link = Link(PER, 0.001, cs_period=2557, grant_period=101, tdd="DDDSU")
     with pytest.raises(TooLargeError, match=r"cs_period 2557.*divide each other"):
         dvp(link, 5)
 

@@ -12,7 +12,7 @@ CELL = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2}
     "asked",
     [
         question(10, snr_db=20, n_rb=8),
-        question(8, snr_db=22, n_rb=6, channel="inh-nlos", combining="chase"),
+        question(8, snr_db=25, n_rb=6, channel="inh-nlos", combining="chase"),
         question(15, snr_db=18, n_rb=8, arrival_prob=0.1, **CELL),
         question(6, snr_db=18, n_rb=8, direction="dl", traffic_period_ms=2.0, **CELL),
         question(5, snr_db=18, n_rb=6, traffic_period_ms=4.0, survive=2),

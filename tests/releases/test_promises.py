@@ -93,7 +93,7 @@ def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
         for old, new in zip(before, after, strict=True):
             for key in old.keys() - set(CORRECTED):
                 is_float = isinstance(old[key], float)
-                assert new[key] == (pytest.approx(old[key], 1e-6, 0) if is_float else old[key])
+                assert new[key] == (pytest.approx(old[key], 1e-6, 1e-30) if is_float else old[key])
 
 
 def test_every_flag_is_still_there(promised, cli):

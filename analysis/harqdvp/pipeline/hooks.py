@@ -18,9 +18,8 @@ def _restore_resources(workflow: Any, stages: Stages) -> None:
     for rule in workflow.rules:
         if "receipt" in rule.output.keys() and "scenario" in rule.wildcard_names:  # noqa: SIM118
             for name, estimate in ours.items():
-                if name not in rule.resources.keys() or (  # noqa: SIM118
-                    name in defaults.keys() and rule.resources[name] is defaults[name]  # noqa: SIM118
-                ):
+                # A rule that does not name it has a copy of the default, or nothing.
+                if rule.resources.get(name).raw == defaults.get(name).raw:
                     rule.resources[name] = estimate
 
 
