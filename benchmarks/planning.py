@@ -19,7 +19,7 @@ def sampled() -> None:
 
 
 def planned(target: float) -> Usage:
-    promise = ("--snr", 26, "--packet-bytes", 100, "--deadline", 10, "--target", target)
+    promise = ("--snr", 28, "--packet-bytes", 100, "--deadline", 10, "--target", target)
     return min(usage_of([HARQDVP, "plan", *promise]) for _ in range(3))
 
 

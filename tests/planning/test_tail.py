@@ -26,6 +26,14 @@ def test_agrees_with_brute_force(asked):
     assert sum(tail.causes.values()) == pytest.approx(tail.dvp)
 
 
+def test_a_notch_in_one_subband_is_sampled_too():
+    """One error and the blocked slot make a packet late here, so shallow fades count."""
+    asked = question(5, snr_db=32, n_rb=10, traffic_period_ms=4.0)
+    tail = estimate_tail(asked, FIT, Effort(0, 1e6))
+    assert tail.high < 1.2 * tail.dvp
+    assert tail.dvp == pytest.approx(brute_force(asked, clusters=150).dvp, rel=0.25)
+
+
 def test_the_interval_holds_the_mean_of_many_runs():
     asked = question(10, snr_db=28, n_rb=10)
     tails = [estimate_tail(asked, FIT, Effort(0.25, 1e6), seed) for seed in range(30)]

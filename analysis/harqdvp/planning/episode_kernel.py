@@ -54,6 +54,22 @@ def _first_above(cdf: Floats, value: float) -> int:
     return low
 
 
+@inlined
+def _deepen(radio: Radio, rng: Generator, profile: int, subband: int, rate: float) -> None:
+    """Draw one subband's gain anew under the tilt, and move the modes as little as gives it."""
+    direct = radio.line_of_sight[profile]
+    gain, power = complex(direct), 0.0
+    for mode in range(len(radio.modes)):
+        part = radio.scatter[profile, subband, mode]
+        gain += part * radio.modes[mode]
+        power += part.real**2 + part.imag**2
+    shrink = 1 + 2 * rate * power
+    noise = complex(rng.standard_normal(), rng.standard_normal()) * math.sqrt(power / shrink)
+    move = (direct / shrink + noise - gain) * (1 / power)
+    for mode in range(len(radio.modes)):
+        radio.modes[mode] += radio.scatter[profile, subband, mode].conjugate() * move
+
+
 @compiled_without_allocation
 def _redraw(fading: Fading, rng: Generator, slot: int) -> None:
     radio, tilt, episode, state = fading
@@ -61,23 +77,28 @@ def _redraw(fading: Fading, rng: Generator, slot: int) -> None:
     if state[_TILT_FROM] <= slot <= state[_TILT_TO]:
         is_at_risk = slot - state[_LAST_RISK] <= episode.risk_slots
         chance = _CHANCE_AFTER_RISK if is_at_risk else episode.chance
-    rate, profile = 0.0, int(rng.random() * len(radio.line_of_sight))
+    step, rate, profile = 0, 0.0, int(rng.random() * len(radio.line_of_sight))
     if rng.random() < chance:
-        step = int(rng.random() * len(tilt.rates))
-        rate, profile = tilt.rates[step], _first_above(tilt.profile_cdf[step], rng.random())
+        step = _first_above(tilt.step_cdf, rng.random())
+        profile = _first_above(tilt.profile_cdf[step], rng.random())
+        rate = tilt.rates[step] if step < tilt.ladder else 0.0
     for mode in range(len(radio.modes)):
         shrink = 1 + 2 * rate * tilt.mode_power[profile, mode]
         noise = complex(rng.standard_normal(), rng.standard_normal()) * (1 / math.sqrt(shrink))
         radio.modes[mode] = noise - tilt.overlap[profile, mode] * (2 * rate / shrink)
+    if step >= tilt.ladder:
+        _deepen(radio, rng, profile, step - tilt.ladder, tilt.rates[step])
     mean_sinr = enter_block(radio, profile)
     blocks = math.floor(slot / radio.block_slots + state[_BLOCK_PHASE]) + 1
     radio.block[BLOCK_ENDS] = (blocks - state[_BLOCK_PHASE]) * radio.block_slots
     if chance:
         likelier = 0.0
         for step in range(len(tilt.rates)):
-            exponent = -tilt.rates[step] * mean_sinr - tilt.log_z[step]
-            likelier += math.exp(min(exponent, 600.0)) if exponent > -30 else 0.0
-        state[_WEIGHT] /= 1 - chance + chance * likelier / len(tilt.rates)
+            sinr = mean_sinr if step < tilt.ladder else radio.sinr[step - tilt.ladder]
+            exponent = -tilt.rates[step] * sinr - tilt.log_z[step]
+            if exponent > -30:
+                likelier += tilt.shares[step] * math.exp(min(exponent, 600.0))
+        state[_WEIGHT] /= 1 - chance + chance * likelier
 
 
 @inlined

@@ -9,7 +9,7 @@ import numpy as np
 from harqdvp.models.capacity import capacity
 from harqdvp.models.exact import causes_of
 from harqdvp.planning import episode_kernel as kernel
-from harqdvp.planning.fade_tilt import profiles_for, tilt_towards
+from harqdvp.planning.fade_tilt import Tilt, profiles_for, tilt_towards
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio_kernel import Radio, play_fading
 from harqdvp.simulators.builtin.run import radio_for
@@ -174,10 +174,11 @@ def _weighted(
     return Tail(min(floor + by_errors, 1), min(floor + low, 1), min(floor + high, 1), causes)
 
 
-def _thresholds(radio: Radio) -> Floats:
-    """From the SINR at which a first attempt fails to below that at which the last does."""
+def _tilt(radio: Radio) -> tuple[Tilt, float]:
+    """From above the SINR at which a first attempt fails to below that at which the last does."""
     at = radio.gap * np.expm1(radio.nats)
-    return np.geomspace(at[0], at[-1] / (ATTEMPTS if radio.adds_sinrs else 1) / 2, 4)
+    means = np.geomspace(4 * at[0], at[-1] / (ATTEMPTS if radio.adds_sinrs else 1) / 2, 4)
+    return tilt_towards(means, at[0] / 2, radio.line_of_sight, radio.scatter)
 
 
 def estimate_tail(
@@ -188,7 +189,7 @@ def estimate_tail(
     radio = radio._replace(block_slots=max(1.0, radio.block_slots * question.fade_factor))
     if plain := _plain_runs(question, radio, effort, rng):
         return plain
-    tilt, profile_error = tilt_towards(_thresholds(radio), radio.line_of_sight, radio.scatter)
+    tilt, profile_error = _tilt(radio)
     episode, length = _episode(question, radio.block_slots)
     base = error_free_causes(link, question.deadline_ms) if episode.less_error_free else {}
     rules = SlotRules.of(link, 0)._replace(stretch=NEVER)
