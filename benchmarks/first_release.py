@@ -5,6 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observation
@@ -40,7 +42,8 @@ def model_seconds(code: Path, cache: str) -> list[float]:
 
 if __name__ == "__main__":
     with first_release() as released, tempfile.TemporaryDirectory() as numba:
-        now, then = (model_seconds(code, numba) for code in (ROOT, released))
+        rounds = [[model_seconds(code, numba) for code in (ROOT, released)] for _ in range(3)]
+        now, then = np.min(rounds, axis=0)
         for method, *seconds in zip(METHODS, now, then, strict=True):
             ratio(f"{method}, now / at first", *seconds, "s", most=1.2)
         new, old = first_run(ROOT), first_run(released)

@@ -16,7 +16,9 @@ MAX_ENTRIES = 20_000_000
 RESOLUTION = 1e-30  # smaller probabilities are never kept
 _LINE_BITS = 62
 _REMEDY = "use queue-sim, or a shorter round trip, fewer attempts or a shorter queue"
+_KEPT_ENTRIES = 50_000
 _NOTHING = np.empty(0)
+NOT_COUNTED = np.empty((1, 0))
 _NO_LEVELS = np.empty((1, 0, 0))
 
 
@@ -56,7 +58,7 @@ class Chain:
         per = np.array(channel.per).T
         if link.persistent and len(per) == 1:  # A cell can only hold a second attempt.
             per = np.vstack([per, per])
-        self.link, self.steps, self.attempts = link, steps, len(per)
+        self.link, self.steps, self.load, self.attempts = link, steps, load, len(per)
         self.cells = int(steps.table[:, kernel.DISTANCE].max())
         bits = (self.attempts - 1).bit_length()
         if bits * (self.cells + 1) > _LINE_BITS and not stop_and_wait:
@@ -78,6 +80,8 @@ class Chain:
             stop_and_wait,
             len(channel.shares),
             MAX_ENTRIES,
+            int(steps.table[:, kernel.DISTANCE].min()),
+            sum(1 << place for place in range(0, _LINE_BITS, max(bits, 1))),
         )
         self._fresh, at_rest = _block_channel(channel, int(steps.table[:, kernel.GAP].max()))
         self.empty = States(np.array([[0, kernel.UNTAGGED, 1]]), at_rest)
@@ -85,7 +89,7 @@ class Chain:
         self._weights = np.tile([1 - fail, fail], self.levels * self.width // len(channel.shares))
         self.sizes = batch_sizes(int(steps.table[:, kernel.BATCH].max()), load, link.queue_size)
         # The steps of a period, for a chain with no tagged packet.
-        self.period = np.full((len(steps.table), 6), link.queue_size)
+        self.period = np.full((len(steps.table), kernel.BEHIND + 1), link.queue_size)
         self.period[:, :4] = steps.table
 
     @staticmethod
@@ -106,6 +110,7 @@ class Chain:
         horizon: int = kernel.ENDLESS,
         delivered: Floats = _NOTHING,
         by_level: Floats = _NO_LEVELS,
+        sizes_behind: Floats = NOT_COUNTED,
     ) -> States:
         after = States(
             *kernel.run_steps(
@@ -114,6 +119,7 @@ class Chain:
                 horizon,
                 self._rules,
                 self.sizes,
+                sizes_behind,
                 self._weights,
                 self._fresh,
                 negligible,
@@ -125,9 +131,22 @@ class Chain:
         self._refuse_if_large(len(after.mass) + 16 * len(after.rows))
         return after
 
+    def along(
+        self, states: States, steps: Ints, negligible: float, fates: Floats
+    ) -> tuple[States, States, int]:
+        """Take some of these steps. Returns the last state, all states unmerged, and how many."""
+        if len(steps) == 1 or 4 * len(states.mass) > _KEPT_ENTRIES:
+            return (after := self.run(states, steps[:1], negligible, fates)), after, 1
+        kept = np.empty((_KEPT_ENTRIES // self.width, 3), np.int64), np.empty(_KEPT_ENTRIES)
+        constants = self._rules, self.sizes, self._weights, self._fresh
+        *last, taken, rows, entries = kernel.run_and_keep(
+            *states, steps, *constants, negligible, fates, *kept
+        )
+        if not taken:
+            return self.along(states, steps[:1], negligible, fates)
+        return States(*last), States(kept[0][:rows], kept[1][:entries]), taken
+
     def added_up(self, parts: list[States]) -> States:
-        if len(parts) == 1:
-            return parts[0]
         joined = States(*map(np.concatenate, zip(*parts, strict=True)))
-        standstill = np.array([[0, 0, 0, 0, self.link.queue_size, 0]])
+        standstill = np.array([[0, 0, 0, 0, self.link.queue_size, 0, 0]])
         return self.run(joined, standstill, 0.0, self.no_fates())

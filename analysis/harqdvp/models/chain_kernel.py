@@ -22,12 +22,14 @@ LINE, TAG, LEVELS = range(3)  # the columns of the rows
 UNTAGGED, SENT = -1, -2
 # The columns of the steps: slots since the last one, whether it takes a new packet, the steps until
 # a failure in it is due, and the slots whose arrivals join before it. Then, for a tagged packet:
-# the highest level that still matters, and whether its booking can still be pushed back.
-GAP, GRANTED, DISTANCE, BATCH, HIGHEST, CROWDED = range(6)
+# the highest level that still matters, the steps for which its booking can still be pushed back,
+# and the slots whose arrivals have joined behind it.
+GAP, GRANTED, DISTANCE, BATCH, HIGHEST, CROWDED, BEHIND = range(7)
 # Where probability leaves the chain. PENDING is followed by a place for each number of failures.
 DELIVERED, DISCARDED, PRUNED, PENDING = range(4)
 ENDLESS = 1 << 40
-_SOURCE, _USED, _AFTER, _PASSED, _FAILED, _ATTEMPT = range(6)  # the columns of the routes
+# The columns of the routes.
+_SOURCE, _USED, _AFTER, _PASSED, _FAILED, _ATTEMPT, _COUNTS_BEHIND = range(7)
 _IDLE, _NEW = -2, -1  # in place of an attempt
 _U = np.uint64  # An unsigned index needs no test for counting from the end.
 _HASH = np.uint64(0x9E3779B97F4A7C15)
@@ -41,6 +43,8 @@ class Rules(NamedTuple):
     stop_and_wait: bool  # The line is then one cell, and above it that cell's place.
     classes: int
     most_entries: int
+    least_distance: int
+    ones: int  # a line with 1 in each cell
 
 
 @inlined
@@ -76,12 +80,23 @@ def _failures(line: int, tag: int, rules: Rules) -> int:
 
 
 @inlined
+def _within(line: int, left: int, rules: Rules) -> int:
+    """A booking whose next attempt would come too late only takes its slot, as any other would."""
+    line &= (1 << (left * rules.bits)) - 1
+    near = (1 << (max(0, left - rules.least_distance) * rules.bits)) - 1
+    taken = 0
+    for bit in range(rules.bits):
+        taken |= line >> bit
+    return line & near | taken & rules.ones & ~near
+
+
+@inlined
 def _target(
     line: int,
     tag: int,
     levels: int,
     left: int,
-    is_crowded: bool,
+    crowded: int,
     rules: Rules,
     rows: Ints,
     index: Array,
@@ -95,10 +110,11 @@ def _target(
             return -1 - PENDING - _failures(line, tag, rules)
         # Forget the bookings that can no longer delay the tagged packet in time to matter.
         if not rules.stop_and_wait:
-            if tag <= SENT and not is_crowded:
-                line &= ((1 << rules.bits) - 1) << ((SENT - tag) * rules.bits)
+            own = ((1 << rules.bits) - 1) << ((SENT - tag) * rules.bits) if tag <= SENT else 0
+            if tag <= SENT and SENT - tag >= crowded:
+                line &= own
             elif left * rules.bits < 62:
-                line &= (1 << (left * rules.bits)) - 1
+                line = _within(line & ~own, left, rules) | line & own
     mask = len(index) - 2
     place = np.int64(((np.uint64(line) * _HASH + np.uint64(tag)) * _HASH) >> np.uint64(34)) & mask
     while True:
@@ -130,6 +146,7 @@ def _route(
     left: int,
     rules: Rules,
     sizes: Floats,
+    behind: Floats,
     width: int,
     negligible: float,
     fates: Floats,
@@ -138,7 +155,7 @@ def _route(
     index: Array,
 ) -> None:
     """Drop each row's negligible top levels, and find the rows that the others go to."""
-    start, is_crowded = 0, step[CROWDED] > 0
+    start, crowded = 0, step[CROWDED]
     for row in range(len(rows)):
         line, tag, used = rows[row, LINE], rows[row, TAG], rows[row, LEVELS]
         routes[row, _SOURCE] = start
@@ -155,8 +172,15 @@ def _route(
         if not used:
             continue
         highest = min(step[HIGHEST], rules.queue_size - 1 - max(tag, -1))
-        routes[row, _AFTER] = levels = min(used + len(sizes) - 1, highest + 1)
         attempt, passed = _shifted(line, rules)
+        is_leaving = tag == 0 and attempt == 0 and step[GRANTED] > 0
+        if (is_leaving or tag <= SENT) and max(1, SENT - tag) > crowded:
+            highest = 0
+        levels = min(used + len(sizes) - 1, highest + 1)
+        routes[row, _COUNTS_BEHIND] = is_leaving and len(behind) > 0
+        if tag >= 0 and len(behind):
+            levels = min(len(behind), highest + 1) if is_leaving else 1
+        routes[row, _AFTER] = levels
         is_tagged = tag == SENT
         passed_tag = tag + 1 if tag < SENT else tag
         if step[DISTANCE] == 0:  # Only add up equal rows.
@@ -172,14 +196,14 @@ def _route(
         routes[row, _PASSED], routes[row, _FAILED] = -1 - DELIVERED, -1 - DISCARDED
         if not is_tagged:
             routes[row, _PASSED] = _target(
-                passed, passed_tag, levels, left, is_crowded, rules, targets, index
+                passed, passed_tag, levels, left, crowded, rules, targets, index
             )
         if attempt != _IDLE:
             failed, cell = _booked(passed, max(attempt, 0) + 1, step[DISTANCE], rules)
             if not is_tagged or cell >= 0:
                 failed_tag = SENT - cell if is_tagged else passed_tag
                 routes[row, _FAILED] = _target(
-                    failed, failed_tag, levels, left, is_crowded, rules, targets, index
+                    failed, failed_tag, levels, left, crowded, rules, targets, index
                 )
 
 
@@ -220,7 +244,8 @@ def _send(
 def _move_without_channel(
     mass: Floats,
     routes: Ints,
-    sizes: Floats,
+    batch: Floats,
+    behind: Floats,
     weights: Floats,
     arrived: Floats,
     starts: Ints,
@@ -232,7 +257,7 @@ def _move_without_channel(
         used, levels, attempt = routes[row, _USED], routes[row, _AFTER], routes[row, _ATTEMPT]
         if not used:
             continue
-        source = _U(routes[row, _SOURCE])
+        source, sizes = _U(routes[row, _SOURCE]), behind if routes[row, _COUNTS_BEHIND] else batch
         for level in range(used + len(sizes) - 1):
             total = 0.0
             for size in range(max(0, level - used + 1), min(level + 1, len(sizes))):
@@ -256,7 +281,8 @@ def _move(
     mass: Floats,
     routes: Ints,
     gap: int,
-    sizes: Floats,
+    batch: Floats,
+    behind: Floats,
     weights: Floats,
     fresh: Floats,
     classes: int,
@@ -281,6 +307,7 @@ def _move(
             source = faded[: len(source)]
         for lane in range(levels * width):
             arrived[lane] = 0.0
+        sizes = behind if routes[row, _COUNTS_BEHIND] else batch
         for size in range(len(sizes)):
             fitting = max(0, min(used, levels - size))
             _add_scaled(arrived[size * width :], source[: fitting * width], sizes[size])
@@ -309,6 +336,7 @@ def run_steps(
     horizon: int,
     rules: Rules,
     sizes: Floats,
+    sizes_behind: Floats,
     weights: Floats,
     fresh: Floats,
     negligible: float,
@@ -321,6 +349,8 @@ def run_steps(
     Args:
         horizon: A tagged packet that is not delivered within so many steps is pending.
         sizes: The distribution of a batch's packets, by its slots.
+        sizes_behind: The same, up to the highest level. If it has columns, a waiting tagged packet
+            has one level, and those behind it are counted only when it leaves the queue.
         weights: [success or failure, attempt, level × channel state], with a last attempt of ones.
         fresh: The channel state, by the slots since a block began.
         delivered: Gets the tagged packet's deliveries, by step.
@@ -332,11 +362,24 @@ def run_steps(
         step, places = steps[number], 16
         while places < 3 * len(rows):
             places *= 2
-        routes, targets = np.empty((len(rows), 6), np.int64), np.empty((2 * len(rows), 3), np.int64)
+        routes, targets = np.empty((len(rows), 7), np.int64), np.empty((2 * len(rows), 3), np.int64)
         index = np.zeros(places + 1, np.int32)
         batch, left = sizes[step[BATCH], : step[BATCH] + 1], horizon - number - 1
+        behind = sizes_behind[min(step[BEHIND], len(sizes_behind) - 1)]
         _route(
-            rows, mass, step, left, rules, batch, width, negligible, fates, routes, targets, index
+            rows,
+            mass,
+            step,
+            left,
+            rules,
+            batch,
+            behind,
+            width,
+            negligible,
+            fates,
+            routes,
+            targets,
+            index,
         )
         rows, entries = targets[: index[-1]], 0
         starts = np.empty(len(rows), np.int64)
@@ -346,13 +389,16 @@ def run_steps(
         after = np.zeros(entries)
         seen = by_level[min(step[BATCH], len(by_level) - 1)]
         if width == 1 and not len(seen):
-            _move_without_channel(mass, routes, batch, weights, scratch[0], starts, after, fates)
+            _move_without_channel(
+                mass, routes, batch, behind, weights, scratch[0], starts, after, fates
+            )
         else:
             _move(
                 mass,
                 routes,
                 step[GAP],
                 batch,
+                behind,
                 weights,
                 fresh,
                 rules.classes,
@@ -368,6 +414,56 @@ def run_steps(
         if not 0 < entries + 16 * len(rows) <= rules.most_entries:
             break
     return rows, mass
+
+
+@compiled
+def run_and_keep(
+    rows: Ints,
+    mass: Floats,
+    steps: Ints,
+    rules: Rules,
+    sizes: Floats,
+    weights: Floats,
+    fresh: Floats,
+    negligible: float,
+    fates: Floats,
+    kept_rows: Ints,
+    kept_mass: Floats,
+) -> tuple[Ints, Floats, int, int, int]:
+    """Keep the distribution after each step, one after the other, for as long as there is room.
+
+    Returns the last one that was kept, the steps taken, and the rows and entries that are kept.
+    """
+    taken = made = entries = 0
+    none, no_levels, not_counted = np.empty(0), np.empty((1, 0, 0)), np.empty((1, 0))
+    while taken < len(steps):
+        step, before = steps[taken : taken + 1], fates[PRUNED]
+        new_rows, new_mass = run_steps(
+            rows,
+            mass,
+            step,
+            np.int64(ENDLESS),
+            rules,
+            sizes,
+            not_counted,
+            weights,
+            fresh,
+            negligible,
+            fates,
+            none,
+            no_levels,
+        )
+        if entries + len(new_mass) > len(kept_mass):
+            fates[PRUNED] = before
+            break
+        rows, mass, taken = new_rows, new_mass, taken + 1
+        for row in range(len(rows)):
+            for column in range(3):
+                kept_rows[made + row, column] = rows[row, column]
+        for entry in range(len(mass)):
+            kept_mass[entries + entry] = mass[entry]
+        made, entries = made + len(rows), entries + len(mass)
+    return rows, mass, taken, made, entries
 
 
 @compiled_without_allocation

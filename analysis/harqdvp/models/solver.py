@@ -46,7 +46,8 @@ def _solve(chain: Chain, horizon: int, rough_dvp: float, tolerance: float, by_ca
     is_small = chain.lines * chain.levels * chain.width <= _SMALL_STATES
     allowed = tolerance if is_small else max(tolerance, LARGE_TOLERANCE)
     thresholds = allowed * rough_dvp / _DROPPED_STATES / np.clip(chain.lines, 16, _MOST_LINES)
-    thresholds[1] /= np.clip(horizon / 10, 1, 8)
+    thresholds /= np.clip(horizon / 10, 1, (2, 8))
+    thresholds[0] /= max(1, chain.steps.period / 80) ** 1.4
     if is_small and by_cause:  # It can afford all digits of even the least cause.
         thresholds *= 0
     while True:

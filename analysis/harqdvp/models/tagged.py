@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from harqdvp.models import chain_kernel as kernel
-from harqdvp.models.chain import Chain, States
+from harqdvp.models.chain import NOT_COUNTED, Chain, States
+from harqdvp.models.steps import batch_sizes
 from harqdvp.support.arrays import Floats, Ints
 
 _ENTRIES_BEFORE_ADDING_UP = 100_000
-_STEPS_AT_ONCE = 512
+_STEPS_AT_ONCE, _SHORT_STEPS = 128, 12
+_FEW_STATES = 256
 _EACH_WAIT = np.arange(3)[:, None]
 _LONGEST_SHARED_STEPS, _MOST_COMPARED_STEPS = 200, 3_000_000
 
@@ -52,23 +56,33 @@ class _Arrivals:
             steps.at_or_after(steps.arrival_slots + horizon + steps.waits[:, -1]) - self.first, 0
         )
 
+    def most_behind(self, arrival: int) -> int:
+        """The later packets whose retries can get ahead of one of this packet's."""
+        chain = self._chain
+        retries = self.counts[arrival] if chain.link.persistent else max(0, chain.attempts - 2)
+        return int(retries * (chain.cells - 1))
+
     def steps(self, arrival: int, start: int, stop: int) -> Ints:
         """Later packets can delay a third or later attempt: their retries may go just before it.
 
         That takes a step whose failures are due sooner than those of some step before it.
         """
         chain, count = self._chain, self.counts[arrival]
-        numbers = np.arange(start, min(stop, count))
+        lifetime = 0 if chain.link.persistent else max(0, chain.attempts - 2) * chain.cells
+        numbers = np.arange(start, min(stop + lifetime, count))
         table: Ints = chain.period[(self.first[arrival] + numbers) % len(chain.period)]
         if start == 0 and count:
             table[0, kernel.BATCH] -= chain.steps.earlier[arrival] + 1
         table[:, kernel.DISTANCE] = np.minimum(table[:, kernel.DISTANCE], count - numbers)
         is_crowded = table[:, kernel.DISTANCE] < np.minimum(chain.cells, count - numbers)
         last = numbers[is_crowded].max(initial=-1) if stop >= count else count
-        retries = count if chain.link.persistent else max(0, chain.attempts - 2)
-        table[:, kernel.HIGHEST] = np.clip(last - numbers, 0, retries * (chain.cells - 1))
-        table[:, kernel.CROWDED] = numbers < last
-        return table
+        to_last = np.maximum(last - numbers, 0)
+        table[:, kernel.HIGHEST] = np.minimum(to_last, self.most_behind(arrival))
+        if count > lifetime > 0:  # A packet that is sent now is gone before a step that is far off.
+            so_far = np.cumsum(is_crowded)
+            to_last *= so_far.take(numbers - start + lifetime, mode="clip") > so_far
+        table[:, kernel.CROWDED] = to_last
+        return table[: stop - start]
 
     def alike(self) -> list[int]:
         """For each arrival, the first that meets the same steps after the same wait."""
@@ -95,30 +109,62 @@ def _tagged(chain: Chain, found: States, earlier: int) -> tuple[States, float]:
     return States(rows[:made], mass[:made].ravel()), dropped
 
 
-def _follow(
-    chain: Chain, arrivals: _Arrivals, arrival: int, found: States, negligible: float, fate: Fate
+def _follow_tagged(
+    chain: Chain,
+    arrivals: _Arrivals,
+    arrival: int,
+    states: States,
+    negligible: float,
+    fate: Fate,
+    has_room: bool,
 ) -> None:
-    """Add to `fate` the packets that arrive like this one, and find these states."""
+    """With room for all later packets that matter, their number is independent of the wait."""
     steps, count = chain.steps, int(arrivals.counts[arrival])
-    share = States(found.rows, found.mass / len(steps.arrival_slots))
-    states, dropped = _tagged(chain, share, int(steps.earlier[arrival]))
-    fates, start = chain.no_fates(), 0
+    fates, start, joined, behind = chain.no_fates(), 0, 0, NOT_COUNTED
     while len(states.rows) and start < count:
         table = arrivals.steps(arrival, start, start + _STEPS_AT_ONCE)
+        if has_room:
+            table[:, kernel.BEHIND] = joined + np.cumsum(table[:, kernel.BATCH])
+            joined = int(table[-1, kernel.BEHIND])
+            slots_behind = 1 << joined.bit_length()  # so that the cache has it
+            behind = batch_sizes(slots_behind, chain.load, arrivals.most_behind(arrival))
         delivered = np.zeros(len(table))
         states = chain.run(
-            states, table, negligible, fates, horizon=count - start, delivered=delivered
+            states,
+            table,
+            negligible,
+            fates,
+            horizon=count - start,
+            delivered=delivered,
+            sizes_behind=behind,
         )
         slots = steps.slots_of(arrivals.first[arrival] + start + np.flatnonzero(delivered))
         if len(slots):
             delays = slots - steps.arrival_slots[arrival]
             fate.deliver(delays - steps.waits[arrival][:, None], delivered[delivered > 0])
         start += len(table)
-    fate.dropped += dropped
     fate.discarded += fates[kernel.DISCARDED]
     fate.error += fates[kernel.PRUNED]
     fate.pending += fates[kernel.PENDING :]
     fate.pending[0] += states.mass.sum()  # Any that are left never met a step.
+
+
+def _follow(
+    chain: Chain, arrivals: _Arrivals, arrival: int, found: States, negligible: float, fate: Fate
+) -> None:
+    """Add to `fate` the packets that arrive like this one, and find these states."""
+    share = States(found.rows, found.mass / len(chain.steps.arrival_slots))
+    states, dropped = _tagged(chain, share, int(chain.steps.earlier[arrival]))
+    fate.dropped += dropped
+    is_cheap = arrivals.counts[arrival] <= _SHORT_STEPS or chain.lines * chain.width <= _FEW_STATES
+    if is_cheap or chain.link.persistent:
+        _follow_tagged(chain, arrivals, arrival, states, negligible, fate, has_room=False)
+        return
+    roomy = states.rows[:, kernel.TAG] + arrivals.most_behind(arrival) < chain.link.queue_size
+    for has_room in (True, False):
+        chosen = roomy == has_room
+        part = States(states.rows[chosen], states.mass.reshape(-1, chain.width)[chosen].ravel())
+        _follow_tagged(chain, arrivals, arrival, part, negligible, fate, has_room)
 
 
 def follow_arrival(
@@ -131,25 +177,32 @@ def follow_arrival(
         negligible: The probabilities under which a state is dropped, without and with the tag.
     """
     arrivals, fate = _Arrivals(chain, horizon), Fate(np.zeros(chain.attempts), np.zeros((3, 1)))
-    alike, at_step = arrivals.alike(), defaultdict(list)
-    for arrival, step in enumerate((arrivals.first % len(chain.period)).tolist()):
-        at_step[step].append(arrival)
+    alike, steps = arrivals.alike(), (arrivals.first % len(chain.period)).tolist()
     missing = np.bincount(alike).tolist()
     # Arrivals that fare alike are followed together, from the sum of the states that they find.
     found: dict[int, list[States]] = defaultdict(list)
     lost, reached = chain.no_fates(), 0
-    for step in sorted(at_step):
-        state, reached = chain.run(state, chain.period[reached:step], negligible[0], lost), step
-        for first in (alike[arrival] for arrival in at_step[step]):
-            found[first].append(state)
-            missing[first] -= 1
-            if not missing[first]:
-                _follow(
-                    chain, arrivals, first, chain.added_up(found.pop(first)), negligible[1], fate
+    for first, run in groupby(sorted(zip(steps, alike, strict=True)), key=itemgetter(1)):
+        wanted, parts = [step for step, _ in run], found[first]
+        is_stretch = wanted == list(range(wanted[0], wanted[-1] + 1))
+        missing[first] -= len(wanted)
+        is_single = len(wanted) == 1 and not parts
+        while wanted:
+            if is_stretch and wanted[0] == reached + 1:
+                stretch = chain.period[reached : wanted[-1]]
+                state, met, taken = chain.along(state, stretch, negligible[0], lost)
+            else:
+                met = state = chain.run(
+                    state, chain.period[reached : wanted[0]], negligible[0], lost
                 )
-            elif len(found[first]) * len(state.mass) > max(
-                _ENTRIES_BEFORE_ADDING_UP, 4 * len(state.mass)
-            ):
-                found[first] = [chain.added_up(found[first])]
+                taken = 1
+            reached, wanted = wanted[taken - 1], wanted[taken:]
+            parts.append(met)
+            if len(parts) * len(met.mass) > max(_ENTRIES_BEFORE_ADDING_UP, 8 * len(met.mass)):
+                parts[:] = [chain.added_up(parts)]
+        if not missing[first]:
+            whole = parts[0] if is_single else chain.added_up(parts)
+            _follow(chain, arrivals, first, whole, negligible[1], fate)
+            del found[first]
     fate.error += lost[kernel.PRUNED]
     return fate
