@@ -40,8 +40,13 @@ _SETTINGS = {
     "lines.markersize": 3.6,
     "lines.markeredgewidth": 0.7,
     "pdf.fonttype": 42,
-    "savefig.dpi": 300,
+    "figure.dpi": 300,  # The layout and the PNG then share their measurements of text.
     "svg.hashsalt": "harqdvp",
+}
+_SAVING: dict[str, dict[str, Any]] = {
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".svg": {"metadata": {"Date": None}},
+    ".png": {"pil_kwargs": {"compress_level": 3}},
 }
 
 
@@ -115,11 +120,8 @@ def drawing(paths: list[Path], height_inches: float) -> Iterator[Figure]:
         engine.execute(figure)  # once, not for each format
         figure.set_layout_engine(None)
         for path in paths:
-            undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(
-                path.suffix.lower()
-            )
             with replacing(path) as temporary:
-                figure.savefig(temporary, metadata=undated)
+                figure.savefig(temporary, **_SAVING.get(path.suffix.lower(), {}))
 
 
 def add_title(figure: Figure, *parts: str) -> None:
