@@ -358,6 +358,7 @@ def run_steps(
     """
     width = fresh.shape[1]
     scratch = np.empty((2, weights.shape[2]))
+    spare, in_use = np.empty(0), np.empty(0)  # taken in turns, as fresh pages are slow to get
     for number in range(len(steps)):
         step, places = steps[number], 16
         while places < 3 * len(rows):
@@ -386,7 +387,11 @@ def run_steps(
         for row in range(len(rows)):
             starts[row] = entries
             entries += rows[row, LEVELS] * width
-        after = np.zeros(entries)
+        if len(spare) < entries:
+            spare = np.empty(entries + entries // 8 * (len(steps) > 1))
+        after, spare, in_use = spare[:entries], in_use, spare
+        for entry in range(entries):
+            after[entry] = 0.0
         seen = by_level[min(step[BATCH], len(by_level) - 1)]
         if width == 1 and not len(seen):
             _move_without_channel(
