@@ -18,7 +18,7 @@ grid:
 
 figures:
   - name: patterns-uplink-periodic
-    <<: &by-pattern { kind: ccdf, compare: [tdd, k1, k2], methods: [measured, burst], deadlines_ms: 25 }
+    <<: &by-pattern { kind: ccdf, compare: [tdd, k1, k2], methods: [measured, burst], deadlines_ms: 15 }
     where: { snr_db: 16, direction: ul, traffic_period_ms: 5 }
   - name: patterns-uplink-bernoulli
     <<: *by-pattern
@@ -26,9 +26,11 @@ figures:
   - name: patterns-downlink-periodic
     <<: *by-pattern
     where: { snr_db: 16, direction: dl, traffic_period_ms: 2 }
+    deadlines_ms: 10
   - name: patterns-downlink-bernoulli
     <<: *by-pattern
     where: { snr_db: 16, direction: dl, traffic_period_ms: none }
+    deadlines_ms: 10
   - name: access
     kind: ccdf
     methods: [measured, burst]
