@@ -18,11 +18,12 @@ from harqdvp.system.point import Point
 
 ASKS = {"scenario": "dynamic-grant", "access": "request-report", "combining": "ir"}
 CELL = Point(60.0, 10, numerology=1, tdd="DDDSU", k2=2, cs_period=320, **ASKS)
+SPARSE = {"traffic_period_ms": 51.5, "traffic_offset": 0}  # 103 slots, which meet every phase
 CHANGES = [
     *({"arrival_prob": f} for f in (0.001, 0.003, 0.01, 0.03, 0.1)),
-    *({"traffic_period_ms": ms} for ms in (51.5, 11.5, 5.5)),
-    {"traffic_period_ms": 51.5, "cs_period": 80},
-    *({"traffic_period_ms": 51.5, "snr_db": db} for db in (14.0, 8.0, 5.0, 2.0)),
+    *(SPARSE | {"traffic_period_ms": ms} for ms in (51.5, 11.5, 5.5)),
+    SPARSE | {"cs_period": 80},
+    *(SPARSE | {"snr_db": db} for db in (14.0, 8.0, 5.0)),
 ]
 PACKETS = 1000
 

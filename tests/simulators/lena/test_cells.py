@@ -35,7 +35,7 @@ def test_every_slot_follows_the_calendar(binary, values):
 @pytest.mark.parametrize(("tdd", "k2"), [("DDDSU", 2), ("DDSU", 2), ("DDDDDDSUUU", 4)])
 def test_request_report_gives_the_slot_of_sparse_packets(binary, tdd, k2):
     asks = {"scenario": "dynamic-grant", "access": "request-report", "traffic_period_ms": 51.5}
-    point = CELL._replace(snr_db=60.0, tdd=tdd, k2=k2, cs_period=320, **asks)
+    point = CELL._replace(snr_db=60.0, tdd=tdd, k2=k2, cs_period=320, traffic_offset=0, **asks)
     packets, link = (
         run_scenario(binary(point.scenario), point, 320, 1).packets,
         simulated_link(point),
