@@ -53,7 +53,10 @@ def test_the_tables_equal_those_of_a_local_run(request, tmp_path, simulator, job
             [*FLAGS, "--default-resources", "slurm_partition=short"],
             ["time limit", "slurm_partition"],
         ),
-        ([*FLAGS, "--default-resources", "slurm_account=lab"], ["lab", "slurm_account"]),
+        (
+            [*FLAGS, "--default-resources", "slurm_partition=radio", "slurm_account=raido"],
+            ["raido", "slurm_account"],
+        ),
         (FLAGS[:4], ["sacct fails", "slurm-status-command: squeue"]),
         (None, ["sbatch is not on the PATH"]),
     ],

@@ -40,6 +40,7 @@ MinJobAge=3600
 NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES
 PartitionName=closed Nodes=ALL State=DOWN
+PartitionName=radio Nodes=ALL AllowAccounts=radio
 PartitionName=short Nodes=ALL MaxTime=1
 CONF
 

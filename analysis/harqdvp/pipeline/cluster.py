@@ -26,8 +26,8 @@ _PASSED_ON = {
     "constraint": "--constraint",
 }
 _BLAMED = {
+    "account": "slurm_account",  # Its complaint names the partition too.
     "partition": "slurm_partition",
-    "account": "slurm_account",
     "time limit": "slurm_partition, or a smaller shard_packets",
     "memory|node configuration": "slurm_partition, or a smaller shard_packets",
     "qos": "qos",
@@ -116,6 +116,20 @@ def _check_account(slurm: _Slurm, asked: str) -> None:
             )
 
 
+def _check_access(slurm: _Slurm, partition: str, account: str) -> None:
+    """With no accounting, Slurm takes a job that the partition bars, and never starts it."""
+    settings = slurm.ask("scontrol", "show", "partition", partition)[1]
+    allowed = re.search(r"\bAllowAccounts=(\S+)", settings)
+    if allowed and not {"all", account.lower()} & set(allowed[1].lower().split(",")):
+        # Where there are accounts, one may be allowed through its parent.
+        is_good, listing = slurm.ask("sshare", "-U", "--format", "Account%256", "--noheader")
+        if not (is_good and listing):
+            raise HarqDvpError(
+                f"the partition {partition} does not take the account {account or '(none)'}; "
+                f"set slurm_account {_PROFILE} to one of: {allowed[1]}"
+            )
+
+
 def _check_status(slurm: _Slurm, settings: Any) -> None:
     """Even if asked for squeue, the plugin turns to sacct where jobs leave the queue too soon."""
     hint = f"add `slurm-status-command: squeue` {_PROFILE}"
@@ -177,6 +191,8 @@ def check_slurm(jobs: Iterable[Mapping[str, Any]], settings: Any) -> None:
             _check_partition(slurm, str(partition) if partition else None, resources.get("runtime"))
             if account:
                 _check_account(slurm, str(account))
+            if partition and "," not in f"{partition}{account}":
+                _check_access(slurm, str(partition), str(account or ""))
             _check_submission(slurm, resources)
     if largest:
         _check_status(slurm, settings)
