@@ -5,7 +5,7 @@ from typing import Any
 
 from harqdvp.cli.output import as_table
 from harqdvp.figures.labels import link_label
-from harqdvp.planning.answer import Plan
+from harqdvp.planning.answer import LOWEST_TARGET, Plan
 from harqdvp.system.link import Link
 from harqdvp.system.point import PARAMETERS
 
@@ -75,7 +75,8 @@ def _fades(plan: Plan, found_snr: bool) -> list[str]:
                 if other.snr_db is None
                 else f"it takes {other.snr_db:g} dB"
             )
-        lines.append(f"With fades 3 times {how}, that becomes {_short(other.dvp)}, and {needs}.")
+        dvp = _short(other.dvp) if other.dvp >= LOWEST_TARGET else f"under {_short(LOWEST_TARGET)}"
+        lines.append(f"With fades 3 times {how}, that is {dvp}, and {needs}.")
     return lines
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+LOWEST_TARGET, LOWEST_CHECKED = 1e-8, 1e-7
+
 
 @dataclass(frozen=True)
 class Allocation:

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from harqdvp.models.capacity import warn_if_overloaded
-from harqdvp.planning.answer import Allocation, OtherFades, Plan
+from harqdvp.planning.answer import LOWEST_CHECKED, LOWEST_TARGET, Allocation, OtherFades, Plan
 from harqdvp.planning.search import FINE, HIGHEST_SNR_DB, Search, with_radio
 from harqdvp.planning.services import service
 from harqdvp.planning.tail import Question, Tail
@@ -19,7 +19,6 @@ from harqdvp.system.link import LINK_PARAMETERS, SIMULATED_ROUND_TRIP, Link
 from harqdvp.system.point import ATTEMPTS, PARAMETERS, Point
 from harqdvp.system.presets import CELL_PRESETS, with_preset
 
-LOWEST_TARGET, LOWEST_CHECKED = 1e-8, 1e-7
 MOST_SURVIVED = 10
 _FADE_FACTORS = (1 / 3, 3)
 _TYPICAL_SNR_DB = 20.0

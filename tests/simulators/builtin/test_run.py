@@ -65,8 +65,9 @@ def test_the_shipped_fit_is_that_of_the_papers_recording():
     assert asdict(fitted) == pytest.approx(asdict(FIT), abs=0.005)
 
 
-def test_agrees_with_runs_that_the_fit_never_saw():
-    recorded, ratios = SummaryFolder(shipped.ROOT / "resources/recorded/unseen"), []
+@pytest.mark.parametrize("name", ["unseen", "combining", "cells", "channels"])
+def test_agrees_with_runs_that_the_fit_never_saw(name):
+    recorded, ratios = SummaryFolder(shipped.ROOT / "resources/recorded" / name), []
     for lena in map(summary_observation, recorded.values()):
         ours = summary_observation(summary(lena.point, 250_000))
         for deadline in (2, 5, 10):

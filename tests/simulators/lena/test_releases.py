@@ -79,3 +79,22 @@ def test_the_scheduler_overrides_nothing_that_later_releases_make_final(ns3, tmp
     binary, point = tmp_path / "scenario", Point(4.0)
     build_scenario("standing-grant", replace(found, include_dir=tmp_path / "include"), binary)
     assert first_breach(run_scenario(binary, point, 1000, 1), simulated_link(point)) is None
+
+
+def test_a_users_override_of_5g_lenas_own_function_is_still_called(
+    ns3, binary, tmp_path, monkeypatch
+):
+    """That is how dynamic-grant was written before there were hooks."""
+    source = (shipped.ROOT / "ns3-scenarios/dynamic-grant/main.cc").read_text()
+    source = source.replace("OnUplinkSlot", "DoSchedUlTriggerReq")
+    (tmp_path / "ns3-scenarios/mine").mkdir(parents=True)
+    (tmp_path / "ns3-scenarios/mine/main.cc").write_text(
+        source.replace("OnRequests", "DoSchedUlSrInfoReq")
+    )
+    monkeypatch.chdir(tmp_path)
+    build_scenario("mine", installation.find_installation(ns3), tmp_path / "mine")
+    point = Point(4.0, arrival_prob=0.1)
+    theirs, ours = (
+        run_scenario(path, point, 1000, 1) for path in (tmp_path / "mine", binary("dynamic-grant"))
+    )
+    assert theirs.packets.tobytes() == ours.packets.tobytes()
