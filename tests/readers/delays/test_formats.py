@@ -200,3 +200,20 @@ def test_many_distinct_delays_round_up_and_keep_their_verdicts(monkeypatch):
     assert len(found.delays_ms) < 20_000
     late, _ = found.violations(12.5)
     assert list(late) == list(np.bincount(np.arange(80_000) // 2048, delays > 12.5, 40))
+
+
+def test_padding_changes_nothing(read):
+    padded = (
+        "time ,seq ,latency_ms ,ue \n2026-03-02 10:00:11, 1, 24.5, a\n2026-03-02 10:00:12, 2,"
+        " 6, a\n"
+    )
+    assert list(read(padded).delays_ms) == [6, 24.5]
+    assert (
+        read((CASES / "ping.txt").read_text().replace(" packets ", "\u00a0 packets\u00a0")).sent
+        == 8
+    )
+
+
+def test_a_comment_before_json_is_an_error_of_json(read):
+    with pytest.raises(InputError, match="lexical error"):
+        read("// exported\n" + (CASES / "one-way.json").read_text())

@@ -23,6 +23,8 @@ _NESTING[list(b"[{")], _NESTING[list(b"]}")] = 1, -1
 
 
 def is_json(head: str) -> bool:
+    if any(f'"{key}"' in head for key in ("json_format", "oneway_trips", "round_trips")):
+        return True  # even with something before it, which the parser then names
     return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{"\]]|\[[\s\d.,eE+-]*(\]\s*$|$))', head))
 
 

@@ -81,6 +81,7 @@ def read_ping(path: Path, _: ReadOptions) -> MeasuredDelays:
     tally = DelayTally()
     run = _Run(tally)
     for number, line in enumerate(text_lines(path), 1):
+        line = " ".join(line.split())  # as pasted from a page, with its kinds of space
         try:
             if "from" not in line and _START.search(line):
                 run.end_without_totals(path)

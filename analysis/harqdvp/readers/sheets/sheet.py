@@ -89,6 +89,8 @@ def _choose_delimiter(path: Path, is_header: IsHeader) -> str:
             (line, header), below = top[found], [cells for _, cells in top[found + 1 :]]
             if delimiter == " ":
                 splits_data_too = any(len(cells) == len(header) for cells in below[:1])
+                # Spaces beside commas or semicolons only pad the cells.
+                splits_data_too &= all(cell == cell.strip(",;") for cell in header)
             else:  # A title's punctuation is no delimiter.
                 splits_data_too = not below or any(len(cells) > 1 for cells in below)
             if (line, len(header)) > best_score and (splits_data_too or len(header) == 1):
