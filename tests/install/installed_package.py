@@ -25,6 +25,8 @@ def study_from(requirement, folder, *settings):
     run(tools / "pip", "install", "--quiet", "-c", ROOT / "envs/requirements.txt", requirement)
     run(tools / "harqdvp", "init", "study")
     run(tools / "snakemake", "--cores", "2", *settings, cwd=folder / "study")
+    run(tools / "snakemake", "--report", "report.html", *settings, cwd=folder / "study")
+    assert (folder / "study/report.html").stat().st_size > 100_000
     assert list(folder.glob("env/lib/*/site-packages/harqdvp/bundled/ns3-scenarios/common/cell.cc"))
     return folder / "study/results"
 
