@@ -78,6 +78,8 @@ class Tally:
 
 def _distinct(values: Array) -> set[int]:
     low, high = int(values.min()), int(values.max())
+    if high - low <= 1:
+        return {low, high}
     if high - low < 1 << 20:
         return set((np.flatnonzero(np.bincount(values - low)) + low).tolist())
     return set(np.unique(values).tolist())

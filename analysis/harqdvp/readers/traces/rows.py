@@ -20,7 +20,7 @@ from harqdvp.support.errors import InputError
 
 Columns = dict[str, Array]
 
-_THREADS = 2
+_THREADS = 3
 _WHOLE = (
     "frame subf slot 1stsym nsymbol cellid bwpid streamid rnti rnti_again tbsize mcs rank rv cqi"
 )

@@ -80,12 +80,11 @@ class TimingSample:
         failures = _keys(self._samples["corrupt"], numerology, 1)
         retries = _keys(self._samples["rv"], numerology, 0)
         # The trace names no HARQ process, so look for the lag that most failures have in common.
-        failures.sort()
+        failures = np.append(np.sort(failures), np.iinfo(np.int64).max)
+        retries.sort()
         lags = np.arange(1, _LONGEST_ROUND_TRIP + 1)
-        found = [
-            np.diff(np.searchsorted(failures, [retries - n, retries - n + 1]), axis=0) for n in lags
-        ]
-        matches = np.array([np.count_nonzero(each) for each in found])
+        earlier = (retries - lag for lag in lags)
+        matches = np.array([np.sum(failures[np.searchsorted(failures, k)] == k) for k in earlier])
         if not matches.any():
             return Timing(2.0**-numerology, None)
         best = int(np.argmax(matches >= 0.98 * matches.max()))
