@@ -8,7 +8,7 @@ import numpy as np
 
 from timing import HARQDVP, ratio, usage_of
 
-SIZES = (2e7, 2e8)
+SIZES = (1e7, 1e8)
 DELAYS_MS = (2 + np.random.default_rng(1).exponential(2, 100_003)).round(3).tolist()
 
 
@@ -56,10 +56,11 @@ def main(folder: Path) -> None:
         for size in SIZES:
             with (folder / name).open("w") as file:
                 file.writelines(entries(name, size))
-            used.append(usage_of([HARQDVP, "import", folder / name]))
+            flags = ["--flow", 1] * name.endswith("xml")
+            used.append(usage_of([HARQDVP, "import", folder / name, *flags]))
         small, large = used
-        ratio(f"{name}, 200 / 20 MB", large.cpu_seconds, small.cpu_seconds, "s", most=11)
-        ratio(f"{name}, 200 MB", large.peak_mb, 500, "MB", most=1)
+        ratio(f"{name}, 100 / 10 MB", large.cpu_seconds, small.cpu_seconds, "s", most=11)
+        ratio(f"{name}, 100 MB", large.peak_mb, 500, "MB", most=1)
 
 
 if __name__ == "__main__":

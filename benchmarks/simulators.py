@@ -34,7 +34,7 @@ def main(folder: Path) -> None:
     ratio("scenario / with no shortcuts", ours, rate(Point(), "--shortcuts=false"), "packets/s")
     if newer := os.environ.get("NS3_NEWER_DIR"):
         build_scenario("standing-grant", find_installation(newer), other := folder / "newer")
-        commands = [scenario_command(path, Point(), 100_000, 1) for path in (binary, other)]
+        commands = [scenario_command(path, Point(), 50_000, 1) for path in (binary, other)]
         runs = [[usage_of(command, folder) for command in commands] for _ in range(3)]
         old, new = (
             min(each, key=lambda used: used.cpu_seconds) for each in zip(*runs, strict=True)

@@ -12,6 +12,14 @@ from typing import NamedTuple
 
 ROOT, FIRST_RELEASE = Path(__file__).parents[1], "9744837"
 HARQDVP = Path(sys.executable).with_name("harqdvp")
+# A child's peak begins at its parent's size, so a small process starts the command.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+"""
 
 
 class Usage(NamedTuple):
@@ -32,20 +40,12 @@ def best_seconds(action: Callable[[], object], repeats: int = 7) -> float:
 
 def usage_of(command: Sequence[object], folder: Path | None = None, **environment: object) -> Usage:
     """The peak is that of the largest process, the command's own or a descendant."""
-    start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(
-        list(map(str, command)),
+    printed = subprocess.check_output(
+        [sys.executable, "-S", "-c", _MEASURE, *map(str, command)],
         cwd=folder,
         env=os.environ | {name: str(value) for name, value in environment.items()},
-        stdout=quiet,
-        stderr=quiet,
     )
-    _, status, used = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Usage(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+    return Usage(*map(float, printed.split()))
 
 
 def ratio(
