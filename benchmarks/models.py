@@ -36,7 +36,7 @@ def against_queue_sim(
     name: str, link: Link, deadlines: list[float], most: float, channel: Channel | None = None
 ) -> None:
     method = "burst" if channel else "exact"
-    solved = best_seconds(lambda: dvp(link, deadlines, method, channel=channel), 3)
+    solved = best_seconds(lambda: dvp(link, deadlines, method, channel=channel), 2)
     played = best_seconds(lambda: dvp(link, deadlines, "queue-sim", packets=PACKETS), 3)
     ratio(f"{name} / queue-sim", solved, played, "s", most=most)
 
@@ -93,6 +93,10 @@ def main() -> None:
         against_queue_sim(f"burst, DDDSU, {name}", cell, [5, 10, 20], 20, in_slots)
         srsran = Link(**timing, **CELL_PRESETS["srsran-default"], **traffic)
         against_queue_sim(f"exact, srsRAN's default, {name}", srsran, [20, 30, 50], 5)
+
+    downlink = Link(**timing, numerology=1, tdd="DDDSU", direction="dl", k1=2, arrival_prob=0.25)
+    against_queue_sim("exact, DDDSU downlink", downlink, [5, 10, 20], 1)
+    against_queue_sim("burst, DDDSU downlink", downlink, [5, 10, 20], 20, in_slots)
 
     literal = best_seconds(lambda: oracles.theorem(link, DEADLINES), 1)
     ratio(
