@@ -138,13 +138,20 @@ class Chain:
         if len(steps) == 1 or 4 * len(states.mass) > _KEPT_ENTRIES:
             return (after := self.run(states, steps[:1], negligible, fates)), after, 1
         kept = np.empty((_KEPT_ENTRIES // self.width, 3), np.int64), np.empty(_KEPT_ENTRIES)
-        constants = self._rules, self.sizes, self._weights, self._fresh
-        *last, taken, rows, entries = kernel.run_and_keep(
-            *states, steps, *constants, negligible, fates, *kept
+        rows, mass, taken, made, entries = kernel.run_and_keep(
+            *states,
+            steps,
+            self._rules,
+            self.sizes,
+            self._weights,
+            self._fresh,
+            negligible,
+            fates,
+            *kept,
         )
         if not taken:
             return self.along(states, steps[:1], negligible, fates)
-        return States(*last), States(kept[0][:rows], kept[1][:entries]), taken
+        return States(rows, mass), States(kept[0][:made], kept[1][:entries]), taken
 
     def added_up(self, parts: list[States]) -> States:
         joined = States(*map(np.concatenate, zip(*parts, strict=True)))

@@ -447,7 +447,7 @@ def run_and_keep(
             rows,
             mass,
             step,
-            np.int64(ENDLESS),
+            np.int64(ENDLESS),  # type: ignore[arg-type]  # A literal would be compiled anew.
             rules,
             sizes,
             not_counted,

@@ -90,7 +90,7 @@ def _choose_delimiter(path: Path, is_header: IsHeader) -> str:
             if delimiter == " ":
                 splits_data_too = any(len(cells) == len(header) for cells in below[:1])
                 # Spaces beside commas or semicolons only pad the cells.
-                splits_data_too &= all(cell == cell.strip(",;") for cell in header)
+                splits_data_too &= all(str(cell) == str(cell).strip(",;") for cell in header)
             else:  # A title's punctuation is no delimiter.
                 splits_data_too = not below or any(len(cells) > 1 for cells in below)
             if (line, len(header)) > best_score and (splits_data_too or len(header) == 1):
