@@ -36,7 +36,8 @@ def promised(release):
 
 def unpacked(release, folder):
     with tarfile.open(release / "study.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        archive.extractall(folder)
     return Study(folder, experiment=None)
 
 

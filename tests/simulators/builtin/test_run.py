@@ -71,8 +71,9 @@ def test_agrees_with_runs_that_the_fit_never_saw(name):
     for lena in map(summary_observation, recorded.values()):
         ours = summary_observation(summary(lena.point, 250_000))
         for deadline in (2, 5, 10):
-            if (events := lena.violations(deadline)[0].sum()) >= 100:
-                ratios.append(ours.violations(deadline)[0].sum() / events)
+            events, packets = map(np.sum, lena.violations(deadline))
+            if events >= 100:
+                ratios.append(ours.violations(deadline)[0].sum() / 250_000 / (events / packets))
     assert len(ratios) > 30
     assert np.mean(np.abs(np.log(ratios)) < np.log(1.3)) > 0.8
 
