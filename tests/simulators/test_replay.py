@@ -42,7 +42,11 @@ def test_a_recorded_shard_comes_out_again(ns3, binary, name):
     point = list(recording)[-1]
     shard = Shard(point, "main", 1, 0, recording.total(point, "packets"), True)
     again = summarise(run_scenario(binary(point.scenario), point, shard.packets, shard.seed), shard)
-    is_same = again.tables["delay_counts"].equals(recording[point].tables["delay_counts"])
+    ours, recorded = (
+        set(each.tables["delay_counts"].fillna({"delay_ms": -1}).itertuples(index=False))
+        for each in (again, recording[point])
+    )
+    is_same = ours == recorded
     # Another ns-3 draws its channels in another way, and its shards have other names.
     assert is_same == (find_installation(ns3).ns3_version == recording.provenance["ns3_version"])
 

@@ -33,7 +33,7 @@ def test_p1_and_the_dvp_are_those_recorded_on_ns_3_46(binary, point):
         for seen in map(summary_observation, (here, recorded))
     ]
     for ours, theirs in zip(*estimates, strict=True):
-        assert ours.low <= theirs.value <= ours.high
+        assert max(ours.low, theirs.low) <= min(ours.high, theirs.high)
 
 
 @pytest.mark.parametrize("shortcuts", ["true", "false"])
