@@ -4,7 +4,7 @@ import pytest
 
 from harqdvp import HarqDvpWarning, InputError, plan
 
-pytestmark = pytest.mark.filterwarnings("ignore:the target lies within")
+pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 PROMISE = {"deadline_ms": 10, "target": 1e-4}
 
 
@@ -63,6 +63,8 @@ def test_packets_fail_together_far_more_often_than_their_dvp_says():
 def test_it_never_extrapolates_in_silence():
     with pytest.warns(HarqDvpWarning, match="not validated for snr_db outside 5 to 35"):
         plan(snr_db=40, n_rb=3, **PROMISE)
+    with pytest.warns(HarqDvpWarning, match="may ask for more than is needed"):
+        plan(snr_db=30, n_rb=10, **PROMISE)
 
 
 @pytest.mark.parametrize(

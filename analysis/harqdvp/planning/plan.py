@@ -22,6 +22,7 @@ from harqdvp.system.presets import CELL_PRESETS, with_preset
 MOST_SURVIVED = 10
 _FADE_FACTORS = (1 / 3, 3)
 _TYPICAL_SNR_DB = 20.0
+_CAUTIOUS_ABOVE_DB = 25  # docs/plan.md has the measurements
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 
 
@@ -239,6 +240,11 @@ def plan(
         answer = replace(answer, packet_dvp=single, independent_dvp=single ** (survive + 1))
     if outside := fitted.outside_validated_range([chosen.point]):
         _warn(f"builtin is not validated for {', '.join(outside)}")
+    if answer.met and chosen.point.snr_db > _CAUTIOUS_ABOVE_DB:
+        _warn(
+            f"above {_CAUTIOUS_ABOVE_DB} dB, builtin's tail was up to 5 times 5G-LENA's, so this"
+            " may ask for more than is needed"
+        )
     if answer.ci_low <= target <= answer.ci_high and snr_db is not None:
         _warn("the target lies within the DVP's interval, so this answer is a close call")
     return answer
