@@ -8,7 +8,7 @@ import numpy as np
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
 from harqdvp.system.calendar import distinct_offsets
-from harqdvp.system.link import Link
+from harqdvp.system.link import Link, longest_in_time_ms
 from harqdvp.system.records import PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import (
     NEVER,
@@ -45,9 +45,7 @@ def queue_sim(
         counted = math.ceil(counted / cycle) * cycle
     warm_up = min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
     records, no_transmissions = np.empty(warm_up + counted, PACKET), np.empty(0, TRANSMISSION)
-    # Half a slot above the longest delay that is in time, to be clear of any rounding.
-    slots = np.array([link.slots_within(deadline) for deadline in deadlines_ms])
-    longest_ms = link.delay_ms(slots - 0.5)
+    longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
     rng, per = np.random.default_rng(seed), np.array(link.per)
     rings = Rings.for_rules(systems[0])
     violations = np.zeros((BATCHES, len(deadlines_ms)), np.int64)

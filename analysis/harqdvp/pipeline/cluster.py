@@ -18,6 +18,7 @@ from harqdvp.support.errors import HarqDvpError
 
 PATIENCE_SECONDS = 20  # for all checks together
 _PROFILE = "in profiles/slurm/config.yaml"
+_OWN_ACCOUNTS = ("sshare", "-U", "--format", "Account%256", "--noheader")
 _PASSED_ON = {
     "runtime": "--time",
     "mem_mb": "--mem",
@@ -75,7 +76,8 @@ def _check_partition(slurm: _Slurm, asked: str | None, minutes: int | None) -> N
     default = [name[:-1] for name in states if name.endswith("*")]
     states = {name.rstrip("*"): state for name, state in states.items()}
     usable = ", ".join(name for name, state in states.items() if state == "up") or "none"
-    for name in asked.split(",") if asked else default:
+    wanted = asked.split(",") if asked else default
+    for name in wanted:
         if states.get(name) != "up":
             problem = f"is {states[name]}" if name in states else "does not exist"
             raise HarqDvpError(
@@ -86,9 +88,7 @@ def _check_partition(slurm: _Slurm, asked: str | None, minutes: int | None) -> N
     limits = {
         row[0].rstrip("*"): _minutes(row[-1]) for row in map(str.split, listing.splitlines()) if row
     }
-    longest = max(
-        (limits[name] for name in (asked.split(",") if asked else default)), default=math.inf
-    )
+    longest = max((limits[name] for name in wanted), default=math.inf)
     if minutes and minutes > longest:
         raise HarqDvpError(
             f"a job asks for {minutes} minutes, and its partition's time limit is {longest:g}; "
@@ -101,7 +101,7 @@ def _check_account(slurm: _Slurm, asked: str) -> None:
     user = getpass.getuser()
     is_good, listing = slurm.ask("sacctmgr", "-n", "-s", "list", "user", user, "format=account%256")
     if not (is_good and listing):
-        is_good, listing = slurm.ask("sshare", "-U", "--format", "Account%256", "--noheader")
+        is_good, listing = slurm.ask(*_OWN_ACCOUNTS)
     if not is_good:
         raise HarqDvpError(
             f"the account {asked} cannot be checked, as Slurm lists none ({listing}); "
@@ -122,7 +122,7 @@ def _check_access(slurm: _Slurm, partition: str, account: str) -> None:
     allowed = re.search(r"\bAllowAccounts=(\S+)", settings)
     if allowed and not {"all", account.lower()} & set(allowed[1].lower().split(",")):
         # Where there are accounts, one may be allowed through its parent.
-        is_good, listing = slurm.ask("sshare", "-U", "--format", "Account%256", "--noheader")
+        is_good, listing = slurm.ask(*_OWN_ACCOUNTS)
         if not (is_good and listing):
             raise HarqDvpError(
                 f"the partition {partition} does not take the account {account or '(none)'}; "

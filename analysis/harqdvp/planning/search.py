@@ -15,7 +15,7 @@ from harqdvp.system.point import FRAME_PARAMETERS
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
 ROUGH, FINE = Effort(0.2, 1e6), Effort(0.07, 4e6)
 _PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
-_SNR_STEPS = 8
+_SNR_STEPS = 14
 _WORTH_A_CHANGE = 0.7
 
 
@@ -46,7 +46,7 @@ class Search:
         """Where the DVP crosses the target, to about 0.2 dB. None if it never does."""
         meets, misses = math.inf, -math.inf
         snr, last = question.point.snr_db, None
-        for _ in range(_SNR_STEPS + 6):
+        for _ in range(_SNR_STEPS):
             tail = known or self.tail(with_radio(question, snr_db=snr), Effort(0.1, 1e6))
             known, excess = None, math.log10(max(tail.dvp, self.target * 1e-6) / self.target)
             meets, misses = (snr, misses) if excess <= 0 else (meets, snr)

@@ -16,7 +16,7 @@ from harqdvp.simulators.builtin.run import radio_for
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.intervals import BATCHES, proportion
 from harqdvp.system.calendar import calendar_of
-from harqdvp.system.link import Link
+from harqdvp.system.link import Link, longest_in_time_ms
 from harqdvp.system.point import ATTEMPTS, Point
 from harqdvp.system.records import DISCARDED, DROPPED, PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import NEVER, Rings, SlotRules
@@ -40,8 +40,7 @@ class Question:
 
     @property
     def longest_ms(self) -> float:
-        """Half a slot above the longest delay that is in time, to be clear of any rounding."""
-        return float(self.link.delay_ms(self.link.slots_within(self.deadline_ms) - 0.5))
+        return longest_in_time_ms(self.link, self.deadline_ms)
 
 
 @dataclass(frozen=True)

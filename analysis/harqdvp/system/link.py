@@ -210,3 +210,8 @@ def changed(link: Link, values: Mapping[str, Any]) -> Link:
     elif "slot_ms" in values:
         reset["numerology"] = 0
     return replace(link, **reset | dict(values))
+
+
+def longest_in_time_ms(link: Link, deadline_ms: float) -> float:
+    """Half a slot above the longest delay that is in time, to be clear of any rounding."""
+    return float(link.delay_ms(link.slots_within(deadline_ms) - 0.5))
