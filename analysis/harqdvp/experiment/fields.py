@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from harqdvp.support.number_text import parse_number, parse_whole
 from harqdvp.system import parameter
@@ -117,3 +117,8 @@ def values_of(declared: parameter.Parameter, allowed: parameter.Range) -> Any:
         return _checked(value, *allowed)
 
     return Values[Annotated[Any, BeforeValidator(read)]]
+
+
+def key(default: Any, description: str) -> Any:
+    """A key of a section. `...` as its default makes it required."""
+    return Field(default, description=description)

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from harqdvp.experiment import schema
+from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.system.point import PARAMETERS
 
@@ -14,7 +15,7 @@ _SECTIONS = (
     schema.Figure,
     schema.Precision,
     schema.PerTable,
-    schema.OwnRun,
+    OwnRun,
     schema.Traces,
     schema.Testbed,
 )
@@ -43,9 +44,9 @@ def reference() -> str:
         lines += [str(section.__doc__), "", "| Key | Default | Meaning |", "|---|---|---|"]
         for name, field in section.model_fields.items():
             if (
-                section is schema.OwnRun
-                or not issubclass(section, schema.OwnRun)
-                or name not in schema.OwnRun.model_fields
+                section is OwnRun
+                or not issubclass(section, OwnRun)
+                or name not in OwnRun.model_fields
             ):
                 lines.append(f"| `{name}` | {_default(name, field)} | {field.description} |")
         lines.append("")

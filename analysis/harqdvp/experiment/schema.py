@@ -2,24 +2,19 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from harqdvp.experiment import fields as f
+from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
-from harqdvp.support.number_text import parse_whole
 from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
 from harqdvp.system.point import POINT_COLUMNS
 
 SIMULATORS = ("lena", "recorded", "builtin", "table", "traces")
 FIGURE_KINDS = ("dvp", "ccdf", "per", "accuracy")
-DELAY_UNITS = ("s", "ms", "us", "ns")
 
 Parameter = Annotated[f.Word, f.one_of(POINT_COLUMNS)]
 Curve = Annotated[f.Word, f.one_of((MEASURED, *METHODS, TRANSFERRED, TESTBED))]
-
-
-def _key(default: Any, description: str) -> Any:
-    return Field(default, description=description)
 
 
 def _path_alone(value: Any) -> Any:
@@ -29,134 +24,101 @@ def _path_alone(value: Any) -> Any:
 class Figure(f.Section):
     """An entry of `figures`."""
 
-    name: f.Text = _key(..., "The file name. With `{deadline}` in it, a panel for each deadline")
-    kind: Annotated[f.Word, f.one_of(FIGURE_KINDS)] = _key(
+    name: f.Text = f.key(..., "The file name. With `{deadline}` in it, a panel for each deadline")
+    kind: Annotated[f.Word, f.one_of(FIGURE_KINDS)] = f.key(
         "dvp",
         "`dvp` against `x`; `ccdf` of the delay; `per` by attempt against `x`; or `accuracy`, "
         "each method over the measurement",
     )
-    x: Parameter | None = _key(None, "A grid key. Default: the one with the most values")
-    compare: f.Words[Parameter] | None = _key(
+    x: Parameter | None = f.key(None, "A grid key. Default: the one with the most values")
+    compare: f.Words[Parameter] | None = f.key(
         None, "The keys that get a series for each value. Default: all others that vary"
     )
-    where: Selection = _key(Selection(), "Keep only the points with these values")
-    deadlines_ms: f.Values[f.Deadline] | None = _key(None, "Default: the experiment's")
-    methods: f.Words[Curve] | None = _key(
+    where: Selection = f.key(Selection(), "Keep only the points with these values")
+    deadlines_ms: f.Values[f.Deadline] | None = f.key(None, "Default: the experiment's")
+    methods: f.Words[Curve] | None = f.key(
         None, "Methods, `measured` and `testbed`. One that a simulator lacks is left out"
     )
-    timing: Annotated[f.Word, f.one_of(("simulator", "paper"))] = _key(
+    timing: Annotated[f.Word, f.one_of(("simulator", "paper"))] = f.key(
         "simulator", "`paper` draws `validation.parquet` in place of `dvp.parquet`"
     )
-    title: f.Label | None = _key(None, "Shown as typed. Default: the values that are fixed")
+    title: f.Label | None = f.key(None, "Shown as typed. Default: the values that are fixed")
 
 
 class Precision(f.Section):
     """`precision`: a pilot run of `packets` sizes each point, and fresh packets measure it."""
 
-    relative: f.Fraction = _key(..., "The interval's half-width over the DVP, such as `10%`")
-    confidence: f.Fraction = _key(0.95, "Of that interval")
-    max_packets: f.Packets = _key(..., "The most for one point")
-    deadline_ms: f.Deadline | None = _key(None, "The deadline to size for. Default: the longest")
+    relative: f.Fraction = f.key(..., "The interval's half-width over the DVP, such as `10%`")
+    confidence: f.Fraction = f.key(0.95, "Of that interval")
+    max_packets: f.Packets = f.key(..., "The most for one point")
+    deadline_ms: f.Deadline | None = f.key(None, "The deadline to size for. Default: the longest")
 
 
 class PerTable(f.Section):
     """`per_table`: a path, or these keys."""
 
-    path: f.Text = _key(..., "CSV, TSV, Parquet or xlsx")
-    feedback_slots: f.FeedbackSlots = _key(0.5, "τ_f")
-    slot_ms: Annotated[f.Number, f.between(0.01, 1)] = _key(1.0, "The length of a slot")
-    zeros: Annotated[f.Word, f.one_of(("unobserved", "exact"))] = _key(
+    path: f.Text = f.key(..., "CSV, TSV, Parquet or xlsx")
+    feedback_slots: f.FeedbackSlots = f.key(0.5, "τ_f")
+    slot_ms: Annotated[f.Number, f.between(0.01, 1)] = f.key(1.0, "The length of a slot")
+    zeros: Annotated[f.Word, f.one_of(("unobserved", "exact"))] = f.key(
         "unobserved",
         "A 0 after p1 in a table with no counts: `unobserved` uses 1, `exact` keeps it",
     )
-    sheet: f.Text | None = _key(None, "Needed if several sheets hold data")
-
-
-def _count_or_gaps(value: Any) -> int | str:
-    if isinstance(value, str) and value.strip().lower() == "gaps":
-        return "gaps"
-    if not 0 <= (count := parse_whole(value)) <= 1e12:
-        raise ValueError(f"must be from 0 to 1e12, or gaps, not {count}")
-    return count
-
-
-class OwnRun(f.Section):
-    """An entry of `traces` or `testbed`: a path, or these keys."""
-
-    path: f.Text = _key(
-        ..., "A folder or a file, of [any kind](../docs/own-data.md) with packets in it"
-    )
-    point: OnePoint = _key(Selection(), "The run's grid keys; the others get their defaults")
-    direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = _key("ul", "`ul` or `dl`")
-    rnti: f.Values[f.Whole] | None = _key(None, "Only these UEs")
-    cell: f.Values[f.Whole] | None = _key(None, "Only these cells")
-    mcs: f.Values[f.Whole] | None = _key(None, "Only blocks with these MCS")
-    warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = _key(0.0, "Skip the start of a trace")
-    tag: f.Text | None = _key(None, "The run, if the folder holds several")
-    flow: f.Values[f.Whole] | None = _key(None, "The flows of FlowMonitor's XML")
-    column: f.Text | None = _key(None, "Default: the one with delay or latency in its name")
-    unit: Annotated[f.Word, f.one_of(DELAY_UNITS)] | None = _key(
-        None, "`s`, `ms`, `us` or `ns`. Default: the one that the file names"
-    )
-    lost: Annotated[int | str, BeforeValidator(_count_or_gaps)] = _key(
-        0, "Packets that the file lacks, or `gaps` for those in its sequence numbers"
-    )
-    sheet: f.Text | None = _key(None, "Needed if several sheets hold data")
-    burst: Annotated[f.Number, f.between(1, 1e9)] | None = _key(
-        None, "The packets that one fade can hit, for intervals. Default: those of 100 ms"
-    )
+    sheet: f.Text | None = f.key(None, "Needed if several sheets hold data")
 
 
 class Traces(OwnRun):
     """An entry of `traces` gets tables, models and figures of its own. It also takes:"""
 
-    feedback_slots: f.FeedbackSlots | None = _key(None, "τ_f. Default: from the trace's round trip")
-    slot_ms: Annotated[f.Number, f.between(0.01, 1)] | None = _key(None, "Default: the trace's")
+    feedback_slots: f.FeedbackSlots | None = f.key(
+        None, "τ_f. Default: from the trace's round trip"
+    )
+    slot_ms: Annotated[f.Number, f.between(0.01, 1)] | None = f.key(None, "Default: the trace's")
 
 
 class Testbed(OwnRun):
     """An entry of `testbed` is drawn beside the models of every simulator. It also takes:"""
 
-    label: f.Label = _key("Testbed", "Entries with one label form one curve")
+    label: f.Label = f.key("Testbed", "Entries with one label form one curve")
 
 
 class Experiment(f.Section):
     """The top level."""
 
-    name: f.Name = _key(..., "The folder in `results`. Default: the file's name")
-    simulators: f.Words[Annotated[f.Word, f.one_of(SIMULATORS)]] | None = _key(
+    name: f.Name = f.key(..., "The folder in `results`. Default: the file's name")
+    simulators: f.Words[Annotated[f.Word, f.one_of(SIMULATORS)]] | None = f.key(
         None, "`lena`, `recorded`, `builtin`, `table`, `traces`. Default: see above"
     )
-    grid: f.OneOrMore[Grid] | None = _key(None, "One block or a list of blocks")
+    grid: f.OneOrMore[Grid] | None = f.key(None, "One block or a list of blocks")
     deadlines_ms: Annotated[
         f.Values[f.Deadline], f.must_be("at most 100 values", lambda values: len(values) <= 100)
-    ] = _key([2.0, 3.0, 5.0, 8.0, 10.0], "Where the DVP is evaluated")
-    packets: f.Packets = _key(1_000_000, "Arrivals to simulate at each point")
-    precision: Precision | None = _key(None, "Ask for a precision in place of a count")
-    shard_packets: Annotated[f.Whole, f.between(100, 1e6)] | None = _key(
+    ] = f.key([2.0, 3.0, 5.0, 8.0, 10.0], "Where the DVP is evaluated")
+    packets: f.Packets = f.key(1_000_000, "Arrivals to simulate at each point")
+    precision: Precision | None = f.key(None, "Ask for a precision in place of a count")
+    shard_packets: Annotated[f.Whole, f.between(100, 1e6)] | None = f.key(
         None, "At most 1e6. Default: 1e6 for `builtin`; 250,000, or 2.5e6 slots, for `lena`"
     )
-    seed: Annotated[f.Whole, f.between(0, 1e15)] = _key(1, "Another value gives independent runs")
-    keep_records: bool = _key(False, "Keep each packet of `builtin` too; `lena` always does")
-    builtin_fit: f.Text | None = _key(None, "An output of `fit_builtin`. Default: the shipped one")
-    methods: f.Words[Annotated[f.Word, f.one_of(METHODS)]] = _key(
+    seed: Annotated[f.Whole, f.between(0, 1e15)] = f.key(1, "Another value gives independent runs")
+    keep_records: bool = f.key(False, "Keep each packet of `builtin` too; `lena` always does")
+    builtin_fit: f.Text | None = f.key(None, "An output of `fit_builtin`. Default: the shipped one")
+    methods: f.Words[Annotated[f.Word, f.one_of(METHODS)]] = f.key(
         list(METHODS), "The models to run"
     )
-    queue_sim_packets: f.Packets = _key(1_000_000, "Arrivals for the method `queue-sim`")
-    fit_at: OnePoint | None = _key(
+    queue_sim_packets: f.Packets = f.key(1_000_000, "Arrivals for the method `queue-sim`")
+    fit_at: OnePoint | None = f.key(
         None,
         "Also predict each point from the channel fitted at these values, as a check of `burst`",
     )
-    snr_label_offset_db: Annotated[f.Number, f.between(-100, 100)] | None = _key(
+    snr_label_offset_db: Annotated[f.Number, f.between(-100, 100)] | None = f.key(
         None, "Figures also give each SNR less this, as the paper labels it"
     )
-    figures: f.OneOrMore[Figure] | None = _key(None, "Default: a DVP panel for each deadline")
-    per_table: Annotated[PerTable, BeforeValidator(_path_alone)] | None = _key(
+    figures: f.OneOrMore[Figure] | None = f.key(None, "Default: a DVP panel for each deadline")
+    per_table: Annotated[PerTable, BeforeValidator(_path_alone)] | None = f.key(
         None, "Error rates that stand in for a simulator"
     )
-    traces: f.OneOrMore[Annotated[Traces, BeforeValidator(_path_alone)]] | None = _key(
+    traces: f.OneOrMore[Annotated[Traces, BeforeValidator(_path_alone)]] | None = f.key(
         None, "Your own simulated runs"
     )
-    testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = _key(
+    testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = f.key(
         None, "Your own measured delays"
     )

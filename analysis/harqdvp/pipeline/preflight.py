@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harqdvp.experiment.grid import select
-from harqdvp.experiment.schema import OwnRun
+from harqdvp.experiment.own_run import OwnRun
 from harqdvp.pipeline.plan import BUILDS, SIMULATED, Plan
 from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import shard_cost

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.experiment.load import load_experiment
-from harqdvp.experiment.schema import OwnRun
+from harqdvp.experiment.own_run import OwnRun
 from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
 from harqdvp.pipeline.receipts import Bundles, lena_receipts
