@@ -28,3 +28,9 @@ def test_a_terminal_gets_one_bar_and_a_file_plain_lines(is_terminal):
     assert (text.count("warning: once"), "\r" in text) == (1, is_terminal)
     assert "about 3 min left: Drawing" in text
     assert text.count("\n") == 2 - is_terminal
+
+
+def test_no_time_left_is_given_where_none_is_known():
+    stream = io.StringIO()
+    Display(stream).show(0.25, None, "Compiling")
+    assert stream.getvalue() == " 25%, Compiling\n"

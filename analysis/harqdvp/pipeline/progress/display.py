@@ -33,15 +33,17 @@ class Display:
         else:
             self._bar.write(message, file=self._stream)
 
-    def show(self, share: float, seconds_left: float, doing: str) -> None:
-        text = f"about {duration(seconds_left)} left{': ' if doing else ''}{doing}"
+    def show(self, share: float, seconds_left: float | None, doing: str) -> None:
+        """`seconds_left` is None where no time left can be given."""
+        left = "" if seconds_left is None else f"about {duration(seconds_left)} left"
+        text = ": ".join(filter(None, (left, doing)))
         if self._stream.isatty():
             self._draw_bar(share, text)
             return
         tenth, waited = int(share * 10), time.monotonic() - self._last_line[1]
         if waited >= (_LEAST_SECONDS if tenth > self._last_line[0] else _MOST_SECONDS):
             self._last_line = tenth, time.monotonic()
-            print(f"{share:4.0%}, {text}", file=self._stream, flush=True)
+            print(f"{share:4.0%}, {text}".removesuffix(", "), file=self._stream, flush=True)
 
     def _draw_bar(self, share: float, text: str) -> None:
         from tqdm import tqdm
