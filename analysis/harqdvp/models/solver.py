@@ -1,4 +1,35 @@
-"""Solve a link, dropping no more improbable states than the answer's precision allows."""
+"""Solve a link, dropping no more improbable states than the answer's precision allows.
+
+The link is a Markov chain that takes a step for each open slot. Its state is the *line* of booked
+retransmissions, the *level* of the queue, and the channel. Take three attempts, a round trip of
+three slots and no channel. One packet is in the queue, a second attempt is booked for the next
+step, and a third attempt for two steps after that:
+
+    line (1, 0, 2), level 1        Each place holds its packet's failures so far; 0 is free.
+
+In the next step a packet arrives with probability f. The booking goes before the queue, and fails
+with probability p2. The line shifts by one place, and a failure is booked three steps on:
+
+    line (0, 2, 0), level 1        (1 - f) (1 - p2)
+    line (0, 2, 0), level 2        f (1 - p2)
+    line (0, 2, 2), level 1        (1 - f) p2
+    line (0, 2, 2), level 2        f p2
+
+The step after that is free, and carries the head of the queue. The levels of one line move alike,
+so they are kept together as a *row*: here one row became two.
+
+A delay is that of one *tagged* packet. A row then also says where it is: WAITING with so many
+packets ahead, or SENT and in some place of the line. Were it the packet with one failure above,
+1 - p2 would leave the chain as delivered, and p2 would go to line (0, 2, 2) with it in place 2.
+
+    steps.py           the calendar as steps
+    chain.py           a link's rules and chances, and the calls to the kernels
+    steady_state.py    the states that an arrival finds
+    tagged.py          the arrival's fate from there
+    state_kernel.py    the records that all of these share
+    chain_kernel.py    a step, which is route_kernel (the slot rules) and then move_kernel
+    line_kernel.py     the line, packed into an integer
+"""
 
 import math
 
@@ -12,16 +43,26 @@ from harqdvp.system.calendar import calendar_of, common_period, distinct_offsets
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 
-TOLERANCE = 1e-9
-LARGE_TOLERANCE = 9e-7  # for chains past _SMALL_STATES
+TOLERANCE = 1e-9  # the share of the DVP that may be dropped
+LARGE_TOLERANCE = 9e-7  # for chains past _SMALL_STATES; with settling, that makes 1e-6
+_SETTLING_SHARE = 0.1  # of the tolerance, by which the steady state may be unsettled
+_SMALL_STATES = 5000  # So many are solved in milliseconds at any tolerance.
 MAX_PERIOD = 100_000
 MAX_SLOTS = 2_000_000  # in the periods of all traffic offsets together
-_SMALL_STATES = 5000
-_LONGEST_DELAY_SLOTS = 1_000_000
-# How many states tend to be dropped for each line, each just under the threshold: in the steady
-# state, and with the tag. A wrong guess costs a second solve, and no precision.
-_DROPPED_STATES = np.array([200, 600])
-_MOST_LINES = 20_000  # that are likely enough to count in that
+_LONGEST_DELAY_SLOTS = 1_000_000  # stands for an endless horizon
+
+# The first thresholds are a guess, fitted to what typical links drop. A wrong guess costs a second
+# solve, and no precision. Each pair is for the steady state, and for the tagged packet.
+_DROPPED_STATES = np.array([200, 600])  # for each line, each just under the threshold
+_FEWEST_LINES = 16  # A short line still drops the queue's top levels.
+_MOST_LINES = 20_000  # The others are too unlikely ever to be reached.
+_USUAL_HORIZON, _USUAL_PERIOD = 10, 80  # in slots, at which those counts hold
+_MOST_HORIZONS = (2, 8)  # A longer horizon drops more, until the packet is surely gone.
+_PERIOD_EXPONENT = 1.4  # Each step of a period drops some, and a longer one drops more in each.
+_FADING_DISCOUNT = 2  # A packet's attempts often outlast a block, and then fail less.
+# For a second solve. The dropped mass falls more slowly than the threshold, hence the exponent.
+_RETRY_EXPONENT, _RETRY_MARGIN = 1.2, 3
+_LEAST_RETRY_SHARE = 1e-6  # where the error swamps the DVP, which is then unknown
 
 
 def _jams(link: Link, channel: Channel | None) -> bool:
@@ -39,27 +80,29 @@ def _rough_dvp(link: Link, channel: Channel | None, attempts: int) -> float:
     lone = sum(
         s * math.prod(p[:attempts]) * p[-1] ** repeats for s, p in zip(shares, per, strict=True)
     )
-    return lone / 2 if channel else lone
+    return lone / _FADING_DISCOUNT if channel else lone
 
 
 def _solve(chain: Chain, horizon: int, rough_dvp: float, tolerance: float, by_cause: bool) -> Fate:
     is_small = chain.lines * chain.levels * chain.width <= _SMALL_STATES
     allowed = tolerance if is_small else max(tolerance, LARGE_TOLERANCE)
-    thresholds = allowed * rough_dvp / _DROPPED_STATES / np.clip(chain.lines, 16, _MOST_LINES)
-    thresholds /= np.clip(horizon / 10, 1, (2, 8))
-    thresholds[0] /= max(1, chain.steps.period / 80) ** 1.4
+    lines = min(max(chain.lines, _FEWEST_LINES), _MOST_LINES)
+    thresholds = allowed * rough_dvp / _DROPPED_STATES / lines
+    thresholds /= np.clip(horizon / _USUAL_HORIZON, 1, _MOST_HORIZONS)
+    thresholds[0] /= max(1, chain.steps.period / _USUAL_PERIOD) ** _PERIOD_EXPONENT
     if is_small and by_cause:  # It can afford all digits of even the least cause.
         thresholds *= 0
     while True:
         untagged, tagged = np.maximum(thresholds, RESOLUTION).tolist()
         scale = None if untagged == RESOLUTION else rough_dvp
-        state, dropped_before = steady_state(chain, untagged, allowed / 10, scale)
+        state, dropped_before = steady_state(chain, untagged, allowed * _SETTLING_SHARE, scale)
         fate = follow_arrival(chain, state, horizon, (untagged, tagged))
         fate.error += dropped_before
         least = fate.dropped + fate.discarded + fate.pending.sum() - fate.error
         if fate.error <= allowed * least or max(untagged, tagged) == RESOLUTION:
             return fate
-        shrink = max(allowed * least / fate.error, 1e-6) ** 1.2 / 3
+        shrink = max(allowed * least / fate.error, _LEAST_RETRY_SHARE) ** _RETRY_EXPONENT
+        shrink /= _RETRY_MARGIN
         thresholds, rough_dvp = thresholds * shrink, rough_dvp * shrink
 
 

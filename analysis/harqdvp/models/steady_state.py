@@ -4,19 +4,24 @@ import math
 
 import numpy as np
 
-from harqdvp.models import chain_kernel as kernel
-from harqdvp.models.chain import Chain, States
+from harqdvp.models.chain import Chain, untagged_rows
 from harqdvp.models.elimination_kernel import stationary
+from harqdvp.models.state_kernel import PRUNED, States
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.errors import HarqDvpError
 
-_SLOTS_PER_CHECK = 40
-_PLAIN_CHECKS = 12
-_REBALANCED_CHECKS = 300
-_DIRECT_AFTER_CHECKS = 60
-_DIRECT_STATES = 2500
-_MAX_STATE_UPDATES = 1e11
-_ROUNDING = 1e-13
+_SLOTS_PER_CHECK = 40  # Comparing two distributions costs about as much as some tens of steps.
+_PLAIN_CHECKS = 12  # Away from full load, plain stepping has settled by then.
+_CHECKS_PER_REBALANCING = 4  # The lines need some steps to follow the rescaled levels.
+_REBALANCED_CHECKS = 300  # Rebalancing can oscillate, so in the end plain stepping takes over.
+_DIRECT_AFTER_CHECKS = 60  # Elimination is dearer than stepping, so it comes late.
+_DIRECT_STATES = 2500  # Its matrix then takes 50 MB.
+_MAX_STATE_UPDATES = 1e11  # some minutes
+_LEAST_UPDATES_PER_STEP = 3000  # so that a tiny chain reaches that limit too
+_SLOWEST_SHRINKING = 0.01  # With no measured rate, a change is taken to repeat 100 times.
+_DROPPED_MOVES = 4  # Mass that is dropped shows as movement in both distributions, with a margin.
+_ROUNDING = 1e-13  # of a probability, over the steps between two checks
+_LEAST_FLOW, _LEAST_LOG_SCALE = 1e-250, -200  # Both keep clear of underflow.
 _FLICKER = 1000  # A state comes and goes at the threshold, and takes those after it along.
 
 
@@ -26,18 +31,18 @@ def _in_use(levels: Ints, most: int) -> Array:
 
 def _side_by_side(chain: Chain, *parts: States) -> tuple[Ints, Floats]:
     """All lines, and mass[part, line, level, channel]."""
-    lines = np.unique(np.concatenate([part.rows[:, kernel.LINE] for part in parts]))
-    most = max(int(part.rows[:, kernel.LEVELS].max()) for part in parts)
+    lines = np.unique(np.concatenate([part.rows["line"] for part in parts]))
+    most = max(int(part.rows["levels"].max()) for part in parts)
     dense = np.zeros((len(parts), len(lines), most, chain.width))
     for own, (rows, mass) in zip(dense, parts, strict=True):
-        row, level = np.nonzero(_in_use(rows[:, kernel.LEVELS], most))
-        own[np.searchsorted(lines, rows[:, kernel.LINE])[row], level] = mass.reshape(len(row), -1)
+        row, level = np.nonzero(_in_use(rows["levels"], most))
+        own[np.searchsorted(lines, rows["line"])[row], level] = mass.reshape(len(row), -1)
     return lines, dense
 
 
 def _packed(lines: Ints, dense: Floats) -> States:
     levels = dense.shape[1] - np.any(dense[:, ::-1], axis=2).argmax(axis=1)
-    rows = np.column_stack([lines, np.full(len(lines), kernel.UNTAGGED), levels])
+    rows = untagged_rows(lines, levels)
     return States(rows, dense[_in_use(levels, dense.shape[1])].ravel() / dense.sum())
 
 
@@ -46,9 +51,9 @@ def _balancing_scale(chain: Chain, state: States, negligible: float) -> Floats:
 
     Near full load the queue length is a slow random walk; this jumps to its end.
     """
-    by_level = np.zeros((len(chain.sizes), 2, chain.levels))
+    by_level = np.zeros((len(chain.chances.arrivals), 2, chain.levels))
     chain.run(state, chain.period, negligible, chain.no_fates(), by_level=by_level)
-    flows = by_level.transpose(1, 2, 0) @ chain.sizes  # [a new packet is sent, level, arrivals]
+    flows = by_level.transpose(1, 2, 0) @ chain.chances.arrivals  # [is served, level, arrivals]
     up, down = np.zeros(chain.levels - 1), flows[1, 1:, 0].copy()
     down[-1] = flows[1, -1].sum()
     at_least = np.cumsum(flows[..., ::-1], axis=2)[..., ::-1]
@@ -56,14 +61,15 @@ def _balancing_scale(chain: Chain, state: States, negligible: float) -> Floats:
         cuts = chain.levels - 1 - served
         for rise in range(min(flows.shape[2] - 1 - served, cuts)):
             up[rise:cuts] += at_least[served, : cuts - rise, rise + 1 + served]
-    known = (up > 1e-250) & (down > 1e-250)
+    known = (up > _LEAST_FLOW) & (down > _LEAST_FLOW)
     scale = np.append(0, np.cumsum(np.log(np.where(known, up, 1) / np.where(known, down, 1))))
-    return np.asarray(np.exp(np.maximum(scale - scale.max(), -200)))
+    return np.asarray(np.exp(np.maximum(scale - scale.max(), _LEAST_LOG_SCALE)))
 
 
 def _by_state(states: States) -> dict[tuple[int, int], float]:
     """The probabilities above 0, by level and line. The channel has one state."""
-    keys = ((level, line) for line, _, levels in states.rows.tolist() for level in range(levels))
+    rows = zip(states.rows["line"].tolist(), states.rows["levels"].tolist(), strict=True)
+    keys = ((level, line) for line, levels in rows for level in range(levels))
     return {key: mass for key, mass in zip(keys, states.mass.tolist(), strict=True) if mass}
 
 
@@ -75,9 +81,7 @@ def _solve_directly(chain: Chain, start: States) -> States | None:
         if len(reached) > _DIRECT_STATES:
             return None
         for level, line in unexplored:
-            one = States(
-                np.array([[line, kernel.UNTAGGED, level + 1]]), np.eye(1, level + 1, level)[0]
-            )
+            one = States(untagged_rows([line], level + 1), np.eye(1, level + 1, level)[0])
             moves[level, line] = _by_state(chain.run(one, chain.period, 0.0, chain.no_fates()))
             reached.update(moves[level, line])
     places = {key: place for place, key in enumerate(sorted(reached))}
@@ -101,25 +105,26 @@ def steady_state(
     Dropping states only takes probability away. So no event's probability is off by more than the
     sum of all that was dropped since the system was empty.
     """
-    steps = np.tile(chain.period, (math.ceil(_SLOTS_PER_CHECK / chain.steps.period), 1))
+    steps = np.tile(chain.period, math.ceil(_SLOTS_PER_CHECK / chain.steps.period))
     fates = chain.no_fates()
     state = chain.run(chain.empty, steps, negligible, fates)
     check, last_change, updates = 0, math.inf, 0
     while updates < _MAX_STATE_UPDATES or check < _PLAIN_CHECKS:
         check += 1
         previous, state = state, chain.run(state, steps, negligible, fates)
-        updates += max(len(state.mass), 3000) * len(steps)
+        updates += max(len(state.mass), _LEAST_UPDATES_PER_STEP) * len(steps)
         lines, (before, after) = _side_by_side(chain, previous, state)
         moved = np.abs(after - before)
         if scale is None:
             change = float(np.max((moved - _FLICKER * negligible) / (after + negligible)))
         else:  # What was dropped meanwhile, and rounding, are no movement.
             dropped = max(before.sum() - after.sum(), 0)
-            change = float((moved - _ROUNDING * after).clip(0).sum() - 4 * dropped) / scale
+            beyond_rounding = (moved - _ROUNDING * after).clip(0).sum()
+            change = float(beyond_rounding - _DROPPED_MOVES * dropped) / scale
         # In plain iteration the changes shrink geometrically, and their sum is the error.
         ratio = change / last_change if 2 <= check < _PLAIN_CHECKS else 1.0
-        if change <= 0 or change * ratio / max(1 - ratio, 0.01) <= tolerance:
-            return States(state.rows, state.mass / state.mass.sum()), float(fates[kernel.PRUNED])
+        if change <= 0 or change * ratio / max(1 - ratio, _SLOWEST_SHRINKING) <= tolerance:
+            return States(state.rows, state.mass / state.mass.sum()), float(fates[PRUNED])
         last_change = change
         # A channel's blocks can keep step with the period, and then no one solution exists.
         if (
@@ -131,7 +136,7 @@ def steady_state(
         if check >= _PLAIN_CHECKS:
             mean = before + after  # Error rates of 0 and 1 can make the chain almost periodic.
             state = _packed(lines, mean)
-            if check % 4 == 0 and check < _REBALANCED_CHECKS:
+            if check % _CHECKS_PER_REBALANCING == 0 and check < _REBALANCED_CHECKS:
                 factors = _balancing_scale(chain, state, negligible)[: mean.shape[1]]
                 state = _packed(lines, mean * factors[:, None])
     raise HarqDvpError("this link's chain mixes too slowly to solve exactly; use queue-sim")

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from harqdvp.models.chain_kernel import BATCH, DISTANCE, GAP, GRANTED
+from harqdvp.models.state_kernel import STEP
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.system.calendar import Calendar
 
@@ -15,7 +15,7 @@ from harqdvp.system.calendar import Calendar
 class Steps:
     period: int
     slots: Ints  # of each step
-    table: Ints  # a row for each step, in the columns that chain_kernel names
+    table: Array  # a STEP for each, with the fields that the calendar decides
     # These have an entry for each slot in which a packet can arrive.
     arrival_slots: Ints
     first_step: Ints  # at or after it joins, counting on past the period's end
@@ -37,7 +37,7 @@ def steps_of(calendar: Calendar, can_arrive: Array, with_waits: bool) -> Steps:
     period = len(can_arrive)
     slots = np.flatnonzero(np.resize(calendar.is_open, period))
     arrivals = np.flatnonzero(can_arrive)
-    table = np.empty((len(slots), 4), np.int64)
+    table = np.zeros(len(slots), STEP)
     waits = np.zeros((len(arrivals), 3), np.int64)
     if with_waits:
         for_slot, for_grant = calendar.waits(arrivals)
@@ -45,10 +45,10 @@ def steps_of(calendar: Calendar, can_arrive: Array, with_waits: bool) -> Steps:
     steps = Steps(period, slots, table, arrivals, arrivals.copy(), arrivals.copy(), waits)
     phases = slots % calendar.period
     first = steps.at_or_after(arrivals + calendar.to_join[arrivals % calendar.period])
-    table[:, GAP] = np.diff(slots, prepend=slots[-1] - period)
-    table[:, GRANTED] = calendar.is_granted[phases]
-    table[:, DISTANCE] = steps.at_or_after(slots + calendar.to_due[phases]) - np.arange(len(slots))
-    table[:, BATCH] = np.bincount(first % len(slots), minlength=len(slots))
+    table["gap"] = np.diff(slots, prepend=slots[-1] - period)
+    table["is_granted"] = calendar.is_granted[phases]
+    table["distance"] = steps.at_or_after(slots + calendar.to_due[phases]) - np.arange(len(slots))
+    table["batch"] = np.bincount(first % len(slots), minlength=len(slots))
     # A batch can begin in the period before.
     two_periods = np.concatenate([first - len(slots), first])
     steps.first_step[:] = first

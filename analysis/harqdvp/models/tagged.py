@@ -7,16 +7,21 @@ from operator import itemgetter
 
 import numpy as np
 
-from harqdvp.models import chain_kernel as kernel
-from harqdvp.models.chain import NOT_COUNTED, Chain, States
+from harqdvp.models.chain import NOT_COUNTED, Chain
+from harqdvp.models.chain_kernel import tag_arrival
+from harqdvp.models.state_kernel import DISCARDED, PENDING, PRUNED, ROW, States
 from harqdvp.models.steps import batch_sizes
-from harqdvp.support.arrays import Floats, Ints
+from harqdvp.support.arrays import Array, Floats, Ints
 
-_ENTRIES_BEFORE_ADDING_UP = 100_000
-_STEPS_AT_ONCE, _SHORT_STEPS = 128, 12
-_FEW_STATES = 256
-_EACH_WAIT = np.arange(3)[:, None]
+# These trade time against memory or against Python's overhead, and move no result past its bound.
+# The states that arrivals find are added up once they are this large and this many, to save memory.
+_ENTRIES_BEFORE_ADDING_UP, _PARTS_BEFORE_ADDING_UP = 100_000, 8
+_STEPS_AT_ONCE = 128  # The horizon may be endless, and most packets are gone by then.
+# With so few steps or states, a second pass for the packets with room costs more than it saves.
+_SHORT_STEPS, _FEW_STATES = 12, 256
+# Past these few arrivals are alike, and finding them takes much memory.
 _LONGEST_SHARED_STEPS, _MOST_COMPARED_STEPS = 200, 3_000_000
+_EACH_WAIT = np.arange(3)[:, None]
 
 
 @dataclass
@@ -60,28 +65,28 @@ class _Arrivals:
         """The later packets whose retries can get ahead of one of this packet's."""
         chain = self._chain
         retries = self.counts[arrival] if chain.link.persistent else max(0, chain.attempts - 2)
-        return int(retries * (chain.cells - 1))
+        return int(retries * (chain.places - 1))
 
-    def steps(self, arrival: int, start: int, stop: int) -> Ints:
+    def steps(self, arrival: int, start: int, stop: int) -> Array:
         """Later packets can delay a third or later attempt: their retries may go just before it.
 
         That takes a step whose failures are due sooner than those of some step before it.
         """
         chain, count = self._chain, self.counts[arrival]
-        lifetime = 0 if chain.link.persistent else max(0, chain.attempts - 2) * chain.cells
+        lifetime = 0 if chain.link.persistent else max(0, chain.attempts - 2) * chain.places
         numbers = np.arange(start, min(stop + lifetime, count))
-        table: Ints = chain.period[(self.first[arrival] + numbers) % len(chain.period)]
+        table: Array = chain.period.take((self.first[arrival] + numbers) % len(chain.period))
         if start == 0 and count:
-            table[0, kernel.BATCH] -= chain.steps.earlier[arrival] + 1
-        table[:, kernel.DISTANCE] = np.minimum(table[:, kernel.DISTANCE], count - numbers)
-        is_crowded = table[:, kernel.DISTANCE] < np.minimum(chain.cells, count - numbers)
+            table["batch"][0] -= chain.steps.earlier[arrival] + 1
+        table["distance"] = np.minimum(table["distance"], count - numbers)
+        is_crowded = table["distance"] < np.minimum(chain.places, count - numbers)
         last = numbers[is_crowded].max(initial=-1) if stop >= count else count
         to_last = np.maximum(last - numbers, 0)
-        table[:, kernel.HIGHEST] = np.minimum(to_last, self.most_behind(arrival))
+        table["highest_level"] = np.minimum(to_last, self.most_behind(arrival))
         if count > lifetime > 0:  # A packet that is sent now is gone before a step that is far off.
             so_far = np.cumsum(is_crowded)
             to_last *= so_far.take(numbers - start + lifetime, mode="clip") > so_far
-        table[:, kernel.CROWDED] = to_last
+        table["crowded"] = to_last
         return table[: stop - start]
 
     def alike(self) -> list[int]:
@@ -92,21 +97,21 @@ class _Arrivals:
             return list(range(len(self.first)))
         numbers = np.arange(max(longest, 1))
         left = np.maximum(self.counts[:, None] - numbers, 0)
-        met = chain.period[(self.first[:, None] + numbers) % len(chain.period), :4]
-        met[..., kernel.DISTANCE] = np.minimum(met[..., kernel.DISTANCE], left)
-        met *= (left > 0)[..., None]
+        phases = (self.first[:, None] + numbers) % len(chain.period)
+        met = [chain.period[name][phases] * (left > 0) for name in ("gap", "is_granted", "batch")]
+        met.append(np.minimum(chain.period["distance"][phases], left))
         wait = steps.slots_of(self.first) - steps.arrival_slots
-        keys = np.column_stack([met.reshape(len(met), -1), wait, steps.earlier, steps.waits])
+        keys = np.column_stack([*met, wait, steps.earlier, steps.waits])
         seen: dict[bytes, int] = {}
         return [seen.setdefault(key.tobytes(), arrival) for arrival, key in enumerate(keys)]
 
 
 def _tagged(chain: Chain, found: States, earlier: int) -> tuple[States, float]:
-    sizes = chain.sizes[earlier, : earlier + 1]
+    sizes = chain.chances.arrivals[earlier, : earlier + 1]
     most = len(found.mass) // chain.width + len(found.rows) * (len(sizes) - 1)
-    rows, mass = np.empty((most, 3), np.int64), np.zeros((most, chain.width))
-    made, dropped = kernel.tag_arrival(*found, sizes, chain.link.queue_size, rows, mass)
-    return States(rows[:made], mass[:made].ravel()), dropped
+    tagged = States(np.empty(most, ROW), np.zeros(most * chain.width))
+    made, dropped = tag_arrival(found, sizes, chain.rules, tagged)
+    return States(tagged.rows[:made], tagged.mass[: made * chain.width]), dropped
 
 
 def _follow_tagged(
@@ -124,8 +129,8 @@ def _follow_tagged(
     while len(states.rows) and start < count:
         table = arrivals.steps(arrival, start, start + _STEPS_AT_ONCE)
         if has_room:
-            table[:, kernel.BEHIND] = joined + np.cumsum(table[:, kernel.BATCH])
-            joined = int(table[-1, kernel.BEHIND])
+            table["slots_behind"] = joined + np.cumsum(table["batch"])
+            joined = int(table["slots_behind"][-1])
             slots_behind = 1 << joined.bit_length()  # so that the cache has it
             behind = batch_sizes(slots_behind, chain.load, arrivals.most_behind(arrival))
         delivered = np.zeros(len(table))
@@ -143,9 +148,9 @@ def _follow_tagged(
             delays = slots - steps.arrival_slots[arrival]
             fate.deliver(delays - steps.waits[arrival][:, None], delivered[delivered > 0])
         start += len(table)
-    fate.discarded += fates[kernel.DISCARDED]
-    fate.error += fates[kernel.PRUNED]
-    fate.pending += fates[kernel.PENDING :]
+    fate.discarded += fates[DISCARDED]
+    fate.error += fates[PRUNED]
+    fate.pending += fates[PENDING:]
     fate.pending[0] += states.mass.sum()  # Any that are left never met a step.
 
 
@@ -160,10 +165,11 @@ def _follow(
     if is_cheap or chain.link.persistent:
         _follow_tagged(chain, arrivals, arrival, states, negligible, fate, has_room=False)
         return
-    roomy = states.rows[:, kernel.TAG] + arrivals.most_behind(arrival) < chain.link.queue_size
+    roomy = states.rows["position"] + arrivals.most_behind(arrival) < chain.link.queue_size
+    by_row = states.mass.reshape(-1, chain.width)
     for has_room in (True, False):
         chosen = roomy == has_room
-        part = States(states.rows[chosen], states.mass.reshape(-1, chain.width)[chosen].ravel())
+        part = States(states.rows.compress(chosen), by_row.compress(chosen, axis=0).ravel())
         _follow_tagged(chain, arrivals, arrival, part, negligible, fate, has_room)
 
 
@@ -198,11 +204,12 @@ def follow_arrival(
                 taken = 1
             reached, wanted = wanted[taken - 1], wanted[taken:]
             parts.append(met)
-            if len(parts) * len(met.mass) > max(_ENTRIES_BEFORE_ADDING_UP, 8 * len(met.mass)):
+            is_large = len(parts) * len(met.mass) > _ENTRIES_BEFORE_ADDING_UP
+            if is_large and len(parts) > _PARTS_BEFORE_ADDING_UP:
                 parts[:] = [chain.added_up(parts)]
         if not missing[first]:
             whole = parts[0] if is_single else chain.added_up(parts)
             _follow(chain, arrivals, first, whole, negligible[1], fate)
             del found[first]
-    fate.error += lost[kernel.PRUNED]
+    fate.error += lost[PRUNED]
     return fate

@@ -1,0 +1,105 @@
+"""The records and tuples that the solver's kernels share. solver.py has a worked example.
+
+They are compiled into the kernels, so this file is named like one: a change renews the cache.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harqdvp.support.arrays import Array, Floats
+
+Record = Any  # one element of an array of records
+
+# The stages of the tagged packet: there is none, it is in the queue, or it is in the line.
+UNTAGGED, WAITING, SENT = range(3)
+
+# The states that differ only in their level and channel state. A level counts the packets in the
+# queue, or those behind the tagged one while it waits.
+ROW = np.dtype(
+    [
+        ("line", np.int64),  # the booked retransmissions, as line_kernel packs them
+        ("stage", np.int32),
+        ("position", np.int32),  # WAITING: the packets ahead of it. SENT: its place in the line.
+        ("levels", np.int64),  # It holds the levels from 0 to this, less one.
+    ]
+)
+
+# An open slot.
+STEP = np.dtype(
+    [
+        ("gap", np.int64),  # slots since the step before
+        ("is_granted", np.int64),  # It can carry a new packet.
+        ("distance", np.int64),  # steps until a failure in it is due
+        ("batch", np.int64),  # slots whose arrivals join the queue just before it
+        ("highest_level", np.int64),  # Higher ones are counted as this one.
+        ("crowded", np.int64),  # steps for which the tagged packet's booking can be pushed back
+        ("slots_behind", np.int64),  # slots whose arrivals have joined behind the tagged packet
+        ("is_standstill", np.int64),  # No time passes, and equal rows are added up.
+    ]
+)
+
+# The fates, by which probability leaves the chain. One that is still pending after n failures has
+# the fate PENDING + n. PRUNED is a second count, of what became pending by being dropped.
+DELIVERED, DISCARDED, PRUNED, PENDING = range(4)
+PASSED, FAILED = range(2)  # the outcomes of a slot; an idle one passes
+ENDLESS = 1 << 40  # a horizon that is never reached
+ENTRIES_PER_ROW = 16  # A row and its route take as much memory as so many probabilities.
+
+
+class States(NamedTuple):
+    """A distribution. It holds only the states that are reached."""
+
+    rows: Array  # of ROW
+    mass: Floats  # by row, then level, then channel state
+
+
+class Rules(NamedTuple):
+    """What is the same in each step."""
+
+    queue_size: int
+    attempts: int
+    persistent: bool
+    stop_and_wait: bool
+    bits: int  # of a place in the line
+    ones: int  # a line with 1 in each place
+    least_distance: int  # of any step
+    classes: int  # of the channel
+    width: int  # the channel's states: by the slots left in the block, then by class
+    most_entries: int
+
+
+class Chances(NamedTuple):
+    """The probabilities of what can happen in a step."""
+
+    arrivals: Floats  # [slots of a batch, packets]
+    outcomes: Floats  # [outcome, earlier failures, level × channel state]; `attempts` is idle
+    fresh: Floats  # [slots since a block began, channel state]
+
+
+class Scope(NamedTuple):
+    """How far, and how finely, a distribution is followed."""
+
+    negligible: float  # A row's top level is dropped if it holds no more than this.
+    horizon: int  # A tagged packet that is not delivered within so many steps is pending.
+    # [slots, packets] that join behind the tagged one. If it has columns, a waiting packet has one
+    # level, and those behind it are counted only when it leaves the queue.
+    behind: Floats
+
+
+class Tally(NamedTuple):
+    """What the steps add to. The last two may be empty."""
+
+    fates: Floats
+    delivered: Floats  # the tagged packet's deliveries, by step, in place of fates[DELIVERED]
+    by_level: Floats  # [batch, whether the queue is served, level] before the arrivals
+
+
+class Turn(NamedTuple):
+    """The step that is being taken."""
+
+    step: Record  # a STEP
+    left: int  # steps after it within the horizon
+    negligible: float
+    batch: Floats  # the distribution of the packets that join
+    behind: Floats  # that of all packets behind the tagged one; empty if levels count them
