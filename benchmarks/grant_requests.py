@@ -12,8 +12,8 @@ from harqdvp import delay_distribution
 from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.simulators.lena.run import run_scenario
+from harqdvp.system.building import simulated_link
 from harqdvp.system.calendar import calendar_of
-from harqdvp.system.link import simulated_link
 from harqdvp.system.point import Point
 
 ASKS = {"scenario": "dynamic-grant", "access": "request-report", "combining": "ir"}

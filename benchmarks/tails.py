@@ -14,7 +14,7 @@ from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.intervals import proportion
 from harqdvp.support.shipped import ROOT
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.tables.from_summary import summary_observation
 
 CLUSTERS = 200
@@ -63,7 +63,7 @@ def against_brute_force() -> None:
 def against_lena() -> None:
     for seen in map(summary_observation, SummaryFolder(ROOT / "resources/recorded/tails").values()):
         for deadline_ms in (5, 8, 10, 12):
-            asked = Question(seen.point, simulated_link(seen.point), deadline_ms)
+            asked = Question(seen.point._asdict(), simulated_link(seen.point), deadline_ms)
             late, sent = seen.violations(deadline_ms)
             ours, lena = estimate_tail(asked, FIT, FINE), proportion(late, sent, seen.burst)
             is_met = lena.low <= ours.dvp <= lena.high or 1 / 1.5 <= lena.value / ours.dvp <= 1.5

@@ -9,7 +9,7 @@ from harqdvp.experiment.grid import settled
 from harqdvp.planning.tail import Question
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
 
@@ -29,7 +29,7 @@ class Counted(NamedTuple):
 def question(deadline_ms, survive=0, combining="ir", **values):
     point = Point(combining=combining, **values)
     point = settled(point._replace(mcs=mcs_for(point.n_rb, point.packet_bytes, "standard")))
-    return Question(point, simulated_link(point), deadline_ms, survive + 1)
+    return Question(point._asdict(), simulated_link(point), deadline_ms, survive + 1)
 
 
 def brute_force(asked, clusters):

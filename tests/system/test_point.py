@@ -14,13 +14,11 @@ from harqdvp.support import shipped
 from harqdvp.support.errors import NewerFormatError
 from study import SMALL, Study
 
-TRIAL = """    trial_db: Annotated[
-        float,
-        Parameter(allowed=between(0, 9), label="Trial", unit="dB", short="t {}", help="A trial"),
-    ] = 0.0
-
-    @property
-    def named_values"""
+TRIAL = """    trial_db: float = declared(
+        default=0.0, column=999, in_link=False, allowed=between(0, 9),
+        label="Trial", unit="dB", short="t {}", help="A trial",
+    )
+"""
 FOLLOWERS = """
 import json
 from harqdvp.experiment.reference import reference
@@ -42,9 +40,9 @@ def test_a_parameter_is_declared_once_and_costs_no_shard(tmp_path):
     shutil.copytree(shipped.PACKAGE, package)
     for folder in ("workflow", "config", "ns3-scenarios", "resources", "envs"):
         shutil.copytree(shipped.ROOT / folder, package / "bundled" / folder)
-    declarations = package / "system/point.py"
+    declarations = package / "system/parts/radio.py"
     text = declarations.read_text(encoding="utf-8")
-    declarations.write_text(text.replace("\n    @property\n    def named_values", TRIAL), "utf-8")
+    declarations.write_text(text + TRIAL, "utf-8")
     study.environment["PYTHONPATH"] = str(tmp_path)
 
     def python(code):

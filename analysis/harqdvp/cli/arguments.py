@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number, parse_whole
-from harqdvp.system.link import LINK_PARAMETERS, require_same_slot
+from harqdvp.system.building import stated_values
+from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS
 from harqdvp.system.method_names import METHODS
 from harqdvp.system.parameter import Parameter
+from harqdvp.system.parts import DECLARED
 from harqdvp.system.point import PARAMETERS
-from harqdvp.system.presets import CELL_PRESETS, with_preset
+from harqdvp.system.presets import CELL_PRESETS
 
 Value = TypeVar("Value")
 
@@ -32,11 +34,7 @@ numbers = _typed(lambda text: [parse_number(part) for part in text.split(",")])
 wholes = _typed(lambda text: [parse_whole(part) for part in text.split(",")])
 
 _PARSERS: dict[type, Callable[[str], Any]] = {float: number, int: whole}
-# A link's timing is no parameter of a point: a simulator or a file brings its own.
-TIMING_FLAGS = (
-    ("--feedback", "feedback_slots", "τ_f, the feedback delay, in slots (0.5)"),
-    ("--slot", "slot_ms", "The length of a slot, in ms (1)"),
-)
+TIMING = tuple(name for name in LINK_KEYS if name not in LINK_PARAMETERS)
 SELECTORS = tuple(name for name in PARAMETERS if name not in LINK_PARAMETERS)
 
 
@@ -68,7 +66,7 @@ def _add_flag(group: Any, flag: str, name: str, kind: Callable[[str], Any], mean
 
 def _parser(declared: Parameter) -> Callable[[str], Any]:
     parse = declared.tidy if declared.kind is str else _PARSERS[declared.kind]
-    if declared.none or declared.name == "cs_period":
+    if declared.takes_none:
         return lambda text: None if text.lower() == "none" else parse(text)
     return parse
 
@@ -83,8 +81,8 @@ def add_link_flags(
         type=str.lower,
         help="a cell that people run; the other flags go before it",
     )
-    for declared in (PARAMETERS[name] for name in LINK_PARAMETERS if name not in without):
-        meaning = declared.description + ", or none" * (declared.name == "cs_period")
+    for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):
+        meaning = declared.description + ", or none" * declared.can_be_off
         meaning += f": {declared.allowed.text}" * (declared.kind is str)
         _add_flag(
             group,
@@ -93,9 +91,6 @@ def add_link_flags(
             _parser(declared),
             f"{meaning} ({declared.shown_default})",
         )
-    for flag, name, meaning in TIMING_FLAGS:
-        if name not in without:
-            _add_flag(group, flag, name, number, meaning)
 
 
 def add_point_flags(group: Any, names: Iterable[str]) -> None:
@@ -108,13 +103,13 @@ def given(options: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names if name in options}
 
 
+def link_flags(options: argparse.Namespace) -> dict[str, Any]:
+    return given(options, (*LINK_KEYS, "persistent"))
+
+
 def link_values(options: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, by a flag or by the preset."""
-    values = given(options, (*LINK_PARAMETERS, *(name for _, name, _ in TIMING_FLAGS)))
-    values = with_preset(options.cell_preset, values)
-    if "numerology" in values and "slot_ms" in values:
-        require_same_slot(values["numerology"], values["slot_ms"])
-    return values
+    return stated_values(link_flags(options), options.cell_preset)
 
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:

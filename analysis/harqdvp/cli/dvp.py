@@ -10,9 +10,9 @@ from harqdvp.cli.output import print_rows
 from harqdvp.figures.labels import link_label
 from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
+from harqdvp.system.building import build_link
 from harqdvp.system.channel import Channel
-from harqdvp.system.link import Link
-from harqdvp.system.method_names import METHODS, left_out_because
+from harqdvp.system.method_names import METHODS, pick_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,13 +54,10 @@ def run(options: argparse.Namespace) -> None:
     if options.per is None and (channel is None or methods != ["burst"]):
         raise InputError("give the error rates with --per, or for burst alone with --class")
     per = options.per or (channel.per[0] if channel else ())
-    link = Link(per, persistent=options.persistent, **arguments.link_values(options))
-    reasons = {method: reason for method in methods if (reason := left_out_because(link, method))}
-    if methods := [method for method in methods if method not in reasons]:
-        for method, reason in reasons.items():
-            warn(f"{method} is left out: {reason}")
-    else:
-        raise InputError(f"{min(reasons)} does not apply: {reasons[min(reasons)]}; use exact")
+    link = build_link(per, arguments.link_flags(options), options.cell_preset)
+    methods, reasons = pick_methods(link, methods)
+    for method, reason in reasons.items():
+        warn(f"{method} is left out: {reason}")
     settings = channel, options.packets, options.seed
     rows = [
         row for method in methods for row in method_rows(link, options.deadline, method, *settings)

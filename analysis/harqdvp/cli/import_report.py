@@ -18,9 +18,10 @@ from harqdvp.readers.traces.timing import link_timing
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import HarqDvpError, InputError
 from harqdvp.support.intervals import proportion
+from harqdvp.system.building import build_link
 from harqdvp.system.link import LINK_PARAMETERS, Link
 from harqdvp.system.method_names import MEASURED
-from harqdvp.system.point import PARAMETERS
+from harqdvp.system.parts import DECLARED
 
 _PLOTTED_STEPS = 300
 _NOT_IN_ANY_FILE = ("cs_period", "queue_size", "decode_slots")
@@ -106,16 +107,16 @@ def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace
                 f"no model takes {values['arrival_prob']:.3g} packets a slot; they have under 1",
             )
             return None
-    link = Link(per, **values)
+    link = build_link(per, given, source=values)
     unsaid = [
-        PARAMETERS[name].cli_flag + f" {getattr(link, name)}"
+        DECLARED[name].cli_flag + f" {getattr(link, name)}"
         for name in _NOT_IN_ANY_FILE
         if name not in given
     ]
     if not data.timing:
         unsaid += [
-            f"{flag} {getattr(link, name)}"
-            for flag, name, _ in arguments.TIMING_FLAGS
+            f"{DECLARED[name].cli_flag} {getattr(link, name)}"
+            for name in arguments.TIMING
             if name not in given
         ]
     report.assumed += assumed + [f"for the models, {' '.join(unsaid)}"] * bool(unsaid)
@@ -193,7 +194,7 @@ def _report_on_run(
     link = _link(path, data, report, options) if options.method else None
     given = arguments.link_values(options)
     if data.timing:
-        used = Link([0], **link_timing(data.timing, given)[0] | given)
+        used = build_link([0], given, source=link_timing(data.timing, given)[0])
         for key, flag in (("slot_ms", "slot_ms"), ("round_trip_slots", "feedback_slots")):
             report.facts[key] = getattr(used, key) if flag in given else report.facts[key]
         slot, trip = report.facts["slot_ms"], report.facts["round_trip_slots"]
@@ -235,10 +236,8 @@ def _report_on_table(path: Path, reading: ReadOptions, options: argparse.Namespa
         report.facts["points"].append(row.values | _vectors(per))
         report.per += [row.values | each for each in per]
         if options.method:
-            link = Link(
-                [each["per"] for each in per],
-                **{k: v for k, v in row.values.items() if k in LINK_PARAMETERS} | given,
-            )
+            columns = {k: v for k, v in row.values.items() if k in LINK_PARAMETERS}
+            link = build_link([each["per"] for each in per], given, source=columns)
             report.dvp += _run_models(path, link, options, row.values)
     if options.method:
         report.assumed.append("the paper's link, but for the table's columns and the flags")

@@ -7,8 +7,9 @@ from typing import Any
 
 from harqdvp.experiment.point_keys import Grid, Selection
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import BOTH_KINDS_OF_TRAFFIC, simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for, require_carried
+from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.point import Point
 
 MAX_POINTS = 10_000

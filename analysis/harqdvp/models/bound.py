@@ -8,17 +8,13 @@ import numpy as np
 
 from harqdvp.models.elimination_kernel import stationary
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.support.errors import InputError, TooLargeError
-from harqdvp.system.link import ROUNDING, Link, whole_slots
-from harqdvp.system.method_names import left_out_because
+from harqdvp.support.errors import TooLargeError
+from harqdvp.system.link import Link
+from harqdvp.system.method_names import pick_methods
+from harqdvp.system.parts.cell import ROUNDING, whole_slots
 
 MAX_STATES = 4200
 _NEGLIGIBLE = 1e-300
-
-
-def require_papers_link(link: Link, method: str) -> None:
-    if reason := left_out_because(link, method):
-        raise InputError(f"{method} does not apply: {reason}; use exact")
 
 
 def _slot_matrices(link: Link) -> tuple[Floats, Floats]:
@@ -118,7 +114,7 @@ def bound(
         waiting_tail: Add the packets that wait past the deadline, which the theorem leaves out.
         service_blocking: False sets α to 0, which gives the paper's Max Throughput curve.
     """
-    require_papers_link(link, "bound")
+    pick_methods(link, ["bound"])
     if link.jams:
         return np.ones(len(deadlines_ms))
     budgets = [max(0, d - link.extra_delay_ms) / link.slot_ms for d in deadlines_ms]

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from harqdvp.models.bound import require_papers_link
 from harqdvp.models.capacity import warn_if_overloaded
 from harqdvp.models.solver import TOLERANCE, solve
 from harqdvp.support.arrays import Floats
@@ -15,6 +14,7 @@ from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.channel import Channel
 from harqdvp.system.checks import checked_deadlines
 from harqdvp.system.link import Link
+from harqdvp.system.method_names import pick_methods
 
 
 @dataclass(frozen=True)
@@ -179,5 +179,5 @@ def exact_dvp(
 def fixed_tx_rate(link: Link, deadlines_ms: Sequence[float]) -> Floats:
     """Stop-and-wait ARQ: every attempt fails at p_1, and no slot is blocked."""
     arq = replace(link, per=(link.per[0],) * len(link.per), cs_period=None)
-    require_papers_link(link, "fixed-tx-rate")
+    pick_methods(link, ["fixed-tx-rate"])
     return exact_dvp(arq, deadlines_ms, stop_and_wait=True)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from harqdvp.models.bound import bound, queue_distribution, require_papers_link
+from harqdvp.models.bound import bound, queue_distribution
 from harqdvp.models.capacity import warn_if_overloaded
 from harqdvp.models.exact import exact_dvp, fixed_tx_rate
 from harqdvp.models.queue_sim import queue_sim
@@ -15,7 +15,7 @@ from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.channel import Channel
 from harqdvp.system.checks import checked_deadlines
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import BOUNDS, METHODS
+from harqdvp.system.method_names import BOUNDS, pick_methods
 
 ANALYTIC: dict[str, Callable[[Link, Sequence[float]], Floats]] = {
     "bound": bound,
@@ -69,9 +69,7 @@ def dvp(
         [0.116349, 0.001137]
     """
     deadlines = checked_deadlines(deadlines_ms)
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    require_papers_link(link, method)
+    pick_methods(link, [method])
     warn_if_overloaded(link, channel if method == "burst" else None)
     if method == "queue-sim":
         return [estimate.value for estimate in queue_sim(link, deadlines, packets, seed)]

@@ -137,4 +137,4 @@ def table_code() -> str:
 
 
 def figure_code() -> str:
-    return shipped.code_hash("figures/*.py", "system/point.py")
+    return shipped.code_hash("figures/*.py", "system/parts/*.py")

@@ -12,8 +12,9 @@ from harqdvp.experiment.schema import PerTable
 from harqdvp.planning.sizing import Candidate
 from harqdvp.store.parquet import read_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.system.building import changed, link_values
 from harqdvp.system.channel import Channel
-from harqdvp.system.link import LINK_PARAMETERS, Link, changed, link_values
+from harqdvp.system.link import LINK_PARAMETERS, Link
 from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT, Point
 from harqdvp.tables.from_per_table import per_table_observations
 

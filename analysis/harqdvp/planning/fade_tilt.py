@@ -6,10 +6,10 @@ fail a block whose mean is high, so further steps do the same with g the SINR of
 """
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
+from harqdvp.simulators.builtin.fade_kernel import Tilt
 from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
 from harqdvp.support.arrays import Array, Floats
 
@@ -17,17 +17,6 @@ from harqdvp.support.arrays import Array, Floats
 _PROFILES_BY_SUBBANDS = ((1, 2 * PROFILES), (5, 16 * PROFILES), (10, 4 * PROFILES), (99, PROFILES))
 _NOTCH_SHARE = 1 / 3
 _TRIED_RATES = np.geomspace(1e-2, 3e2, 10)  # λ, times the SINR aimed at
-
-
-class Tilt(NamedTuple):
-    rates: Floats  # λ of each step: those of a ladder of means, and then one for each subband
-    ladder: int
-    shares: Floats
-    step_cdf: Floats
-    log_z: Floats
-    profile_cdf: Floats  # by step
-    overlap: Array  # [profile, mode]: each mode's part of the line of sight, over the subbands
-    mode_power: Floats  # the same way
 
 
 @lru_cache(maxsize=4)

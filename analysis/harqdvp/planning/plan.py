@@ -14,10 +14,10 @@ from harqdvp.planning.tail import Question, Tail
 from harqdvp.simulators.builtin import fitted
 from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system import mcs as mcs_rules
+from harqdvp.system.building import NO_ERRORS, SIMULATED_ROUND_TRIP, build_link, feedback_for
 from harqdvp.system.checks import as_declared, checked_deadlines, is_number, require, whole_number
-from harqdvp.system.link import LINK_PARAMETERS, SIMULATED_ROUND_TRIP, Link
-from harqdvp.system.point import ATTEMPTS, PARAMETERS, Point
-from harqdvp.system.presets import CELL_PRESETS, with_preset
+from harqdvp.system.link import Link
+from harqdvp.system.point import PARAMETERS, Point
 
 MOST_SURVIVED = 10
 _FADE_FACTORS = (1 / 3, 3)
@@ -31,19 +31,8 @@ def _warn(message: str) -> None:
 
 
 def _link(preset: str | None, values: dict[str, Any]) -> Link:
-    if unknown := set(values) - set(LINK_PARAMETERS):
-        raise InputError(f"unknown key {min(unknown)!r}; a link has {', '.join(LINK_PARAMETERS)}")
-    require(
-        preset in (None, *CELL_PRESETS), "cell_preset", f"one of {', '.join(CELL_PRESETS)}", preset
-    )
-    decode = as_declared(
-        PARAMETERS["decode_slots"], values.get("decode_slots", Point().decode_slots)
-    )
-    return Link(
-        (0,) * ATTEMPTS,
-        feedback_slots=SIMULATED_ROUND_TRIP - 1 - decode,
-        **with_preset(preset, values),
-    )
+    timing = {"feedback_slots": feedback_for(SIMULATED_ROUND_TRIP, values)}
+    return build_link(NO_ERRORS, values, preset, timing)
 
 
 def _check_promise(link: Link, deadline_ms: float, target: float, survive: int) -> None:
@@ -218,12 +207,11 @@ def plan(
     _check_promise(link, deadline_ms, target, survive)
     radio = {"snr_db": _TYPICAL_SNR_DB if snr_db is None else snr_db, "channel": channel}
     radio |= {"channel_update_ms": channel_update_ms, "combining": combining}
-    values = {name: value for name in LINK_PARAMETERS if (value := getattr(link, name)) is not None}
-    values |= {name: as_declared(PARAMETERS[name], value) for name, value in radio.items()}
+    values = {name: as_declared(PARAMETERS[name], value) for name, value in radio.items()}
     values["packet_bytes"] = _packet_bytes(
         Point().packet_bytes if packet_bytes is None else packet_bytes
     )
-    question = Question(Point.from_row(values), link, float(deadline_ms), int(survive) + 1)
+    question = Question(values, link, float(deadline_ms), int(survive) + 1)
     options = _allocations(question, n_rb, mcs_rule)
     warn_if_overloaded(link)
 

@@ -9,8 +9,7 @@ from harqdvp.planning.answer import Change
 from harqdvp.planning.tail import Effort, Question, Tail, estimate_tail
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import changed
-from harqdvp.system.point import FRAME_PARAMETERS
+from harqdvp.system.building import changed
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
 ROUGH, FINE = Effort(0.2, 1e6), Effort(0.07, 4e6)
@@ -20,7 +19,7 @@ _WORTH_A_CHANGE = 0.7
 
 
 def with_radio(question: Question, **values: Any) -> Question:
-    return replace(question, point=question.point._replace(**values))
+    return replace(question, radio={**question.radio, **values})
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ class Search:
 
 def _changed(question: Question, values: dict[str, Any]) -> Question:
     of_link = {name: value for name, value in values.items() if name != "snr_db"}
-    of_radio = {n: v for n, v in values.items() if n in (*FRAME_PARAMETERS, "snr_db")}
+    of_radio = {name: value for name, value in values.items() if name == "snr_db"}
     return replace(with_radio(question, **of_radio), link=changed(question.link, of_link))
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from harqdvp.models.exact import delay_distribution, exact_dvp
 from harqdvp.support.errors import InputError
+from harqdvp.system.building import changed
 from harqdvp.system.channel import Channel
 from harqdvp.system.checks import checked_deadlines
-from harqdvp.system.link import Link, changed
+from harqdvp.system.link import Link
 
 _LIGHTEST_LOAD, _HEAVIEST_LOAD = 1e-6, 0.999
 _LOAD_STEP = 1.0005

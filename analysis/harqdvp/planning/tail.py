@@ -1,20 +1,24 @@
 """`builtin`'s DVP with an interval, however small it is. docs/plan.md has the method."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from harqdvp.models.capacity import capacity
 from harqdvp.models.exact import causes_of
 from harqdvp.planning import episode_kernel as kernel
-from harqdvp.planning.fade_tilt import Tilt, profiles_for, tilt_towards
+from harqdvp.planning.fade_tilt import profiles_for, tilt_towards
+from harqdvp.simulators.builtin.fade_kernel import Tilt
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio_kernel import Radio, play_fading
 from harqdvp.simulators.builtin.run import radio_for
-from harqdvp.support.arrays import Array, Floats
+from harqdvp.support.arrays import Array
 from harqdvp.support.intervals import BATCHES, proportion
+from harqdvp.system.building import point_of
 from harqdvp.system.calendar import calendar_of
 from harqdvp.system.link import Link, longest_in_time_ms
 from harqdvp.system.point import ATTEMPTS, Point
@@ -32,11 +36,15 @@ _MOST_WARM_UP = 400
 
 @dataclass(frozen=True)
 class Question:
-    point: Point  # for the radio
+    radio: Mapping[str, Any]  # the parameters that no link has
     link: Link  # for the slot rules; its error rates are 0
     deadline_ms: float
     in_a_row: int = 1
     fade_factor: float = 1.0  # on the length of a fading block
+
+    @cached_property
+    def point(self) -> Point:
+        return point_of(self.link, self.radio)
 
     @property
     def longest_ms(self) -> float:
@@ -156,15 +164,15 @@ def _with_waits(question: Question, counted: dict[str, float]) -> dict[str, floa
 
 
 def _weighted(
-    sums: Floats, episodes: int, counted: int, base: dict[str, float], profile_error: float
+    sums: Any, episodes: int, counted: int, base: dict[str, float], profile_error: float
 ) -> Tail:
-    added = sums[: len(CAUSES)] / episodes / counted
+    added = np.array([sums[name] for name in CAUSES]) / episodes / counted
     by_errors, floor = max(float(added.sum()), 0.0), sum(base.values())
-    scatter = max(sums[kernel.SQUARES] / episodes / counted**2 - by_errors**2, 0) / episodes
+    scatter = max(sums["squares"] / episodes / counted**2 - by_errors**2, 0) / episodes
     relative = 1.96 * math.sqrt(scatter / by_errors**2 + profile_error**2) if by_errors else 0.0
     low, high = by_errors / (1 + relative), by_errors * (1 + relative)
-    if sums[kernel.HITS] < _LEAST_HITS:  # Too few for their scatter to be known.
-        typical = sums[kernel.WEIGHT_OF_ERRORS] / max(sums[kernel.WITH_ERRORS], 1)
+    if sums["hits"] < _LEAST_HITS:  # Too few for their scatter to be known.
+        typical = sums["weight_of_errors"] / max(sums["with_errors"], 1)
         low, high = low / 2, high + by_errors + 3 * typical / episodes * (not by_errors)
     shares = added.clip(0) * by_errors / max(added.clip(0).sum(), 1e-300)
     causes = base | {
@@ -177,7 +185,7 @@ def _tilt(radio: Radio) -> tuple[Tilt, float]:
     """From above the SINR at which a first attempt fails to below that at which the last does."""
     at = radio.gap * np.expm1(radio.nats)
     means = np.geomspace(4 * at[0], at[-1] / (ATTEMPTS if radio.adds_sinrs else 1) / 2, 4)
-    return tilt_towards(means, at[0] / 2, radio.line_of_sight, radio.scatter)
+    return tilt_towards(means, at[0] / 2, radio.fade.line_of_sight, radio.fade.scatter)
 
 
 def estimate_tail(
@@ -192,8 +200,8 @@ def estimate_tail(
     episode, length = _episode(question, radio.block_slots)
     base = error_free_causes(link, question.deadline_ms) if episode.less_error_free else {}
     rules = SlotRules.of(link, 0)._replace(stretch=NEVER)
-    fading = kernel.Fading(radio, tilt, episode, np.zeros(kernel.STATE_SIZE))
-    packets, sums = np.empty(length, PACKET), np.zeros(kernel.WITH_ERRORS + 1)
+    fading = kernel.Fading(radio._replace(tilt=tilt), episode, np.zeros(1, kernel.PROGRESS)[0])
+    packets, sums = np.empty(length, PACKET), np.zeros(1, kernel.TALLY)[0]
     episodes, at_once = 0, max(500, _PACKETS_AT_ONCE // length)
     while True:
         kernel.play_episodes(

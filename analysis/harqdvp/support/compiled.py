@@ -2,12 +2,15 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba.core import event
 
 from harqdvp.support.shipped import PACKAGE
 
@@ -52,3 +55,29 @@ def compiled_without_allocation(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each compiled function that calls it."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def is_cache_cold() -> bool:
+    """Whether no kernel of this version has been compiled for this CPU yet."""
+    return not any(Path(_cache_folder()).rglob("*.nbc"))
+
+
+@contextmanager
+def when_compiling(tell: Callable[[bool], object]) -> Iterator[None]:
+    """Call `tell` with True as Numba begins to compile a kernel, and with False when it is done."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0  # A kernel compiles those that it calls.
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                tell(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if not self.depth:
+                tell(False)
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -11,6 +11,7 @@ import numpy as np
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import Link
+from harqdvp.system.parts.cell import Cell
 from harqdvp.system.tdd import DATA_SLOTS, DOWNLINK_CONTROL, UPLINK_CONTROL
 
 MAX_PERIOD = 10_000_000
@@ -63,14 +64,14 @@ def _first_after_multiples(marked: Array, every: int) -> Array:
     return chosen
 
 
-def periods_of(link: Link) -> dict[str, int]:
+def periods_of(cell: Cell) -> dict[str, int]:
     """What repeats, and after how many slots."""
-    asks = link.access != "standing"
+    asks = cell.asks_for_grants
     return {
-        "tdd": len(link.tdd),
-        "cs_period": link.cs_period or 1,
-        "grant_period": link.grant_period,
-        "sr_period": link.sr_period if asks else 1,
+        "tdd": len(cell.tdd),
+        "cs_period": cell.cs_period or 1,
+        "grant_period": cell.grant_period,
+        "sr_period": cell.sr_period if asks else 1,
     }
 
 
@@ -91,27 +92,27 @@ def distinct_offsets(link: Link) -> list[int]:
     return list(range(math.gcd(link.traffic_period_slots, math.lcm(*periods_of(link).values()))))
 
 
-def calendar_of(link: Link) -> Calendar:
-    period = common_period(periods_of(link), MAX_PERIOD)
+def calendar_of(cell: Cell) -> Calendar:
+    period = common_period(periods_of(cell), MAX_PERIOD)
     slots = np.arange(period)
     is_data, down, up = (
-        np.resize([kind in kinds for kind in link.tdd], period)
-        for kinds in (DATA_SLOTS[link.direction], DOWNLINK_CONTROL, UPLINK_CONTROL)
+        np.resize([kind in kinds for kind in cell.tdd], period)
+        for kinds in (DATA_SLOTS[cell.direction], DOWNLINK_CONTROL, UPLINK_CONTROL)
     )
     is_open = is_data.copy()
-    if link.cs_period:
-        is_open &= ~_first_after_multiples(is_data, link.cs_period)
+    if cell.cs_period:
+        is_open &= ~_first_after_multiples(is_data, cell.cs_period)
 
     def due(failures: Ints) -> Ints:
-        if link.direction == "ul":
-            return first_of(down, failures + link.round_trip_slots) + link.k2
-        return first_of(up, failures + link.k1) + link.round_trip_slots
+        if cell.direction == "ul":
+            return first_of(down, failures + cell.round_trip_slots) + cell.k2
+        return first_of(up, failures + cell.k1) + cell.round_trip_slots
 
     joins, is_request = slots, np.zeros(period, bool)
-    if link.access != "standing":
-        is_request = _first_after_multiples(up, link.sr_period)
-        joins = due(first_of(is_request, slots + link.request_lead))
-    if link.access == "request-report":  # The report is read a slot after the first grant.
+    if cell.asks_for_grants:
+        is_request = _first_after_multiples(up, cell.sr_period)
+        joins = due(first_of(is_request, slots + cell.request_lead))
+    if cell.access == "request-report":  # The report is read a slot after the first grant.
         joins = due(first_of(is_data, joins) + 1)
-    is_granted = _first_after_multiples(is_open, link.grant_period)
+    is_granted = _first_after_multiples(is_open, cell.grant_period)
     return Calendar(is_data, is_open, is_granted, is_request, due(slots) - slots, joins - slots)

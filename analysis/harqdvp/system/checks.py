@@ -33,16 +33,18 @@ def probabilities(name: str, values: Iterable[float]) -> tuple[float, ...]:
     return tuple(float(p) for p in listed)
 
 
-def as_declared(declared: Parameter, value: Any) -> Any:
+def as_declared(declared: Parameter, value: Any, for_link: bool = False) -> Any:
+    """The value in the parameter's own type and spelling, or an InputError."""
+    if value is None and for_link and declared.takes_none:
+        return None
+    allowed = (for_link and declared.in_models) or declared.allowed
     is_right_kind = isinstance(value, str) if declared.kind is str else is_number(value)
     plain = value
     if is_right_kind:
         plain = declared.tidy(value) if declared.kind is str else declared.kind(value)
-    holds = (
-        is_right_kind and (declared.kind is str or plain == value) and declared.allowed.holds(plain)
-    )
+    holds = is_right_kind and (declared.kind is not int or plain == value) and allowed.holds(plain)
     whole = "a whole number " * (declared.kind is int)
-    require(bool(holds), declared.name, whole + declared.allowed.text, value)
+    require(bool(holds), declared.name, whole + allowed.text, value)
     return plain
 
 

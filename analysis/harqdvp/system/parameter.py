@@ -1,8 +1,8 @@
-"""What a parameter's declaration says. The declarations themselves are in point.py."""
+"""What a parameter's declaration says. The declarations themselves are in system/parts."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, dataclass_transform
 
 
 class Range(NamedTuple):
@@ -14,30 +14,57 @@ def between(low: float, high: float) -> Range:
     return Range(f"from {low:g} to {high:g}", lambda value: low <= value <= high)
 
 
+def at_least(low: float) -> Range:
+    return Range(f"of at least {low:g}", lambda value: value >= low)
+
+
 def one_of(options: Collection[Any]) -> Range:
     return Range(f"one of {', '.join(map(str, options))}", lambda value: value in options)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Parameter:
-    """The name, the type and the default come from the field that this annotates."""
+    """All that is said of one parameter. Its name is that of its attribute in a part."""
 
+    default: Any
+    # Its place in a Point, or None if only a Link has it. Seeds and folders rest on the order.
+    column: int | None
+    in_link: bool = True  # False if it only shapes the error rates
     allowed: Range
+    in_models: Range | None = None  # a wider range, for a Link
+    measured: Range | None = None  # a wider range, for data that the user brings
     label: str  # of an axis
     unit: str = ""
     short: str  # for titles and legends, with {} for the value
     help: str
     flag: str = ""  # if it is not the name with dashes
-    measured: Range | None = None  # a wider range, for data that the user brings
     aliases: tuple[str, ...] = ()  # other headers in the user's tables
     tidy: Callable[[str], str] = str.lower  # for text: from what people type to its one spelling
-    none: str = ""  # if the default stands for no value: the words for that
+    # If the default stands for no value: the words for that. A Link then has None, and a Point
+    # the default, as its columns hold no None.
+    none: str = ""
+    can_be_off: bool = False  # a Link also takes None, though the default is a value
     name: str = ""
-    default: Any = None
+
+    def __set_name__(self, part: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, link: object, part: type) -> "Parameter":
+        if link is not None:
+            raise AttributeError(f"a link has no {self.name}")
+        return self
 
     @property
     def kind(self) -> type:
         return type(self.default)
+
+    @property
+    def link_default(self) -> Any:
+        return None if self.none else self.default
+
+    @property
+    def takes_none(self) -> bool:
+        return self.can_be_off or bool(self.none)
 
     @property
     def shown_default(self) -> str:
@@ -60,3 +87,17 @@ class Parameter:
     @property
     def description(self) -> str:
         return f"{self.help}, in {self.unit}" if self.unit else self.help
+
+
+def declared(*, default: Any, **declaration: Any) -> Any:
+    """A Parameter that a type checker takes for its value."""
+    return Parameter(default=default, **declaration)
+
+
+PartClass = TypeVar("PartClass", bound=type)
+
+
+@dataclass_transform(kw_only_default=True, field_specifiers=(declared,))
+def part(cls: PartClass) -> PartClass:
+    """Tells a type checker that the class's declarations become the fields of a Link."""
+    return cls

@@ -8,11 +8,3 @@ CELL_PRESETS: dict[str, dict[str, Any]] = {
     "srsran-tuned": _ASKS | {"tdd": "DDSU", "sr_period": 4, "k1": 2, "k2": 2},
     "oai": {"numerology": 1, "tdd": "DDDSU"},
 }
-
-
-def with_preset(name: str | None, given: dict[str, Any]) -> dict[str, Any]:
-    """What is given goes before the preset's values. Only the uplink has requests."""
-    values = dict(CELL_PRESETS[name]) if name else {}
-    if given.get("direction") == "dl":
-        values.pop("access", None)
-    return values | given

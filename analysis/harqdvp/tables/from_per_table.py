@@ -9,7 +9,7 @@ from harqdvp.experiment.grid import EXTERNAL, external_point, select
 from harqdvp.experiment.schema import PerTable
 from harqdvp.readers.error_rates.per_table import PerRow, read_per_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
-from harqdvp.system.link import require_same_slot
+from harqdvp.system.parts.cell import require_same_slot
 from harqdvp.system.point import Point
 from harqdvp.tables.observation import Observation
 

@@ -5,7 +5,7 @@ import pytest
 
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.point import Point
 from harqdvp.system.records import DISCARDED
 from harqdvp.system.replay_rules import first_breach

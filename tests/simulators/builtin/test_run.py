@@ -14,7 +14,7 @@ from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
 from harqdvp.system.replay_rules import first_breach

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from harqdvp.simulators.lena.run import run_scenario
+from harqdvp.system.building import simulated_link
 from harqdvp.system.calendar import calendar_of
-from harqdvp.system.link import simulated_link
 from harqdvp.system.point import Point
 from harqdvp.system.replay_rules import first_breach
 

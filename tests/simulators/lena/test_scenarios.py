@@ -8,7 +8,7 @@ import pytest
 
 from harqdvp import HarqDvpError
 from harqdvp.simulators.lena.run import read_records, run_scenario, scenario_command
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.mcs import mcs_for
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED

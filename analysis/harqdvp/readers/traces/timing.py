@@ -8,7 +8,7 @@ import numpy as np
 
 from harqdvp.readers.traces.rows import Columns
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.link import SIMULATED_ROUND_TRIP
+from harqdvp.system.building import SIMULATED_ROUND_TRIP
 from harqdvp.system.point import Point
 
 _STOCK_ROUND_TRIP_SLOTS = 5  # of 5G-LENA's uplink

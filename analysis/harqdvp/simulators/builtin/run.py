@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from harqdvp.simulators.builtin.fade_kernel import NO_TILT, Fade
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import subband_fading
-from harqdvp.simulators.builtin.radio_kernel import SAFE, Radio, play_fading
+from harqdvp.simulators.builtin.radio_kernel import FADING_BLOCK, Radio, play_fading
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.link import simulated_link
+from harqdvp.system.building import simulated_link
 from harqdvp.system.point import ATTEMPTS, Point
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
 from harqdvp.system.slot_rules_kernel import Rings, SlotRules
@@ -17,18 +18,22 @@ def radio_for(
 ) -> Radio:
     amplitude = 10 ** (point.snr_db / 20)
     gap, nats, spread = np.array(parameters.error_curves(point)).T.copy()
+    _, subbands, modes = scatter.shape
     return Radio(
-        line_of_sight=line_of_sight * amplitude,
-        scatter=scatter * amplitude,
+        fade=Fade(
+            line_of_sight * amplitude,
+            scatter * amplitude,
+            np.empty(modes, complex),
+            np.empty(subbands),
+        ),
+        tilt=NO_TILT,
         block_slots=parameters.block_slots(point),
         beta=parameters.beta_for(point.mcs),
         adds_sinrs=point.combining == "chase",
         gap=gap,
         nats=nats,
         spread=spread,
-        modes=np.empty(scatter.shape[2], complex),
-        sinr=np.empty(scatter.shape[1]),
-        block=np.empty(SAFE + 1),
+        block=np.zeros(1, FADING_BLOCK)[0],
     )
 
 

@@ -28,7 +28,7 @@ def point_header() -> str:
         for p in _FLAGGED
     )
     lines = [
-        "// Made from harqdvp/system/point.py.",
+        "// Made from harqdvp/system/parts.",
         "#pragma once",
         '#include "ns3/command-line.h"',
         "#include <cstdint>",

@@ -1,0 +1,96 @@
+"""The one place where a link is built: from a source's values, then a preset, then the flags."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from harqdvp.support.errors import InputError
+from harqdvp.system.checks import as_declared, require
+from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, Link
+from harqdvp.system.parts import DECLARED
+from harqdvp.system.parts.cell import require_same_slot
+from harqdvp.system.parts.harq import ATTEMPTS
+from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
+from harqdvp.system.point import FIRST_COLUMNS, PARAMETERS, Point
+from harqdvp.system.presets import CELL_PRESETS
+
+SIMULATED_ROUND_TRIP = 3  # 5G-LENA's shortest, which `builtin` has too
+NO_ERRORS = (0.0,) * ATTEMPTS  # for a radio to replace
+
+
+def feedback_for(round_trip_slots: int, values: Mapping[str, Any]) -> float:
+    """The τ_f that makes up this round trip with the values' τ_d."""
+    declared = DECLARED["decode_slots"]
+    decode = as_declared(declared, values.get("decode_slots", declared.default), for_link=True)
+    return max(0.0, round_trip_slots - 1 - float(decode))
+
+
+def _overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """A new kind of traffic, or a new way to give the slot, takes the place of the old."""
+    outdated = []
+    if above.get("traffic_period_ms"):
+        outdated += ["arrival_prob"]
+    elif "arrival_prob" in above:
+        outdated += ["traffic_period_ms", "traffic_offset"]
+    if "numerology" in above:
+        outdated += ["slot_ms"]
+    elif "slot_ms" in above:
+        outdated += ["numerology"]
+    return {name: value for name, value in below.items() if name not in outdated} | dict(above)
+
+
+def stated_values(given: Mapping[str, Any], preset: str | None = None) -> dict[str, Any]:
+    """What the user has said of the link, by its keys and by the preset."""
+    if unknown := set(given) - {*LINK_KEYS, "persistent"}:
+        raise InputError(f"unknown key {min(unknown)!r}; a link has {', '.join(LINK_KEYS)}")
+    known = f"one of {', '.join(CELL_PRESETS)}"
+    require(preset in (None, *CELL_PRESETS), "cell_preset", known, preset)
+    values = dict(CELL_PRESETS[preset]) if preset else {}
+    direction = as_declared(DECLARED["direction"], given.get("direction", "ul"))
+    if direction == "dl":  # Only the uplink has requests.
+        values.pop("access", None)
+    values |= given
+    if "numerology" in values and "slot_ms" in values:
+        require_same_slot(
+            *(as_declared(DECLARED[name], values[name]) for name in ("numerology", "slot_ms"))
+        )
+    if "arrival_prob" in values and values.get("traffic_period_ms"):
+        raise InputError(BOTH_KINDS_OF_TRAFFIC)
+    return values
+
+
+def build_link(
+    per: Sequence[float],
+    given: Mapping[str, Any],
+    preset: str | None = None,
+    source: Mapping[str, Any] | None = None,
+) -> Link:
+    """`source` has what a file or a simulator says. All else takes the paper's value."""
+    return Link(per, **_overlaid(source or {}, stated_values(given, preset)))
+
+
+def values_of(link: Link) -> dict[str, Any]:
+    """The link as the `source` of another, without the values that only follow from others."""
+    return {n: v for n, v in asdict(link).items() if n != "per" and n not in link._unstated}
+
+
+def changed(link: Link, given: Mapping[str, Any]) -> Link:
+    return build_link(link.per, given, source=values_of(link))
+
+
+def link_values(point: Point) -> dict[str, Any]:
+    values = {name: getattr(point, name) for name in LINK_PARAMETERS}
+    values = {n: v for n, v in values.items() if v != PARAMETERS[n].default or n in FIRST_COLUMNS}
+    return {n: v for n, v in values.items() if n != "arrival_prob" or not point.traffic_period_ms}
+
+
+def simulated_link(point: Point, round_trip_slots: int = SIMULATED_ROUND_TRIP) -> Link:
+    """The point's link with a simulator's timing."""
+    values = link_values(point)
+    return Link(NO_ERRORS, feedback_slots=feedback_for(round_trip_slots, values), **values)
+
+
+def point_of(link: Link, radio: Mapping[str, Any]) -> Point:
+    """The other face of a link. `radio` has the parameters that no link has."""
+    values = {name: value for name in LINK_PARAMETERS if (value := getattr(link, name)) is not None}
+    return Point.from_row(values | dict(radio))

@@ -1,0 +1,203 @@
+"""The cell: its slots, its grants and its processing times. They give the calendar."""
+
+import math
+from typing import Any
+
+from harqdvp.support.errors import InputError
+from harqdvp.system.parameter import Range, at_least, between, declared, one_of, part
+from harqdvp.system.tdd import MAX_SLOTS, is_pattern, plain_pattern, require_usable
+
+SRS_PERIODS = (2, 4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640, 1280, 2560)  # of 5G-LENA
+NUMEROLOGIES = range(4)
+# So that 0.3 ms is three slots of 0.1 ms, whatever the rounding.
+ROUNDING = 1e-9
+
+
+def whole_slots(slots: float) -> int:
+    """The floor of a number of slots that may carry a rounding error."""
+    return math.floor(slots + ROUNDING)
+
+
+def slot_ms_of(numerology: int) -> float:
+    return 2.0**-numerology
+
+
+def numerology_of(slot_ms: float) -> int | None:
+    return next((mu for mu in NUMEROLOGIES if slot_ms_of(mu) == slot_ms), None)
+
+
+def require_same_slot(numerology: int, slot_ms: float) -> None:
+    if slot_ms != slot_ms_of(numerology):
+        raise InputError(
+            f"numerology {numerology} has slots of {slot_ms_of(numerology):g} ms, but slot_ms is "
+            f"{slot_ms:g}; give only one of the two"
+        )
+
+
+@part
+class Cell:
+    cs_period: int | None = declared(
+        default=80,
+        column=3,
+        allowed=one_of(SRS_PERIODS),
+        in_models=at_least(2),
+        measured=between(2, 100_000),
+        can_be_off=True,
+        label=r"Control-signal period $\xi$",
+        unit="slots",
+        short="ξ = {}",
+        help="ξ, the time from one blocked slot to the next",
+        aliases=("xi", "ξ"),
+    )
+    decode_slots: float = declared(
+        default=0.5,
+        column=8,
+        allowed=between(0, 2),
+        in_models=between(0, 1000),
+        label=r"Decoding delay $\tau_\mathrm{d}$",
+        unit="slots",
+        short="decoding {} slots",
+        help="τ_d, the decoding delay",
+        flag="--decode",
+    )
+    # These two are in no point, as a simulator or a file brings its own.
+    feedback_slots: float = declared(
+        default=0.5,
+        column=None,
+        allowed=between(0, 1000),
+        label=r"Feedback delay $\tau_\mathrm{f}$",
+        unit="slots",
+        short="feedback {} slots",
+        help="τ_f, the feedback delay",
+        flag="--feedback",
+    )
+    slot_ms: float = declared(
+        default=1.0,
+        column=None,
+        allowed=Range("positive", lambda ms: ms > 0),
+        label="Slot",
+        unit="ms",
+        short="slots of {} ms",
+        help="The length of a slot",
+        flag="--slot",
+    )
+    numerology: int = declared(
+        default=0,
+        column=11,
+        allowed=between(NUMEROLOGIES[0], NUMEROLOGIES[-1]),
+        label="Numerology $\\mu$",
+        short="μ = {}",
+        help="μ, which makes a slot 2^−μ ms long",
+        aliases=("mu",),
+    )
+    tdd: str = declared(
+        default="F",
+        column=12,
+        allowed=Range(f"up to {MAX_SLOTS} letters of D, S, U and F", is_pattern),
+        label="TDD pattern",
+        short="{}",
+        help="The TDD pattern from slot 0",
+        tidy=plain_pattern,
+    )
+    direction: str = declared(
+        default="ul",
+        column=13,
+        allowed=one_of(("ul", "dl")),
+        label="Direction",
+        short="{}",
+        help="The direction of the data",
+    )
+    k1: int = declared(
+        default=0,
+        column=14,
+        allowed=between(0, 32),
+        label="K1",
+        short="K1 = {}",
+        help="K1, the least time from downlink data to its feedback",
+        unit="slots",
+    )
+    k2: int = declared(
+        default=0,
+        column=15,
+        allowed=between(0, 32),
+        label="K2",
+        short="K2 = {}",
+        help="K2, the least time from an uplink grant to its data",
+        unit="slots",
+    )
+    access: str = declared(
+        default="standing",
+        column=16,
+        allowed=one_of(("standing", "request", "request-report")),
+        label="Access",
+        short="{}",
+        help="How an uplink packet gets its grant",
+    )
+    sr_period: int = declared(
+        default=1,
+        column=17,
+        allowed=between(1, 2560),
+        label="Request period",
+        short="requests every {} slots",
+        help="The time between occasions for a scheduling request",
+        unit="slots",
+    )
+    request_lead: int = declared(
+        default=2,
+        column=18,
+        allowed=between(0, 100),
+        label="Request lead",
+        short="lead {} slots",
+        help="The time that the UE needs before it can send a request",
+        unit="slots",
+    )
+    grant_period: int = declared(
+        default=1,
+        column=19,
+        allowed=between(1, 2560),
+        label="Grant period",
+        short="grants every {} slots",
+        help="The time between the occasions of a configured grant",
+        unit="slots",
+    )
+    extra_delay_ms: float = declared(
+        default=0.0,
+        column=22,
+        allowed=between(0, 1000),
+        label="Extra delay",
+        short="{} ms extra",
+        help="A constant delay for the core, the transport and the stacks",
+        unit="ms",
+    )
+
+    def _check_cell(self) -> None:
+        if self.numerology:
+            require_same_slot(self.numerology, self.slot_ms)
+        if self.asks_for_grants and self.direction == "dl":
+            raise InputError(f"access: {self.access} is for the uplink; the downlink has standing")
+        if self.tdd != "F":
+            require_usable(self.tdd, self.direction, self.cs_period)
+
+    @property
+    def asks_for_grants(self) -> bool:
+        return self.access != "standing"
+
+    @property
+    def round_trip_slots(self) -> int:
+        """⌈1 + τ_d + τ_f⌉: from a failed attempt to the next, before any wait for the frame."""
+        return math.ceil(1 + self.decode_slots + self.feedback_slots - ROUNDING)
+
+    def slots_within(self, deadline_ms: float) -> int:
+        """How many slots, counting that of its arrival, a packet has to succeed in time."""
+        return max(
+            0, whole_slots((deadline_ms - self.extra_delay_ms) / self.slot_ms - self.decode_slots)
+        )
+
+    def delay_ms(self, slots: Any) -> Any:
+        """The delay of a packet that succeeds so many slots after that of its arrival."""
+        return (slots + 1.0 + self.decode_slots) * self.slot_ms + self.extra_delay_ms
+
+    def step_deadlines(self, horizon_ms: float) -> list[float]:
+        """The deadlines at which the DVP steps down, with one before them and the horizon."""
+        delays = map(self.delay_ms, range(self.slots_within(horizon_ms)))
+        return sorted({self.slot_ms / 2, *delays, horizon_ms})

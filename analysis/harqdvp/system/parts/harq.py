@@ -1,0 +1,27 @@
+"""HARQ: a block's attempts, and how the receiver combines them."""
+
+from collections.abc import Sequence
+
+from harqdvp.system.parameter import declared, one_of, part
+
+ATTEMPTS = 4  # M, in the paper and in 5G-LENA
+
+
+@part
+class Harq:
+    per: Sequence[float]  # A model is given these, and a simulator gets them from its radio.
+    persistent: bool = False
+    combining: str = declared(
+        default="ir-floored",
+        column=10,
+        in_link=False,
+        allowed=one_of(("ir-floored", "ir", "chase")),
+        label="HARQ combining",
+        short="{}",
+        help="How the receiver combines a block's attempts",
+    )
+
+    @property
+    def jams(self) -> bool:
+        """Whether packets that can never succeed end up holding every slot."""
+        return self.persistent and self.per[-1] == 1 and min(self.per) > 0

@@ -1,0 +1,75 @@
+"""The radio: the SNR, the channel and the allocation. They give the error rates."""
+
+import re
+
+from harqdvp.system.mcs import MAX_BLOCKS
+from harqdvp.system.parameter import Range, between, declared, one_of, part
+
+STANDING_GRANT = "standing-grant"
+
+
+@part
+class Radio:
+    snr_db: float = declared(
+        default=10.0,
+        column=0,
+        in_link=False,
+        allowed=between(-30, 100),
+        label="SNR",
+        unit="dB",
+        short="SNR {} dB",
+        help="The mean linear SNR of a resource block",
+        flag="--snr",
+        aliases=("snr",),
+    )
+    n_rb: int = declared(
+        default=9,
+        column=1,
+        in_link=False,
+        allowed=between(1, MAX_BLOCKS),
+        label=r"Resource blocks $N_\mathrm{RB}$",
+        short="{} RB",
+        help="N_RB, the resource blocks of each grant",
+        aliases=("nrb",),
+    )
+    mcs: int = declared(
+        default=5,
+        column=2,
+        in_link=False,
+        allowed=between(0, 28),
+        label="MCS index",
+        short="MCS {}",
+        help="The MCS index of TS 38.214, Table 5.1.3.1-1",
+    )
+    channel_update_ms: float = declared(
+        default=10.0,
+        column=7,
+        in_link=False,
+        allowed=between(0.1, 100),
+        label="Channel update period",
+        unit="ms",
+        short="update {} ms",
+        help="The time after which the fading is redrawn",
+        flag="--channel-update",
+    )
+    scenario: str = declared(
+        default=STANDING_GRANT,
+        column=9,
+        in_link=False,
+        allowed=Range(
+            "a folder name of a-z, 0-9 and -", re.compile(r"[a-z0-9][a-z0-9-]{0,29}").fullmatch
+        ),
+        label="Scenario",
+        short="{}",
+        help="A folder of ns3-scenarios",
+        tidy=str,
+    )
+    channel: str = declared(
+        default="inh-los",
+        column=23,
+        in_link=False,
+        allowed=one_of(("inh-los", "inh-nlos", "inf-los")),
+        label="Channel",
+        short="{}",
+        help="The channel of TR 38.901: an office with or without line of sight, or a factory",
+    )
