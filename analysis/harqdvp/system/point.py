@@ -60,6 +60,8 @@ class Point(_Columns):
 
     __slots__ = ()
 
+    has_speed = Radio.has_speed
+
     @property
     def slot_ms(self) -> float:  # type: ignore[override]
         return slot_ms_of(self.numerology)

@@ -7,6 +7,7 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import subband_fading
 from harqdvp.simulators.builtin.radio_kernel import FADING_BLOCK, Radio, play_fading
 from harqdvp.support.arrays import Array, Floats
+from harqdvp.support.errors import InputError
 from harqdvp.system.building import simulated_link
 from harqdvp.system.point import ATTEMPTS, Point
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
@@ -16,6 +17,9 @@ from harqdvp.system.slot_rules_kernel import Rings, SlotRules
 def radio_for(
     point: Point, parameters: BuiltinParameters, line_of_sight: Floats, scatter: Array
 ) -> Radio:
+    for name in ("rx_antennas", "speed_kmh", "carrier_ghz", "mcs_table", "attempts"):
+        if getattr(point, name) != Point._field_defaults[name]:
+            raise InputError(f"{name}: builtin plays only its default")
     amplitude = 10 ** (point.snr_db / 20)
     gap, nats, spread = np.array(parameters.error_curves(point)).T.copy()
     _, subbands, modes = scatter.shape

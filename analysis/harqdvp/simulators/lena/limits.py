@@ -40,6 +40,10 @@ def _problem(point: Point) -> str | None:
             point.scenario == "dynamic-grant" and point.grant_period > 1
         ),
     }
+    for name in ("rx_antennas", "speed_kmh", "carrier_ghz", "mcs_table", "attempts"):
+        problems[f"{name}: it plays only the default"] = getattr(point, name) != getattr(
+            default, name
+        )
     return next((problem for problem, applies in problems.items() if applies), None)
 
 

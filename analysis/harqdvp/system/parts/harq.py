@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harqdvp.system.parameter import declared, one_of, part
+from harqdvp.system.parameter import between, declared, one_of, part
 
 ATTEMPTS = 4  # M, in the paper and in 5G-LENA
 
@@ -19,6 +19,15 @@ class Harq:
         label="HARQ combining",
         short="{}",
         help="How the receiver combines a block's attempts",
+    )
+    attempts: int = declared(
+        default=ATTEMPTS,
+        column=29,
+        in_link=False,
+        allowed=between(1, 8),
+        label="Attempts $M$",
+        short="{} attempts",
+        help="M, the transmissions of a block before it is discarded",
     )
 
     @property

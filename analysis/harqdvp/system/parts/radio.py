@@ -73,3 +73,58 @@ class Radio:
         short="{}",
         help="The channel of TR 38.901: an office with or without line of sight, or a factory",
     )
+    rx_antennas: int = declared(
+        default=1,
+        column=24,
+        in_link=False,
+        allowed=between(1, 8),
+        label="Receive antennas",
+        short="{} RX",
+        help="The receiver's antennas, with maximum-ratio combining. The SNR is that of one",
+    )
+    antenna_correlation: float = declared(
+        default=0.0,
+        column=25,
+        in_link=False,
+        allowed=between(0, 0.9),
+        label="Antenna correlation",
+        short="correlation {}",
+        help="The correlation of the scattered amplitudes at any two antennas",
+    )
+    speed_kmh: float = declared(
+        default=-1.0,
+        none="redrawn fades",
+        column=26,
+        in_link=False,
+        allowed=between(0, 500),
+        label="Speed",
+        unit="km/h",
+        short="{} km/h",
+        help="The UE's speed, at which the fading changes continuously and is not redrawn",
+        flag="--speed",
+    )
+    carrier_ghz: float = declared(
+        default=3.725,
+        column=27,
+        in_link=False,
+        allowed=between(0.5, 100),
+        label="Carrier",
+        unit="GHz",
+        short="{} GHz",
+        help="The carrier frequency",
+        flag="--carrier",
+    )
+    mcs_table: str = declared(
+        default="qam64",
+        column=28,
+        in_link=False,
+        allowed=one_of(("qam64", "qam256", "low-se")),
+        label="MCS table",
+        short="{}",
+        help="Table 5.1.3.1-1, -2 or -3 of TS 38.214",
+    )
+
+    @property
+    def has_speed(self) -> bool:
+        """Whether the fading is continuous. At a speed of 0 it is, and never changes."""
+        return self.speed_kmh >= 0
