@@ -8,8 +8,9 @@ import numpy as np
 
 from brute_force import FIT, brute_force, question
 from harqdvp.planning import tail
+from harqdvp.planning.question import Question
 from harqdvp.planning.search import FINE
-from harqdvp.planning.tail import Effort, Question, estimate_tail
+from harqdvp.planning.tail import Effort, estimate_tail
 from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.intervals import proportion

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harqdvp.experiment.grid import settled
-from harqdvp.planning.tail import Question
+from harqdvp.planning.question import Question
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.system.building import simulated_link

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from brute_force import brute_force, question
 from harqdvp import HarqDvpWarning, InputError, plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
@@ -14,13 +15,13 @@ def answer():
 
 
 def test_it_takes_the_fewest_blocks_that_meet_the_target(answer):
-    meeting = [each for each in answer.curve if each.dvp <= 1e-4]
-    assert len(answer.curve) == 13 > len(meeting)
-    assert (answer.n_rb, answer.mcs, answer.dvp) == (
-        meeting[0].n_rb,
-        meeting[0].mcs,
-        meeting[0].dvp,
+    sizes = [each.n_rb for each in answer.curve]
+    smaller, chosen = (
+        brute_force(question(10, snr_db=20, n_rb=n_rb), clusters=300)
+        for n_rb in (sizes[sizes.index(answer.n_rb) - 1], answer.n_rb)
     )
+    assert len(sizes) == 13
+    assert smaller.dvp * (1 + smaller.relative) > 1e-4 > chosen.dvp * (1 - chosen.relative)
     assert sum(answer.causes.values()) == pytest.approx(answer.dvp)
 
 
@@ -57,7 +58,8 @@ def test_a_floor_is_named_with_the_change_that_helps(cli):
 def test_packets_fail_together_far_more_often_than_their_dvp_says():
     answer = plan(snr_db=20, n_rb=8, deadline_ms=5, target=1e-3, traffic_period_ms=4, survive=1)
     assert answer.packet_dvp > answer.dvp > 50 * answer.independent_dvp
-    assert answer.independent_dvp == answer.packet_dvp**2
+    single = brute_force(question(5, snr_db=20, n_rb=8, traffic_period_ms=4.0), clusters=400)
+    assert answer.independent_dvp == pytest.approx(single.dvp**2, rel=0.5)
 
 
 def test_it_never_extrapolates_in_silence():

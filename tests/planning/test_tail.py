@@ -34,9 +34,9 @@ def test_a_notch_in_one_subband_is_sampled_too():
     assert tail.dvp == pytest.approx(brute_force(asked, clusters=150).dvp, rel=0.25)
 
 
-def test_the_interval_holds_the_mean_of_many_runs():
-    asked = question(10, snr_db=28, n_rb=10)
+def test_the_interval_holds_what_brute_force_counts():
+    asked = question(10, snr_db=20, n_rb=8)
+    counted = brute_force(asked, clusters=4000)
     tails = [estimate_tail(asked, FIT, Effort(0.25, 1e6), seed) for seed in range(30)]
-    mean = sum(tail.dvp for tail in tails) / len(tails)
-    assert mean < 2e-5
-    assert sum(tail.low <= mean <= tail.high for tail in tails) >= 26
+    assert counted.relative < 0.05
+    assert sum(tail.low <= counted.dvp <= tail.high for tail in tails) >= 25

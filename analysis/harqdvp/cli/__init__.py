@@ -1,14 +1,22 @@
 """The `harqdvp` command."""
 
 import argparse
+import re
+import sys
 from collections.abc import Sequence
 
 from harqdvp.cli import doctor, dvp, import_data, init, plan, size
 from harqdvp.support.console import run_reporting
+from harqdvp.support.errors import InputError
 from harqdvp.support.version import __version__
+from harqdvp.system.parts import DECLARED
+
+_NEGATIVE = re.compile(r"-\.?\d")
+# A key that stands by itself, and is not a part of a path or of a quoted text
+_KEY = re.compile(r"(?<![\w/'\"`.-])[a-z]+(?:_[a-z]+)+(?![\w/'\"`]|\.\w)")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="harqdvp", description="Delay violation probabilities (DVP) of 5G links with HARQ."
     )
@@ -28,6 +36,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
-    options = parser.parse_args(arguments)
-    return run_reporting(lambda: options.run(options))
+        command.set_defaults(run=module.run, names_flags=module in (plan, dvp, size))
+    return parser
+
+
+def _with_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse would take `-5dB` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if _NEGATIVE.match(word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
+
+
+def _with_flags(message: str) -> str:
+    """
+    >>> _with_flags("give traffic_period_ms")
+    'give traffic_period_ms (--traffic-period-ms)'
+    """
+    flags = {name: f" ({declared.cli_flag})" for name, declared in DECLARED.items()}
+    return _KEY.sub(lambda key: key[0] + flags.pop(key[0], ""), message)
+
+
+def _run(words: Sequence[str]) -> int | None:
+    options = _parser().parse_args(_with_negative_values(words))
+    try:
+        return options.run(options)  # type: ignore[no-any-return]
+    except InputError as error:
+        if options.names_flags:
+            error.args = (_with_flags(str(error)),)
+        raise
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run_reporting(lambda: _run(sys.argv[1:] if arguments is None else arguments))

@@ -3,22 +3,26 @@
 import argparse
 import sys
 
-from harqdvp.cli import arguments
-from harqdvp.cli.explain import explained
+from harqdvp.cli import arguments, values
+from harqdvp.cli.delay_summary import summary_in_words, summary_row
+from harqdvp.cli.explain import causes_in_words, pattern_in_words
 from harqdvp.cli.model_rows import ccdf_rows, method_rows
-from harqdvp.cli.output import print_rows
+from harqdvp.cli.output import paragraph, print_rows
+from harqdvp.cli.progress import showing_progress
 from harqdvp.figures.labels import link_label
 from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
 from harqdvp.system.building import build_link
 from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
+from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.method_names import METHODS, pick_methods
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--per", type=arguments.numbers, metavar="P1,P2,...", help="error rate of each attempt")
-    add("--deadline", type=arguments.numbers, default=[2, 3, 5, 8, 10], metavar="MS,...")
+    add("--per", type=values.error_rates, metavar="P1,P2,...", help="error rate of each attempt")
+    add("--deadline", type=values.quantities("ms"), default=[2, 3, 5, 8, 10], metavar="MS,...")
     add(
         "--method",
         type=arguments.methods,
@@ -26,7 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(METHODS)} (bound,exact)",
     )
     add("--persistent", action="store_true", help="never discard; the last error rate repeats")
-    arguments.add_link_flags(parser, "The paper's values, in brackets, are the defaults.")
+    arguments.add_link_flags(
+        parser,
+        "The paper's values, in brackets, are the defaults.",
+        defaults={"feedback_slots": "0.5; with a preset, what makes a round trip of 3"},
+    )
     burst = parser.add_argument_group("the method burst").add_argument
     burst(
         "--class",
@@ -36,11 +44,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE,P1,P2,...",
         help="a channel class and its error rates; repeat it for each",
     )
-    burst("--block", type=arguments.number, default=10, metavar="SLOTS", help="block length (10)")
+    burst(
+        "--block",
+        type=values.quantity("slots"),
+        default=10,
+        metavar="SLOTS",
+        help="block length (10)",
+    )
     simulation = parser.add_argument_group("the method queue-sim").add_argument
     simulation("--packets", type=arguments.whole, default=1_000_000, help="arrivals (1e6)")
     simulation("--seed", type=arguments.whole, default=1)
-    add("--explain", action="store_true", help="print the calendar, slot by slot")
+    add("--explain", action="store_true", help="also give the causes, and the pattern slot by slot")
+    add("--percentiles", action="store_true", help="in JSON or CSV, give these in place of the DVP")
     arguments.add_plot_flag(parser, "the delay's CCDF, up to the longest deadline")
     arguments.add_format_flag(parser)
 
@@ -54,21 +69,38 @@ def run(options: argparse.Namespace) -> None:
     if options.per is None and (channel is None or methods != ["burst"]):
         raise InputError("give the error rates with --per, or for burst alone with --class")
     per = options.per or (channel.per[0] if channel else ())
-    link = build_link(per, arguments.link_flags(options), options.cell_preset)
+    link = build_link(per, arguments.link_flags(options, usual_slot_ms=1.0), options.cell_preset)
     methods, reasons = pick_methods(link, methods)
     for method, reason in reasons.items():
         warn(f"{method} is left out: {reason}")
-    settings = channel, options.packets, options.seed
+    with showing_progress("solving"):
+        _answer(link, channel if "burst" in methods else None, methods, options)
+
+
+def _answer(
+    link: Link, channel: Channel | None, methods: list[str], options: argparse.Namespace
+) -> None:
+    from harqdvp.models.percentiles import summarise
+
+    settings, is_text = (channel, options.packets, options.seed), options.format == "table"
     rows = [
         row for method in methods for row in method_rows(link, options.deadline, method, *settings)
     ]
-    if options.explain:  # beside JSON or CSV, on stderr
-        print(
-            explained(link),
-            end="\n\n",
-            file=sys.stdout if options.format == "table" else sys.stderr,
-        )
-    print_rows(rows, options.format)
+    notes = []
+    if is_text or options.percentiles:
+        simulates = methods == ["queue-sim"]
+        summary = summarise(link, channel, max(options.deadline), options.seed, simulates)
+        notes.append(summary_in_words(summary))
+    print_rows(
+        rows if is_text or not options.percentiles else [summary_row(summary)], options.format
+    )
+    if is_text or options.explain:
+        assumed = (paragraph(f"- {each}") for each in assumptions_of(link))
+        notes.append("\n".join(["It assumes:", *assumed]))
+    if options.explain:
+        notes += [causes_in_words(link, channel, options.deadline), pattern_in_words(link)]
+    if is_text or options.explain:
+        print("", "\n\n".join(notes), sep="\n", file=sys.stdout if is_text else sys.stderr)
     if options.plot:
         from harqdvp.figures.single import draw_ccdf
 

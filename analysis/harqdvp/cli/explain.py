@@ -1,17 +1,35 @@
-"""One period of a link's calendar, for a person to read."""
+"""Why a link's delay is what it is: the causes, and one period of its pattern."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from harqdvp.cli.output import as_table
+from harqdvp.cli.output import as_table, paragraph, shares_in_words
+from harqdvp.support.errors import HarqDvpError
 from harqdvp.system.calendar import calendar_of
+from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 
-_MOST_SLOTS = 400
-_USES = {"-": "", "b": "blocked", "o": "retransmissions", "g": "data"}
+_MOST_SLOTS = 160
+_USES = {"-": "", "o": "retransmissions", "g": "data"}
 
 
-def explained(link: Link) -> str:
-    calendar = calendar_of(link)
+def causes_in_words(link: Link, channel: Channel | None, deadlines: Sequence[float]) -> str:
+    from harqdvp.models.causes import split_by_cause
+
+    try:
+        splits = [split_by_cause(link, deadline, channel) for deadline in deadlines]
+    except HarqDvpError:
+        return "This link is too large to split its DVP by cause."
+    return "\n".join(
+        paragraph(f"The causes at {deadline:g} ms: {shares_in_words(parts) or 'none'}.")
+        for deadline, parts in zip(deadlines, splits, strict=True)
+    )
+
+
+def pattern_in_words(link: Link) -> str:
+    calendar = calendar_of(replace(link, cs_period=None))
     arrivals = np.arange(min(calendar.period, _MOST_SLOTS))
     attempts = [calendar.first_chance(arrivals)]
     while len(attempts) < len(link.per):
@@ -30,9 +48,11 @@ def explained(link: Link) -> str:
                 "delays (ms)": ", ".join(f"{link.delay_ms(sent - slot):g}" for sent in slots),
             }
         )
+    period = f"{calendar.period} slot{'s' * (calendar.period > 1)} of {link.slot_ms:g} ms"
     cut = f" These are its first {_MOST_SLOTS}." * (calendar.period > _MOST_SLOTS)
-    return (
-        f"The calendar repeats after {calendar.period} slots of {link.slot_ms:g} ms.{cut}\nEach row"
-        " follows a lone packet that arrives in that slot, through each of its attempts.\n\n"
-        + as_table(rows)
+    blocked = " The blocked slot is left out here." * bool(link.cs_period)
+    heading = (
+        f"The pattern repeats after {period}.{cut} Each row follows a lone packet that arrives in"
+        f" that slot, through each of its attempts.{blocked}"
     )
+    return f"{paragraph(heading)}\n\n{as_table(rows)}"

@@ -20,14 +20,14 @@ def method_rows(
     seed: int = 1,
 ) -> list[Row]:
     # Numba is slow to import, and --help needs none.
-    from harqdvp.models.capacity import warn_if_overloaded
+    from harqdvp.models.caveats import warn_about, warn_about_requests
     from harqdvp.models.exact import delay_distribution
     from harqdvp.models.methods import dvp
     from harqdvp.models.queue_sim import queue_sim
 
     deadlines = checked_deadlines(deadlines)
     if method == "queue-sim":
-        warn_if_overloaded(link)
+        warn_about(link)
         estimates = queue_sim(link, deadlines, packets, seed)
         found = [{"dvp": value, "ci_low": low, "ci_high": high} for value, low, high in estimates]
     elif method == "exact":
@@ -37,6 +37,8 @@ def method_rows(
         ]
     else:
         found = [{"dvp": value} for value in dvp(link, deadlines, method, channel=channel)]
+    if method in ("queue-sim", "exact"):
+        warn_about_requests(link, None, min(values["dvp"] for values in found))
     return [
         {"method": method, "deadline_ms": tidy(deadline), **values}
         for deadline, values in zip(deadlines, found, strict=True)

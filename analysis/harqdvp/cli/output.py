@@ -1,12 +1,16 @@
 """Rows as a table for people, as JSON or as CSV."""
 
 import json
+import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from harqdvp.support.csv_text import to_csv
 
 Rows = Sequence[Mapping[str, Any]]
+_WIDTH = 100
+_LEAST_SHARE = 0.005
 
 
 def _shown(value: object) -> str:
@@ -41,3 +45,19 @@ def as_table(rows: Rows) -> str:
     lines = [names, *([_shown(cell) for cell in row] for row in cells)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def paragraph(text: str) -> str:
+    """Wrapped, with each flag on the line of its value, so that both can be copied."""
+    joined = re.sub(r"\(--[^)]*\)", lambda flags: flags[0].replace(" ", "\0"), text)
+    indent = "  " * text.startswith("- ")
+    lines = textwrap.fill(
+        joined, _WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
+    return lines.replace("\0", " ")
+
+
+def shares_in_words(causes: Mapping[str, float]) -> str:
+    total = sum(causes.values())
+    shown = {name: part / total for name, part in causes.items() if part >= _LEAST_SHARE * total}
+    return ", ".join(f"{name} {share:.0%}" for name, share in shown.items())

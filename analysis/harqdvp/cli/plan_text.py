@@ -1,20 +1,20 @@
 """A plan for a person: the answer first, and then what it rests on."""
 
-import textwrap
-from typing import Any
+from collections.abc import Iterator
 
-from harqdvp.cli.output import as_table
+from harqdvp.cli.output import as_table, paragraph, shares_in_words
 from harqdvp.figures.labels import link_label
-from harqdvp.planning.answer import LOWEST_TARGET, Plan
+from harqdvp.planning.answer import LOWEST_TARGET, Allocation, Plan
 from harqdvp.system.link import Link
-from harqdvp.system.point import PARAMETERS
+from harqdvp.system.link_words import as_flags
 
-_WIDTH = 100
 _CHANNELS = {
     "inh-los": "an office in line of sight",
     "inh-nlos": "an office with no line of sight",
     "inf-los": "a factory in line of sight",
 }
+_SAME_FLOOR = 1.1
+_MOST_ALIKE_ROWS = 2
 
 
 def _short(probability: float) -> str:
@@ -28,83 +28,108 @@ def _short(probability: float) -> str:
     return f"{float(digits):g}e{int(exponent)}"
 
 
-def _verdict(plan: Plan, found_snr: bool) -> str:
+def _blocks(n_rb: int | None, mcs: int | None) -> str:
+    return f"{n_rb} resource block{'s' * (n_rb != 1)} at MCS {mcs}"
+
+
+def _verdict(plan: Plan) -> str:
     late = f"{plan.survive + 1} packets in a row miss" if plan.survive else "a packet misses"
     chance = (
         f"{late} {plan.deadline_ms:g} ms with a probability of {_short(plan.dvp)} (95%: "
         f"{_short(plan.ci_low)} to {_short(plan.ci_high)}), against the target of {plan.target:g}."
     )
-    if not plan.met:
-        return f"Nothing meets the target. At best, {chance} The floor is set by the {plan.floor}."
-    blocks = f"{plan.n_rb} resource blocks at MCS {plan.mcs}"
-    if found_snr:
-        return f"{blocks} need an SNR of {plan.snr_db:g} dB: {chance}"
-    return f"Use {blocks}: {chance}"
+    if plan.met and plan.snr_curve:
+        return f"{_blocks(plan.n_rb, plan.mcs)} need an SNR of {plan.snr_db:g} dB: {chance}"
+    if plan.met:
+        return f"Use {_blocks(plan.n_rb, plan.mcs)}: {chance}"
+    best = next(each for each in plan.curve if each.dvp == plan.dvp)
+    at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(plan.snr_curve)
+    floor = f" The floor is set by the {plan.floor}." * bool(plan.floor)
+    verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
+    return f"{verdict}. At best, with {at}, {chance}{floor}"
 
 
-def _advice(plan: Plan, found_snr: bool) -> str:
+def _close_call(plan: Plan) -> str:
+    if plan.decided:
+        return ""
+    sizes = " and ".join(str(each.n_rb) for each in plan.close_calls)
+    clear = next((each for each in plan.curve if each.ci_high <= plan.target), None)
+    safe = f" {clear.n_rb} clearly meet it." if clear and clear.n_rb != plan.n_rb else ""
+    return f"It is not decided whether {sizes} resource blocks meet the target.{safe}"
+
+
+def _advice(plan: Plan) -> str:
     if change := plan.best_change:
-        flags = " ".join(
-            f"{PARAMETERS[n].cli_flag} {v if isinstance(v, str) else format(v, 'g')}"
-            for n, v in change.values.items()
-        )
-        enough = "meets it" if change.dvp <= plan.target else "is not enough by itself"
+        enough = "meets it" if change.met else "is not enough by itself"
         return (
-            f"What helps most is {change.description} ({flags}): {_short(change.dvp)}, which"
-            f" {enough}."
+            f"What helps most is {change.description}, with {_blocks(change.n_rb, change.mcs)}"
+            f" ({as_flags(change.values)}): {_short(change.dvp)}, which {enough}."
         )
     if not plan.met:
         return "No single change that we try helps. Lower the load, or allow a longer deadline."
-    if found_snr or plan.snr_margin_db is None:
+    if plan.snr_curve or plan.snr_margin_db is None:
         return ""
+    if not plan.snr_margin_db:
+        return "There is no SNR to spare."
     return f"The SNR can fall by {plan.snr_margin_db:g} dB before the target is missed."
 
 
-def _fades(plan: Plan, found_snr: bool) -> list[str]:
-    lines = []
+def _fades(plan: Plan) -> Iterator[str]:
     for other in plan.other_fades:
-        how = "shorter" if other.factor < 1 else "longer"
-        needs = (
-            f"it takes {other.n_rb} blocks"
-            if other.n_rb
-            else "nothing that was tried meets the target"
-        )
-        if found_snr:
-            needs = (
-                "no SNR meets the target"
-                if other.snr_db is None
-                else f"it takes {other.snr_db:g} dB"
-            )
+        needs = f"it takes {other.n_rb} blocks" if other.n_rb else "no allocation meets the target"
+        if plan.snr_curve:
+            is_met = other.snr_db is not None
+            needs = f"it takes {other.snr_db:g} dB" if is_met else "no SNR meets the target"
         dvp = _short(other.dvp) if other.dvp >= LOWEST_TARGET else f"under {_short(LOWEST_TARGET)}"
-        lines.append(f"With fades 3 times {how}, that is {dvp}, and {needs}.")
-    return lines
+        how = "shorter" if other.factor < 1 else "longer"
+        yield f"With fades 3 times {how}, that is {dvp}, and {needs}."
 
 
-def in_words(plan: Plan, link_values: dict[str, Any], found_snr: bool) -> str:
-    shares = [
-        f"{name} {share / plan.dvp:.0%}"
-        for name, share in plan.causes.items()
-        if share >= 0.005 * plan.dvp
-    ]
-    notes = [_advice(plan, found_snr), f"It is made up of: {', '.join(shares)}." * bool(shares)]
+def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]:
+    """Neighbours that stand on one floor go together."""
+    start = 0
+    while start < len(curve):
+        end = start + 1
+        while end < len(curve):
+            values = [each.dvp for each in curve[start : end + 1]]
+            if max(values) > _SAME_FLOOR * min(values) or min(values) <= target < max(values):
+                break
+            end += 1
+        end = end if end - start > _MOST_ALIKE_ROWS else start + 1
+        yield curve[start:end]
+        start = end
+
+
+def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
+    def span(name: str) -> str:
+        ends = (f"{getattr(each, name):g}" for each in (group[0], group[-1]))
+        return " to ".join(dict.fromkeys(ends))
+
+    low, high = min(each.ci_low for each in group), max(each.ci_high for each in group)
+    names = ("snr_db", "n_rb", "mcs") if plan.snr_curve else ("n_rb", "mcs")
+    verdict = "meets" if high <= plan.target else "close" if low <= plan.target else ""
+    values = {"dvp": min(each.dvp for each in group), "ci_low": low, "ci_high": high}
+    return {n: span(n) for n in names} | {n: _short(v) for n, v in values.items()} | {"": verdict}
+
+
+def in_words(plan: Plan, reading: str | None = None) -> str:
+    shares = shares_in_words(plan.causes)
+    notes = [_close_call(plan), _advice(plan), f"It is made up of: {shares}." * bool(shares)]
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
         notes.append(
             f"One packet's DVP is {_short(plan.packet_dvp)}. Its power of {plan.survive + 1}, as if"
             f" packets failed independently, would say {_short(plan.independent_dvp)}."
         )
     basis = (
-        f"This rests on {_CHANNELS[plan.channel]} ({plan.channel}) with fades of {plan.fade_ms:.3g}"
-        f" ms, {plan.combining} combining, {plan.packet_bytes} bytes, and"
-        f" {link_label(Link([0], **link_values))}."
+        f"This rests on {_CHANNELS.get(plan.channel, 'the channel')} ({plan.channel}) with fades of"
+        f" {plan.fade_ms:.3g} ms, {plan.combining} combining, {plan.packet_bytes} bytes, and"
+        f" {link_label(Link([0], **plan.link))}. It assumes:"
     )
-    rows = [
-        {"n_rb": each.n_rb, "mcs": each.mcs}
-        | {name: _short(getattr(each, name)) for name in ("dvp", "ci_low", "ci_high")}
-        | {"": "meets" * (each.dvp <= plan.target)}
-        for each in plan.curve
+    groups = [
+        [_verdict(plan), f"{reading}." * bool(reading)],
+        [*notes, *_fades(plan)],
+        [basis, *(f"- {assumed}" for assumed in plan.assumptions)],
     ]
-    groups = [[_verdict(plan, found_snr)], [*notes, *_fades(plan, found_snr)], [basis]]
-    paragraphs = (
-        "\n".join(textwrap.fill(line, _WIDTH) for line in group if line) for group in groups
-    )
+    paragraphs = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
+    rows = [_row(group, plan) for group in _alike(plan.snr_curve or plan.curve, plan.target)]
     return "\n\n".join([*filter(None, paragraphs), as_table(rows)])

@@ -3,9 +3,11 @@
 import argparse
 from dataclasses import replace
 
-from harqdvp.cli import arguments
-from harqdvp.cli.output import print_json, print_rows
+from harqdvp.cli import arguments, values
+from harqdvp.cli.output import paragraph, print_json, print_rows
+from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
+from harqdvp.system.link_words import assumptions_of
 
 _ANSWERS = {"blocks": "n_rb", "load": "arrival_prob", "deadline": "deadline_ms"}
 
@@ -14,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("question", choices=_ANSWERS, help="what to find")
     add("source", help="a folder results/<experiment>/<simulator>, or a PER table")
-    add("--target", type=arguments.number, required=True, metavar="DVP")
-    add("--deadline", type=arguments.number, metavar="MS", help="for blocks and load")
+    add("--target", type=values.target, required=True, metavar="DVP", help="or a reliability in %%")
+    add("--deadline", type=values.quantity("ms"), metavar="MS", help="for blocks and load")
     add(
         "--method", choices=("exact", "burst"), help="burst if the source has a channel, else exact"
     )
@@ -32,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
     from harqdvp.planning import sizing
     from harqdvp.planning.candidates import read_candidates
 
-    question, deadline, target = options.question, options.deadline, options.target
+    question, deadline, (target, reading) = options.question, options.deadline, options.target
     if (deadline is None) != (question == "deadline"):
         raise InputError("--deadline is needed for blocks and load, and only for them")
     selected = arguments.given(options, arguments.SELECTORS)
@@ -56,19 +58,20 @@ def run(options: argparse.Namespace) -> int:
         answer = sizing.shortest_deadline(first.link, target, first.channel)
     row = {_ANSWERS[question]: answer.value, "met": answer.met, "dvp": answer.dvp, "target": target}
     row |= {"method": "burst" if first.channel else "exact", "floor": answer.floor}
+    explanation = answer.explanation + f" {reading}." * bool(reading)
     if options.format == "json":
-        print_json(row | {"explanation": answer.explanation})
+        print_json(row | {"explanation": explanation})
     elif options.format == "csv":
         print_rows([row], "csv")
+        if reading:
+            warn(reading)
     else:
         if answer.met:
             print(f"{_ANSWERS[question]} = {answer.value:.4g}")
         link = first.link
         load = "" if question == "load" else f"f = {link.arrival_prob:.4g}, "
         load += "".join(f"{name} {getattr(link, name)}, " for name in link.beyond_the_paper)
-        print(answer.explanation)
-        print(
-            f"Method {row['method']}, with {load}cs_period {link.cs_period}, a queue of "
-            f"{link.queue_size} and a round trip of {link.round_trip_slots} slots."
-        )
+        print(explanation)
+        print(f"Method {row['method']}, with {load}a queue of {link.queue_size}. It assumes:")
+        print(*(paragraph(f"- {each}") for each in assumptions_of(link)), sep="\n")
     return 0 if answer.met else 1

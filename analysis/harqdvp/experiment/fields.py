@@ -9,7 +9,9 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from harqdvp.support.number_text import parse_number, parse_whole
+from harqdvp.support.quantities import parse_quantity
 from harqdvp.system import parameter
+from harqdvp.system.spelling import parse_value
 
 _NAME = re.compile(r"[^\W_][\w .+-]{0,59}(?<![ .])")
 
@@ -102,18 +104,20 @@ Name = Annotated[Text, must_be(NAME_RULE, is_name)]
 Fraction = Annotated[Number, must_be("above 0 and below 1", lambda value: 0 < value < 1)]
 
 FeedbackSlots = Annotated[Number, between(0, 160)]
-Deadline = Annotated[Number, must_be("above 0 and at most 1000", lambda value: 0 < value <= 1000)]
+Milliseconds = Annotated[float, BeforeValidator(lambda value: parse_quantity(value, "ms"))]
+Deadline = Annotated[
+    Milliseconds, must_be("above 0 and at most 1000", lambda value: 0 < value <= 1000)
+]
 Packets = Annotated[Whole, between(100, 1e12)]
 
 
 def values_of(declared: parameter.Parameter, allowed: parameter.Range) -> Any:
     """The type of one value of this parameter, or a list of them."""
-    parse: Any = {float: parse_number, int: parse_whole, str: _as_text}[declared.kind]
 
     def read(value: Any) -> Any:
         if declared.none and (value in (None, declared.default) or str(value).lower() == "none"):
             return declared.default
-        value = declared.tidy(parse(value)) if declared.kind is str else parse(value)
+        value = parse_value(declared, _as_text(value) if declared.kind is str else value)
         return _checked(value, *allowed)
 
     return Values[Annotated[Any, BeforeValidator(read)]]

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from harqdvp.figures.curves import Curve, draw_curves
-from harqdvp.figures.labels import AXES, METHODS
+from harqdvp.figures.labels import AXES, METHODS, values_label
 from harqdvp.figures.style import METHOD_LOOKS, PALETTE, add_legend, add_title, drawing
 from harqdvp.system.method_names import MEASURED
 
@@ -35,11 +35,16 @@ def draw_ccdf(
         add_legend(figure, legend)
 
 
-def draw_allocations(
-    path: Path, rows: Sequence[Mapping[str, Any]], target: float, chosen: int | None, title: str
+def draw_search(
+    path: Path,
+    rows: Sequence[Mapping[str, Any]],
+    x: str,
+    target: float,
+    chosen: float | None,
+    title: str,
 ) -> None:
-    """Each row has an `n_rb`, a `dvp` and its limits."""
-    table = pd.DataFrame(rows).rename(columns={"n_rb": "x", "dvp": "y"})
+    """Each row has the parameter `x`, a `dvp` and its limits."""
+    table = pd.DataFrame(rows).rename(columns={x: "x", "dvp": "y"})
     with drawing([path], 2.55) as figure:
         axes = figure.subplots()
         curve = Curve("DVP, with its 95% interval", PALETTE[1], table, True)
@@ -49,12 +54,12 @@ def draw_allocations(
         legend.append(
             (axes.axhline(target, color=PALETTE[4].colour, linestyle="--"), f"Target, {target:g}")
         )
-        if chosen:
+        if chosen is not None:
             [ring] = axes.plot(
                 chosen, table.loc[table["x"] == chosen, "y"], "ko", fillstyle="none", markersize=8
             )
-            legend.append((ring, f"{chosen} RB"))
-        axes.set(xlabel=AXES["n_rb"], ylabel="Delay violation probability")
+            legend.append((ring, values_label({x: chosen})))
+        axes.set(xlabel=AXES[x], ylabel="Delay violation probability")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         add_title(figure, title)
         add_legend(figure, legend)

@@ -1,27 +1,100 @@
-"""Whether a frame has the slots that its traffic needs."""
+"""Whether a frame has the slots that its traffic needs, with its retransmissions."""
 
-import warnings
+import bisect
+import math
+import random
+from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
-from harqdvp.support.errors import HarqDvpWarning
-from harqdvp.system.calendar import calendar_of
+from harqdvp.support.arrays import Floats
+from harqdvp.system.calendar import Calendar, calendar_of
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 
+_FOLLOWED_ATTEMPTS = 64  # of persistent HARQ
+_TRIED_GRANTS, _TRIED_ERROR_RATE = 2000, 0.7  # enough to meet each way in which retries pile up
+_SAME_LOAD = 1e-12
+
+
+def _retry_chances(link: Link, channel: Channel | None) -> Floats:
+    """That a packet makes a second attempt, a third, and so on."""
+    shares, per = (channel.shares, channel.per) if channel else ((1.0,), (link.per,))
+    if link.persistent:
+        per = [(*rates, *[rates[-1]] * _FOLLOWED_ATTEMPTS) for rates in per]
+    return np.asarray(np.dot(shares, np.cumprod(per, axis=1)[:, :-1]))
+
+
+def grants_a_slot(link: Link) -> float:
+    return float(calendar_of(link).is_granted.mean())
+
 
 def capacity(link: Link, channel: Channel | None = None) -> float:
-    """About the most packets a slot that it can carry, with their retransmissions."""
-    calendar = calendar_of(link)
-    shares, per = (channel.shares, channel.per) if channel else ((1.0,), (link.per,))
-    attempts = 1 + np.dot(shares, np.cumprod(per, axis=1)[:, :-1].sum(axis=1))
-    return float(min(calendar.is_granted.mean(), calendar.is_open.mean() / attempts))
+    """About the most packets a slot that it can carry."""
+    calendar, chances = calendar_of(link), _retry_chances(link, channel)
+    by_slots = calendar.is_open.mean() / (1 + chances.sum())
+    if link.grant_period == 1:
+        return float(by_slots)
+    slots, grants_taken = np.flatnonzero(calendar.is_granted), 0.0
+    for chance in chances:
+        slots = calendar.retransmission(slots)
+        grants_taken += chance * calendar.is_granted[slots % calendar.period].mean()
+    return float(min(by_slots, grants_a_slot(link) / (1 + grants_taken)))
 
 
-def warn_if_overloaded(link: Link, channel: Channel | None = None) -> None:
-    if link.beyond_the_paper and link.arrival_prob > (most := capacity(link, channel)):
-        message = (
-            f"the load of {link.arrival_prob:.3g} packets a slot is above the frame's capacity of "
-            f"about {most:.2g}, so the queue stays full"
+def _can_take_a_grant(calendar: Calendar, most_retries: int) -> bool:
+    """Whether any retransmission lands on a grant, perhaps after others have pushed it on."""
+    period, rng = calendar.period, random.Random(0)
+    opens, grants = (
+        np.flatnonzero(each).tolist() for each in (calendar.is_open, calendar.is_granted)
+    )
+    opens.append(opens[0] + period)
+    due: deque[tuple[int, int]] = deque()
+
+    def send(slot: int, retries: int) -> None:
+        if retries < most_retries and rng.random() < _TRIED_ERROR_RATE:
+            due.append((slot + int(calendar.to_due[slot % period]), retries + 1))
+
+    def open_from(slot: int) -> int:
+        return int(slot - slot % period + opens[bisect.bisect_left(opens, slot % period)])
+
+    last = -1
+    for number in range(max(_TRIED_GRANTS, 20 * len(grants))):
+        grant = number // len(grants) * period + grants[number % len(grants)]
+        while due and (slot := open_from(max(due[0][0], last + 1))) <= grant:
+            if slot == grant:
+                return True
+            send(last := slot, due.popleft()[1])
+        send(last := grant, 0)
+    return False
+
+
+def uses_every_grant(link: Link) -> bool:
+    return math.isclose(link.arrival_prob, grants_a_slot(link), rel_tol=_SAME_LOAD)
+
+
+def is_overloaded(link: Link, channel: Channel | None = None) -> bool:
+    """Whether a backlog never clears.
+
+    Periodic traffic can use every grant. Then each one that a retransmission takes, however
+    rarely, leaves a packet behind for good.
+    """
+    if not (link.traffic_period_ms and uses_every_grant(link)):
+        return link.arrival_prob >= capacity(link, channel)
+    rates: Sequence[float] = np.max(channel.per, axis=0).tolist() if channel else link.per
+    rates = [*rates, *[rates[-1]] * (_FOLLOWED_ATTEMPTS * link.persistent)]
+    retries = next((at for at, rate in enumerate(rates) if not rate), len(rates) - 1)
+    return _can_take_a_grant(calendar_of(link), retries)
+
+
+def overload_in_words(link: Link, most: float) -> str:
+    if link.traffic_period_ms and uses_every_grant(link):
+        return (
+            "overload: the traffic uses every grant, so none is spare after a retransmission takes"
+            " one. The backlog never clears, and in the long run the queue stays full"
         )
-        warnings.warn(message, HarqDvpWarning, stacklevel=3)
+    return (
+        f"overload: the load of {link.arrival_prob:.3g} packets a slot is above the frame's"
+        f" capacity of about {most:.3g}, with retransmissions, so the queue stays full"
+    )

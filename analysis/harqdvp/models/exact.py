@@ -1,18 +1,17 @@
 """Exact delay distributions: the methods `exact`, `burst` and `fixed-tx-rate`."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from harqdvp.models.capacity import warn_if_overloaded
+from harqdvp.models.caveats import warn_about
 from harqdvp.models.solver import TOLERANCE, solve
 from harqdvp.support.arrays import Floats
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
 from harqdvp.system.channel import Channel
-from harqdvp.system.checks import checked_deadlines
+from harqdvp.system.checks import checked_deadline, is_number, require
 from harqdvp.system.link import Link
 from harqdvp.system.method_names import pick_methods
 
@@ -69,9 +68,15 @@ class DelayDistribution:
     def delays_ms(self) -> Floats:
         return np.asarray(self.link.delay_ms(np.arange(len(self.probabilities))))
 
+    @property
+    def mean_ms(self) -> float:
+        """The mean delay of the packets that are delivered within the horizon; NaN if none is."""
+        delivered = float(self.probabilities.sum())
+        return float(self.probabilities @ self.delays_ms) / delivered if delivered else math.nan
+
     def causes(self, deadline_ms: float) -> Causes:
         """The DVP at a deadline, split into its causes."""
-        checked_deadlines(deadline_ms)
+        checked_deadline(deadline_ms)
         if deadline_ms > self.horizon_ms:
             raise InputError(f"the distribution was solved up to {self.horizon_ms:g} ms only")
         slots = self.link.slots_within(deadline_ms)
@@ -90,7 +95,7 @@ class DelayDistribution:
 
     def deadline_for(self, target: float) -> float:
         """The shortest deadline in ms whose DVP is at most `target`; infinite if none is."""
-        if not 0 <= target <= 1:
+        if not (is_number(target) and 0 <= target <= 1):
             raise InputError(f"a probability must be from 0 to 1, not {target!r}")
         later = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0)
         meets = later + self.tail + self.discarded + self.dropped <= target
@@ -102,12 +107,14 @@ class DelayDistribution:
 
     def quantile(self, level: float) -> float:
         """The delay in ms that a share `level` of arrivals meets. A loss is an infinite delay."""
-        if not 0 <= level <= 1:
+        if not (is_number(level) and 0 <= level <= 1):
             raise InputError(f"a probability must be from 0 to 1, not {level!r}")
         return self.deadline_for(1 - level)
 
 
-def _require_same_attempts(link: Link, channel: Channel | None) -> None:
+def require_link(link: Link, channel: Channel | None) -> None:
+    require(isinstance(link, Link), "link", "a Link", link)
+    require(channel is None or isinstance(channel, Channel), "channel", "a Channel", channel)
     if channel is not None and channel.attempts != len(link.per):
         raise InputError(
             f"the channel has {channel.attempts} attempts a class and the link {len(link.per)}"
@@ -134,10 +141,15 @@ def delay_distribution(
         >>> f"{distribution.dvp(5):.4e}", distribution.quantile(0.99)
         ('1.0284e-03', 3.5)
     """
+    require_link(link, channel)
+    horizon = math.inf if horizon_ms is None else checked_deadline(horizon_ms)
+    warn_about(link, channel)
     # With a channel, the fate of a packet that is pending at the horizon has no closed form.
-    horizon = math.inf if horizon_ms is None or channel else checked_deadlines(horizon_ms)[0]
-    _require_same_attempts(link, channel)
-    warn_if_overloaded(link, channel)
+    return distribution_within(link, channel, math.inf if channel else horizon)
+
+
+def distribution_within(link: Link, channel: Channel | None, horizon: float) -> DelayDistribution:
+    """With a channel, a packet that is pending at the horizon counts as late, and not as lost."""
     fate = solve(link, channel, horizon, by_cause=True)
     tail, discarded = float(fate.pending.sum()), fate.discarded
     if channel is None and not link.persistent:
@@ -154,10 +166,9 @@ def delay_distribution(
     return DelayDistribution(link, fate.delivered[0, :slots], *losses, horizon, waits)
 
 
-def causes_of(link: Link, deadline_ms: float) -> Causes:
-    """With no warning of overload, for a caller that gives its own."""
-    with warnings.catch_warnings(action="ignore", category=HarqDvpWarning):
-        return delay_distribution(link, horizon_ms=deadline_ms).causes(deadline_ms)
+def causes_of(link: Link, deadline_ms: float, channel: Channel | None = None) -> Causes:
+    """With no warnings, for a caller that gives its own."""
+    return distribution_within(link, channel, deadline_ms).causes(deadline_ms)
 
 
 def exact_dvp(
@@ -169,7 +180,7 @@ def exact_dvp(
     tolerance: float = TOLERANCE,
 ) -> Floats:
     """The DVP at each deadline, following the packet no further than the longest."""
-    _require_same_attempts(link, channel)
+    require_link(link, channel)
     fate = solve(link, channel, max(deadlines_ms), stop_and_wait=stop_and_wait, tolerance=tolerance)
     floor = fate.dropped + fate.discarded + fate.pending.sum()
     late = [fate.delivered[0, link.slots_within(deadline) :].sum() for deadline in deadlines_ms]

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from harqdvp.models.bound import bound, queue_distribution
-from harqdvp.models.capacity import warn_if_overloaded
-from harqdvp.models.exact import exact_dvp, fixed_tx_rate
+from harqdvp.models.caveats import warn_about, warn_about_requests
+from harqdvp.models.exact import exact_dvp, fixed_tx_rate, require_link
 from harqdvp.models.queue_sim import queue_sim
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import HarqDvpWarning, InputError
@@ -61,7 +61,8 @@ def dvp(
         seed: The seed of `queue-sim`.
 
     Warns:
-        HarqDvpWarning: A bound was asked for where it may fall below the true DVP.
+        HarqDvpWarning: A bound was asked for where it may fall below the true DVP, the link is
+            overloaded, no UE has its timing, or its requests are outside their validated range.
 
     Example:
         >>> link = Link(per=(0.1, 0.01, 0.001, 0.0001), arrival_prob=0.1, cs_period=320)
@@ -69,11 +70,13 @@ def dvp(
         [0.116349, 0.001137]
     """
     deadlines = checked_deadlines(deadlines_ms)
+    channel = channel if method == "burst" else None
+    require_link(link, channel)
     pick_methods(link, [method])
-    warn_if_overloaded(link, channel if method == "burst" else None)
+    warn_about(link, channel)
     if method == "queue-sim":
-        return [estimate.value for estimate in queue_sim(link, deadlines, packets, seed)]
-    if method == "burst":
+        values = np.array([each.value for each in queue_sim(link, deadlines, packets, seed)])
+    elif method == "burst":
         if channel is None:
             raise InputError("the method burst needs a channel, with its classes and block length")
         values = exact_dvp(link, deadlines, channel)
@@ -82,4 +85,5 @@ def dvp(
     if method in BOUNDS and (caveats := bound_caveats(link, deadlines, np.asarray(values))):
         message = f"the bound may fall below the true DVP: {'; '.join(caveats)}. Use exact."
         warnings.warn(message, HarqDvpWarning, stacklevel=2)
+    warn_about_requests(link, channel, float(np.min(values)))
     return [float(value) for value in values]

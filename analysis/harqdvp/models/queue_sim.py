@@ -1,13 +1,15 @@
 """The slot rules by Monte Carlo."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
 from harqdvp.system.calendar import distinct_offsets
+from harqdvp.system.checks import is_number, whole_number
 from harqdvp.system.link import Link, longest_in_time_ms
 from harqdvp.system.records import PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import (
@@ -28,14 +30,8 @@ def _rules_by_offset(link: Link) -> list[SlotRules]:
     return [rules._replace(traffic_offset=offset) for offset in distinct_offsets(link)]
 
 
-def queue_sim(
-    link: Link, deadlines_ms: Sequence[float], packets: int = 1_000_000, seed: int = 1
-) -> list[Estimate]:
-    """The DVP at each deadline over at least `packets` arrivals, in independent batches."""
-    if packets < 1 or seed < 0:
-        raise InputError("queue-sim needs at least 1 packet and a seed of at least 0")
-    if link.jams:
-        return [Estimate(1.0, 1.0, 1.0)] * len(deadlines_ms)
+def simulated_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]]:
+    """Each run's batch and packets, which the next run overwrites. The batches are independent."""
     systems = _rules_by_offset(link)
     repeats = math.ceil(packets / BATCHES / len(systems) / _PACKETS_AT_ONCE)
     runs = repeats * len(systems)
@@ -45,13 +41,26 @@ def queue_sim(
         counted = math.ceil(counted / cycle) * cycle
     warm_up = min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
     records, no_transmissions = np.empty(warm_up + counted, PACKET), np.empty(0, TRANSMISSION)
-    longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
     rng, per = np.random.default_rng(seed), np.array(link.per)
     rings = Rings.for_rules(systems[0])
-    violations = np.zeros((BATCHES, len(deadlines_ms)), np.int64)
-    for batch in violations:
+    for batch in range(BATCHES):
         for rules in systems * repeats:
             play_independent_errors(records, no_transmissions, rules, rings, per, rng)
-            count_violations(records[warm_up:], longest_ms, batch)
-    arrivals = np.full(BATCHES, counted * runs)
+            yield batch, records[warm_up:]
+
+
+def queue_sim(
+    link: Link, deadlines_ms: Sequence[float], packets: int = 1_000_000, seed: int = 1
+) -> list[Estimate]:
+    """The DVP at each deadline over at least `packets` arrivals."""
+    if not (is_number(packets) and packets >= 1):
+        raise InputError(f"queue-sim needs at least 1 packet, not {packets!r}")
+    seed = whole_number("seed", seed, 0)
+    if link.jams:
+        return [Estimate(1.0, 1.0, 1.0)] * len(deadlines_ms)
+    longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
+    violations, arrivals = np.zeros((BATCHES, len(deadlines_ms)), np.int64), np.zeros(BATCHES, int)
+    for batch, run in simulated_runs(link, packets, seed):
+        count_violations(run, longest_ms, violations[batch])
+        arrivals[batch] += len(run)
     return [proportion(counts, arrivals) for counts in violations.T]

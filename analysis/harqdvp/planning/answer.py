@@ -15,15 +15,22 @@ class Allocation:
     dvp: float
     ci_low: float
     ci_high: float
+    snr_db: float | None = None
 
 
 @dataclass(frozen=True)
 class Change:
-    """A change to the cell or the link, as keywords of `plan`, and the lowest DVP under it."""
+    """A change to the cell or the link, and the allocation that it is for.
+
+    `values` are keywords to add to the question, and `plan` then answers with `dvp`.
+    """
 
     description: str
     values: dict[str, Any]
     dvp: float
+    n_rb: int | None = None
+    mcs: int | None = None
+    met: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,11 @@ class Plan:
         packet_dvp: Under `survive`, one packet's DVP.
         independent_dvp: The same to the power `survive` + 1, as if packets failed independently.
         channel, fade_ms: The channel that it rests on, and the length of its fades.
+        decided: False if an allocation up to the answer's has the target within its interval.
+        snr_curve: With no SNR given, each that was tried.
+        link: The cell and the traffic, as keywords of `Link`.
+        round_trip_slots: That of HARQ, before any wait for the frame.
+        assumptions: What else it rests on, in words.
     """
 
     met: bool
@@ -78,3 +90,18 @@ class Plan:
     survive: int = 0
     packet_dvp: float | None = None
     independent_dvp: float | None = None
+    decided: bool = True
+    snr_curve: list[Allocation] = field(default_factory=list)
+    link: dict[str, Any] = field(default_factory=dict)
+    round_trip_slots: int | None = None
+    assumptions: list[str] = field(default_factory=list)
+    seed: int = 1
+
+    @property
+    def close_calls(self) -> list[Allocation]:
+        """Those that could change the answer."""
+        return [
+            each
+            for each in self.curve
+            if each.ci_low <= self.target < each.ci_high and each.n_rb <= (self.n_rb or each.n_rb)
+        ]

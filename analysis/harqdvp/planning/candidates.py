@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from harqdvp.store.parquet import read_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.building import changed, link_values
 from harqdvp.system.channel import Channel
+from harqdvp.system.checks import require
 from harqdvp.system.link import LINK_PARAMETERS, Link
 from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT, Point
 from harqdvp.tables.from_per_table import per_table_observations
@@ -106,6 +108,7 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
             with the error rates of the nearest point.
             Where points differ in one of those that is not given, the paper's value is taken.
     """
+    require(isinstance(source, str | PathLike), "source", "a path", source)
     source = Path(source)
     if unknown := set(values) - {*POINT_COLUMNS, *_TIMING}:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Short runs of `builtin` in which deep fades are drawn on purpose, and weighted back."""
+"""Episodes: runs of `builtin` in which deep fades can be drawn on purpose, and weighted back."""
 
 from typing import Any, NamedTuple
 
@@ -6,70 +6,93 @@ import numpy as np
 from numpy.random import Generator
 
 from harqdvp.simulators.builtin.radio_kernel import Radio, enter_block, receive, restart
-from harqdvp.support.arrays import Array
+from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.compiled import compiled_without_allocation, inlined
 from harqdvp.system.records import DISCARDED, DROPPED
 from harqdvp.system.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 
-# The weighted violations by cause, and then what the interval needs.
-TALLY = np.dtype(
+# Weighted violations by what became of the packet. The names are those of the causes.
+FATES = np.dtype(
     [(name, float) for name in ("overflow", "discards", "retransmissions", "queueing")]
-    + [(name, float) for name in ("squares", "hits", "weight_of_errors", "with_errors")]
+)
+SUMS = np.dtype(
+    [
+        ("episodes", np.int64),
+        ("squares", float),  # of each episode's weighted violations
+        ("hits", np.int64),  # the episodes that have any
+        ("with_errors", np.int64),
+        ("weight_of_errors", float),
+    ]
 )
 PROGRESS = np.dtype(
-    [(name, float) for name in ("weight", "tilt_from", "tilt_to", "last_risk", "is_error_free")]
+    [
+        ("weight", float),
+        ("tilt_from", np.int64),  # these three are slots
+        ("tilt_to", np.int64),
+        ("last_risk", float),
+        ("is_error_free", bool),
+    ]
 )
-_RISKY_TBLER = 0.02
-_CHANCE_AFTER_RISK = 0.5
+_RISKY_TBLER = 0.02  # From here on, a failure is likely enough to follow up.
 
 
 class Episode(NamedTuple):
     """Its packets are a warm-up, a lead-in, those that count, and some that come after them."""
 
+    backlog: int  # the first so many arrive together, to fill the queue
     tilt_from: int
     count_from: int
     count_to: int
+    packets: int
     tilt_after_slots: int  # past the last counted arrival
     risk_slots: int  # for so long after a likely failure, another fade would add to it
-    chance: float  # that any other block is tilted
+    chance_at_risk: float  # that a fade is tilted then
+    chance: float  # and at any other time
     longest_ms: float
     in_a_row: int  # the violations that make one event
     less_error_free: bool  # count only what the errors change
     moves_offset: bool
 
 
-class Fading(NamedTuple):
+class Player(NamedTuple):
     radio: Radio
     episode: Episode
-    state: Any
+    progress: Any  # a PROGRESS record, of the current episode
+
+
+class Tally(NamedTuple):
+    fates: Any  # a FATES record
+    sums: Any  # a SUMS record
+    by_batch: Floats  # the weighted violations of each batch, which take the episodes in turn
+    by_attempts: Floats  # the counted packets that made so many attempts
 
 
 @compiled_without_allocation
-def _redraw(fading: Fading, rng: Generator, slot: int) -> None:
-    radio, episode, state = fading
+def _redraw(player: Player, rng: Generator, slot: int) -> None:
+    radio, episode, progress = player
     chance = 0.0
-    if state["tilt_from"] <= slot <= state["tilt_to"]:
-        is_at_risk = slot - state["last_risk"] <= episode.risk_slots
-        chance = _CHANCE_AFTER_RISK if is_at_risk else episode.chance
-    state["weight"] *= enter_block(radio, rng, slot, chance)
+    if progress["tilt_from"] <= slot <= progress["tilt_to"]:
+        is_at_risk = slot - progress["last_risk"] <= episode.risk_slots
+        chance = episode.chance_at_risk if is_at_risk else episode.chance
+    progress["weight"] *= enter_block(radio, rng, slot, chance)
 
 
 @inlined
 def _transmit(
-    fading: Fading, rng: Generator, slot: int, attempt: int, earlier: float
+    player: Player, rng: Generator, slot: int, attempt: int, earlier: float
 ) -> tuple[float, float, float]:
-    if fading.state["is_error_free"]:
+    if player.progress["is_error_free"]:
         return 0.0, 0.0, 0.0
-    if slot >= fading.radio.block["ends"]:
-        _redraw(fading, rng, slot)
-    sinr_db, tbler, combined = receive(fading.radio, attempt, earlier)
+    if slot >= player.radio.block["ends"]:
+        _redraw(player, rng, slot)
+    sinr_db, tbler, combined = receive(player.radio, attempt, earlier)
     if tbler > _RISKY_TBLER:
-        fading.state["last_risk"] = slot
+        player.progress["last_risk"] = slot
     return sinr_db, tbler, combined
 
 
 @inlined
-def _count(packets: Array, episode: Episode, weight: float, sums: Any) -> int:
+def _count(packets: Array, episode: Episode, weight: float, fates: Any) -> int:
     events = run = 0
     for index in range(episode.count_from - episode.in_a_row + 1, episode.count_to):
         packet = packets[index]
@@ -77,14 +100,28 @@ def _count(packets: Array, episode: Episode, weight: float, sums: Any) -> int:
         if run >= episode.in_a_row:
             events += 1
             if packet["outcome"] == DROPPED:
-                sums["overflow"] += weight
+                fates["overflow"] += weight
             elif packet["outcome"] == DISCARDED:
-                sums["discards"] += weight
+                fates["discards"] += weight
             elif packet["attempts"] > 1:
-                sums["retransmissions"] += weight
+                fates["retransmissions"] += weight
             else:
-                sums["queueing"] += weight
+                fates["queueing"] += weight
     return events
+
+
+@inlined
+def _begin(packets: Array, rules: SlotRules, player: Player, rng: Generator) -> None:
+    """Anywhere in the calendar, and anywhere in a fade."""
+    radio, episode, progress = player
+    stride = 1 if episode.moves_offset else max(1, rules.traffic_period)
+    draw_arrivals(packets, rules, rng, stride * int(rng.random() * len(rules.use)))
+    for index in range(episode.backlog):
+        packets[index]["arrival_slot"] = packets[episode.backlog]["arrival_slot"]
+    progress["weight"], progress["last_risk"] = 1.0, -np.inf
+    progress["tilt_from"] = packets[episode.tilt_from]["arrival_slot"]
+    progress["tilt_to"] = packets[episode.count_to - 1]["arrival_slot"] + episode.tilt_after_slots
+    restart(radio, rng.random())
 
 
 @compiled_without_allocation
@@ -94,33 +131,32 @@ def play_episodes(
     no_transmissions: Array,
     rules: SlotRules,
     rings: Rings,
-    fading: Fading,
+    player: Player,
     rng: Generator,
-    sums: Any,
+    tally: Tally,
 ) -> None:
-    radio, episode, state = fading
+    episode, progress, sums = player.episode, player.progress, tally.sums
     for _ in range(episodes):
-        # Begin anywhere in the calendar, and in a block.
-        stride = 1 if episode.moves_offset else max(1, rules.traffic_period)
-        draw_arrivals(packets, rules, rng, stride * int(rng.random() * len(rules.use)))
-        state["weight"], state["last_risk"] = 1.0, -np.inf
-        restart(radio, rng.random())
-        state["tilt_from"] = packets[episode.tilt_from]["arrival_slot"]
-        state["tilt_to"] = packets[episode.count_to - 1]["arrival_slot"] + episode.tilt_after_slots
+        _begin(packets, rules, player, rng)
         events = 0
-        for error_free in range(2):
-            state["is_error_free"] = error_free
-            serve(packets, no_transmissions, rules, rings, _transmit, fading, rng)
-            had_errors = False
-            for index in range(len(packets)):
-                had_errors |= packets[index]["attempts"] > 1
-            if episode.less_error_free and not (error_free or had_errors):
-                break
-            sums["weight_of_errors"] += state["weight"] * had_errors
-            sums["with_errors"] += had_errors
-            sign = 1 - 2 * error_free
-            events += sign * _count(packets, episode, sign * state["weight"], sums)
+        for sign in (1, -1):  # the same arrivals with errors, and then with none
+            progress["is_error_free"] = sign < 0
+            serve(packets, no_transmissions, rules, rings, _transmit, player, rng)
+            if sign > 0:
+                had_errors = False
+                for index in range(len(packets)):
+                    had_errors |= packets[index]["attempts"] > 1
+                    had_errors |= packets[index]["outcome"] == DISCARDED
+                if episode.less_error_free and not had_errors:
+                    break
+                sums["weight_of_errors"] += progress["weight"] * had_errors
+                sums["with_errors"] += had_errors
+            events += sign * _count(packets, episode, sign * progress["weight"], tally.fates)
             if not episode.less_error_free:
+                for index in range(episode.count_from, episode.count_to):
+                    tally.by_attempts[packets[index]["attempts"]] += 1
                 break
-        sums["squares"] += (state["weight"] * events) ** 2
+        tally.by_batch[sums["episodes"] % len(tally.by_batch)] += progress["weight"] * events
+        sums["episodes"] += 1
+        sums["squares"] += (progress["weight"] * events) ** 2
         sums["hits"] += events != 0

@@ -20,11 +20,13 @@ _TRIED_RATES = np.geomspace(1e-2, 3e2, 10)  # λ, times the SINR aimed at
 
 
 @lru_cache(maxsize=4)
-def profiles_for(n_rb: int, channel: str, numerology: int) -> tuple[Floats, Array]:
+def profiles_for(
+    n_rb: int, channel: str, numerology: int, seed: tuple[int, ...] = ()
+) -> tuple[Floats, Array]:
     """As `subband_fading`, with more profiles where they are cheap."""
     few = subband_fading(n_rb, np.random.default_rng(0), channel, numerology, 2)
     count = next(count for most, count in _PROFILES_BY_SUBBANDS if few[1].shape[1] <= most)
-    return subband_fading(n_rb, np.random.default_rng(n_rb), channel, numerology, count)
+    return subband_fading(n_rb, np.random.default_rng([n_rb, *seed]), channel, numerology, count)
 
 
 def _log_z_by_profile(rates: Floats, direct: Floats, overlap: Array, power: Floats) -> Floats:

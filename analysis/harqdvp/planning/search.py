@@ -1,110 +1,119 @@
-"""The searches of `plan`: over allocations, over the SNR, and over changes to the cell."""
+"""The searches of `plan`: over allocations, and over the SNR."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from harqdvp.planning.answer import Change
-from harqdvp.planning.tail import Effort, Question, Tail, estimate_tail
+from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.request import Request
+from harqdvp.planning.tail import Effort, estimate_tail, refined_tails
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.support.errors import InputError
-from harqdvp.system.building import changed
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
 ROUGH, FINE = Effort(0.2, 1e6), Effort(0.07, 4e6)
-_PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
-_SNR_STEPS = 14
-_WORTH_A_CHANGE = 0.7
+_FOR_A_SLOPE = Effort(0.1, 1e6)
+_PACKETS_TO_DECIDE, _PACKETS_FOR_AN_ASIDE = 2e7, 2e6
+# Sampling stops at the first look that is clear, so a look needs more than its 95% interval.
+_DECISIVE = 1.4
+_UNRESOLVED = 1.25  # An upper limit so far over the target promises nothing, whatever the estimate.
+_WIDER = 1.4  # from one allocation to the next, once the MCS can fall no further
+_SNR_STEPS, _SNR_TRIES = 14, 30
+_SHOWN_AROUND_DB = (-3, 3)
+_SNR_WITHIN_DB, _MOST_STEP_DB = 0.2, 20
+_USUAL_SLOPE, _FLATTEST_SLOPE = -0.2, -0.02  # of the DVP, in decades a dB
 
-
-def with_radio(question: Question, **values: Any) -> Question:
-    return replace(question, radio={**question.radio, **values})
+Tried = tuple[Question, Tail]
 
 
 @dataclass(frozen=True)
 class Search:
     fit: BuiltinParameters
     target: float
+    seed: int
     tick: Callable[[], None]  # called for each DVP
 
     def tail(self, question: Question, effort: Effort = ROUGH) -> Tail:
         self.tick()
-        return estimate_tail(question, self.fit, effort)
+        return estimate_tail(question, self.fit, effort, self.seed)
 
-    def decided(self, question: Question, first: Effort = ROUGH) -> Tail:
-        """With more effort where the first leaves open whether the target is met."""
-        tail = self.tail(question, first)
-        return self.tail(question, FINE) if tail.low <= self.target <= tail.high else tail
+    def meets(self, tail: Tail) -> bool:
+        return tail.dvp <= self.target and tail.high <= _UNRESOLVED * self.target
 
-    def first_that_meets(self, options: list[Question]) -> Question | None:
-        quick = replace(ROUGH, clear_of=self.target)
-        return next((q for q in options if self.decided(q, quick).dvp <= self.target), None)
+    def decided(self, question: Question, is_aside: bool = False) -> Tail:
+        """Sampled until it is clear of the target, or for as long as can be afforded.
 
-    def lowest_snr(self, question: Question, known: Tail | None = None) -> float | None:
-        """Where the DVP crosses the target, to about 0.2 dB. None if it never does."""
+        Of an aside, only the verdict is shown.
+        """
+        self.tick()
+        most = _PACKETS_FOR_AN_ASIDE if is_aside else _PACKETS_TO_DECIDE
+        return next(
+            tail
+            for tail in refined_tails(question, self.fit, self.seed)
+            if tail.packets >= most
+            or (tail.is_clear_of(self.target, _DECISIVE) and (is_aside or ROUGH.is_enough(tail)))
+        )
+
+    def fewest_blocks(
+        self, request: Request, is_aside: bool = False, fade_factor: float = 1.0
+    ) -> list[Tried]:
+        """What was tried in order of size, up to the first that meets the target."""
+        tried: dict[int, Tried] = {}
+
+        def does_meet(n_rb: int) -> bool:
+            question = replace(request.at(n_rb), fade_factor=fade_factor)
+            tried[n_rb] = question, self.decided(question, is_aside)
+            return self.meets(tried[n_rb][1])
+
+        if any(map(does_meet, request.sizes)):
+            return list(tried.values())
+        # A wider allocation at the same MCS still meets more of the channel's frequencies.
+        misses, meets = request.sizes[-1], None
+        while not meets and misses < request.most_blocks and tried[misses][1].floor <= self.target:
+            wider = min(math.ceil(misses * _WIDER), request.most_blocks)
+            misses, meets = (misses, wider) if does_meet(wider) else (wider, None)
+        while meets and meets - misses > 1:
+            middle = (misses + meets) // 2
+            misses, meets = (misses, middle) if does_meet(middle) else (middle, meets)
+        return [tried[n_rb] for n_rb in sorted(tried) if n_rb <= (meets or misses)]
+
+    def crossing(
+        self, question: Question, known: Tail | None = None, seen: list[Tried] | None = None
+    ) -> float | None:
+        """The SNR at which the DVP crosses the target. None if it never does."""
         meets, misses = math.inf, -math.inf
         snr, last = question.point.snr_db, None
         for _ in range(_SNR_STEPS):
-            tail = known or self.tail(with_radio(question, snr_db=snr), Effort(0.1, 1e6))
+            tail = known or self.tail(question.with_radio(snr_db=snr), _FOR_A_SLOPE)
+            if seen is not None:
+                seen.append((question.with_radio(snr_db=snr), tail))
             known, excess = None, math.log10(max(tail.dvp, self.target * 1e-6) / self.target)
             meets, misses = (snr, misses) if excess <= 0 else (meets, snr)
-            # The DVP falls by a decade for every 10 dB, or faster.
-            slope = (excess - last[1]) / (snr - last[0]) if last and snr != last[0] else -0.2
-            step = max(-20, min(-excess / min(slope, -0.02), 20))
-            if (abs(excess) < 0.05 and abs(step) < 0.3) or meets - misses < 0.2:
+            slope = (
+                (excess - last[1]) / (snr - last[0]) if last and snr != last[0] else _USUAL_SLOPE
+            )
+            step = max(-_MOST_STEP_DB, min(-excess / min(slope, _FLATTEST_SLOPE), _MOST_STEP_DB))
+            if (abs(excess) < 0.05 and abs(step) < 0.3) or meets - misses < _SNR_WITHIN_DB:
                 return max(misses, min(snr + step, meets))
-            if meets == LOWEST_SNR_DB or misses == HIGHEST_SNR_DB:
+            if misses >= HIGHEST_SNR_DB:
                 return None
-            last, snr = (snr, excess), max(LOWEST_SNR_DB, min(snr + step, HIGHEST_SNR_DB))
+            if meets <= LOWEST_SNR_DB:
+                return meets
+            last, snr = (snr, excess), max(LOWEST_SNR_DB, min(round(snr + step, 1), HIGHEST_SNR_DB))
             if not misses < snr < meets:
-                snr = (misses + meets) / 2
-        return meets if meets - misses < math.inf else None
+                snr = round((misses + meets) / 2, 2)
+        return meets if meets < math.inf else None
 
-    def best_change(self, question: Question, dvp: float) -> Change | None:
-        """One to the frame or the grants if any helps, and else one to the radio."""
-        for changes in (_frame_changes(question), _other_changes(question)):
-            tried = []
-            for description, values in changes:
-                try:
-                    tried.append(
-                        Change(description, values, self.tail(_changed(question, values)).dvp)
-                    )
-                except InputError:  # such as a traffic period that the new slot does not divide
-                    continue
-            best = min(tried, key=lambda change: change.dvp, default=None)
-            if best and best.dvp < _WORTH_A_CHANGE * dvp:
-                return best
-        return None
-
-
-def _changed(question: Question, values: dict[str, Any]) -> Question:
-    of_link = {name: value for name, value in values.items() if name != "snr_db"}
-    of_radio = {name: value for name, value in values.items() if name == "snr_db"}
-    return replace(with_radio(question, **of_radio), link=changed(question.link, of_link))
-
-
-def _frame_changes(question: Question) -> Iterator[tuple[str, dict[str, Any]]]:
-    link = question.link
-    if link.access != "standing":
-        yield "grant-free access", {"access": "standing"}
-        if link.sr_period > 1:
-            yield "a request period of one slot", {"sr_period": 1}
-    if link.grant_period > 1:
-        yield "a grant in every slot", {"grant_period": 1}
-    for pattern in _PATTERNS if "tdd" in link.beyond_the_paper else ():
-        if pattern != link.tdd:
-            yield f"the pattern {pattern}", {"tdd": pattern}
-
-
-def _other_changes(question: Question) -> Iterator[tuple[str, dict[str, Any]]]:
-    link = question.link
-    if link.cs_period and link.cs_period < 2560:
-        yield "a control-signal period of 2560 slots", {"cs_period": 2560}
-    if link.numerology < 2 and link.traffic_offset is None:
-        values: dict[str, Any] = {"numerology": link.numerology + 1}
-        if not link.traffic_period_ms:  # the same packets a second
-            values["arrival_prob"] = link.arrival_prob / 2
-        yield "slots half as long", values
-    if question.point.snr_db < HIGHEST_SNR_DB:
-        yield "6 dB more SNR", {"snr_db": question.point.snr_db + 6}
+    def lowest_snr(self, question: Question) -> list[Tried]:
+        """What was tried. The last clearly meets the target, or else has the highest SNR."""
+        seen: list[Tried] = []
+        snr_db = self.crossing(question, seen=seen)
+        for tries in range(_SNR_TRIES):
+            if snr_db is None or snr_db >= HIGHEST_SNR_DB:
+                break
+            snr_db = round(snr_db + tries / 10, 1)
+            found = question.with_radio(snr_db=snr_db)
+            if (tail := self.tail(found, FINE)).high <= self.target:
+                around = (found.with_radio(snr_db=round(snr_db + by, 1)) for by in _SHOWN_AROUND_DB)
+                return [*seen, *((each, self.tail(each)) for each in around), (found, tail)]
+        best = question.with_radio(snr_db=HIGHEST_SNR_DB)
+        return [*seen, (best, self.decided(best))]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from harqdvp.support.errors import InputError
+from harqdvp.system.checks import is_number
 
 
 class Service(NamedTuple):
@@ -25,7 +26,7 @@ SERVICES = {
 
 
 def service(five_qi: int) -> Service:
-    if five_qi not in SERVICES:
+    if not is_number(five_qi) or five_qi not in SERVICES:
         known = ", ".join(map(str, SERVICES))
-        raise InputError(f"5QI {five_qi} is unknown; the delay-critical ones are {known}")
+        raise InputError(f"5QI {five_qi!r} is unknown; the delay-critical ones are {known}")
     return SERVICES[five_qi]

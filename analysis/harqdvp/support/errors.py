@@ -1,5 +1,9 @@
 """The errors and warnings that harqdvp raises on purpose."""
 
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
 
 class HarqDvpError(Exception):
     """A failure with a message for the user; the command line prints it with no traceback."""
@@ -7,6 +11,14 @@ class HarqDvpError(Exception):
 
 class InputError(HarqDvpError, ValueError):
     """A parameter, an experiment or a file is not valid."""
+
+
+class UnknownKeyError(InputError, TypeError):
+    """A keyword that does not exist, which Python by itself calls a TypeError."""
+
+    @classmethod
+    def of(cls, unknown: Iterable[str], known: Iterable[str]) -> "UnknownKeyError":
+        return cls(f"unknown key {min(unknown)!r}; a link has {', '.join(known)}")
 
 
 class TooLargeError(InputError):
@@ -19,3 +31,14 @@ class NewerFormatError(InputError):
 
 class HarqDvpWarning(UserWarning):
     """A result was computed, but an assumption behind it does not hold."""
+
+
+@contextmanager
+def without_other_methods() -> Iterator[None]:
+    """For a caller that has no `queue-sim`: take it out of the solver's hints."""
+    try:
+        yield
+    except HarqDvpError as error:
+        hint = re.sub(r"use queue-sim, or a", "use a", str(error))
+        error.args = (re.sub(r"; use queue-sim$|use queue-sim, (or )?", "", hint),)
+        raise

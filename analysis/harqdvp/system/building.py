@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from harqdvp.support.errors import InputError
+from harqdvp.support.errors import InputError, UnknownKeyError
 from harqdvp.system.checks import as_declared, require
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, Link
 from harqdvp.system.parts import DECLARED
@@ -12,7 +12,7 @@ from harqdvp.system.parts.cell import require_same_slot
 from harqdvp.system.parts.harq import ATTEMPTS
 from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.point import FIRST_COLUMNS, PARAMETERS, Point
-from harqdvp.system.presets import CELL_PRESETS
+from harqdvp.system.presets import CELL_PRESETS, PRESET_ROUND_TRIP
 
 SIMULATED_ROUND_TRIP = 3  # 5G-LENA's shortest, which `builtin` has too
 NO_ERRORS = (0.0,) * ATTEMPTS  # for a radio to replace
@@ -42,10 +42,12 @@ def _overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
 def stated_values(given: Mapping[str, Any], preset: str | None = None) -> dict[str, Any]:
     """What the user has said of the link, by its keys and by the preset."""
     if unknown := set(given) - {*LINK_KEYS, "persistent"}:
-        raise InputError(f"unknown key {min(unknown)!r}; a link has {', '.join(LINK_KEYS)}")
+        raise UnknownKeyError.of(unknown, LINK_KEYS)
     known = f"one of {', '.join(CELL_PRESETS)}"
     require(preset in (None, *CELL_PRESETS), "cell_preset", known, preset)
-    values = dict(CELL_PRESETS[preset]) if preset else {}
+    values = {}
+    if preset:
+        values = CELL_PRESETS[preset] | {"feedback_slots": feedback_for(PRESET_ROUND_TRIP, given)}
     direction = as_declared(DECLARED["direction"], given.get("direction", "ul"))
     if direction == "dl":  # Only the uplink has requests.
         values.pop("access", None)

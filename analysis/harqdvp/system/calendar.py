@@ -5,6 +5,7 @@ docs/cells.md has the rules in words.
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -92,6 +93,7 @@ def distinct_offsets(link: Link) -> list[int]:
     return list(range(math.gcd(link.traffic_period_slots, math.lcm(*periods_of(link).values()))))
 
 
+@lru_cache(maxsize=2)
 def calendar_of(cell: Cell) -> Calendar:
     period = common_period(periods_of(cell), MAX_PERIOD)
     slots = np.arange(period)

@@ -1,6 +1,6 @@
 """The channel of the method `burst`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from harqdvp.system.checks import is_number, probabilities, require
@@ -27,6 +27,7 @@ class Channel:
 
     def __post_init__(self) -> None:
         shares = probabilities("shares", self.shares)
+        require(isinstance(self.per, Iterable), "per", "a vector for each class", self.per)
         per = tuple(probabilities("per", rates) for rates in self.per)
         require(abs(sum(shares) - 1) < 1e-6, "shares", "probabilities that sum to 1", shares)
         same_shape = len(per) == len(shares) and len({len(rates) for rates in per}) == 1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from harqdvp.support.errors import InputError
@@ -21,7 +21,7 @@ def require(holds: bool, name: str, allowed: str, value: object) -> None:
 
 
 def whole_number(name: str, value: float, least: int) -> int:
-    is_whole = isinstance(value, Integral) or (is_number(value) and value == int(value))
+    is_whole = is_number(value) and value == int(value)
     require(is_whole and value >= least, name, f"a whole number of at least {least}", value)
     return int(value)
 
@@ -46,6 +46,12 @@ def as_declared(declared: Parameter, value: Any, for_link: bool = False) -> Any:
     whole = "a whole number " * (declared.kind is int)
     require(bool(holds), declared.name, whole + allowed.text, value)
     return plain
+
+
+def checked_deadline(deadline_ms: float) -> float:
+    holds = is_number(deadline_ms) and deadline_ms > 0
+    require(holds, "the deadline", "a positive number of ms", deadline_ms)
+    return float(deadline_ms)
 
 
 def checked_deadlines(deadlines_ms: float | Iterable[float]) -> list[float]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import InitVar, field, make_dataclass
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
+from harqdvp.support.errors import UnknownKeyError
 from harqdvp.system.checks import as_declared, probabilities
 from harqdvp.system.parameter import part
 from harqdvp.system.parts import DECLARED
@@ -79,6 +81,14 @@ class Link(_Fields):
         >>> Link(per=(0.1, 0.01), arrival_prob=1 / 3, feedback_slots=1.5).round_trip_slots
         3
     """
+
+    if not TYPE_CHECKING:
+
+        @wraps(_Fields.__init__)
+        def __init__(self, *values, **named):
+            if unknown := named.keys() - {*_FIELDS, "_unstated"}:
+                raise UnknownKeyError.of(unknown, _FIELDS)
+            super().__init__(*values, **named)
 
     def _settle(self, unstated: Mapping[str, float]) -> None:
         values = vars(self)  # A frozen class is filled in through this.

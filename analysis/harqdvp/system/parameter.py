@@ -1,6 +1,7 @@
 """What a parameter's declaration says. The declarations themselves are in system/parts."""
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, dataclass_transform
 
@@ -22,6 +23,15 @@ def one_of(options: Collection[Any]) -> Range:
     return Range(f"one of {', '.join(map(str, options))}", lambda value: value in options)
 
 
+def plain_word(text: str) -> str:
+    return re.sub(r"[\s_]+", "-", text.strip().lower())
+
+
+def spelt(others: Mapping[str, str]) -> Callable[[str], str]:
+    """For a parameter whose values have other names too."""
+    return lambda text: others.get(plain_word(text), plain_word(text))
+
+
 @dataclass(kw_only=True)
 class Parameter:
     """All that is said of one parameter. Its name is that of its attribute in a part."""
@@ -39,7 +49,7 @@ class Parameter:
     help: str
     flag: str = ""  # if it is not the name with dashes
     aliases: tuple[str, ...] = ()  # other headers in the user's tables
-    tidy: Callable[[str], str] = str.lower  # for text: from what people type to its one spelling
+    tidy: Callable[[str], str] = plain_word  # from what people type to its one spelling
     # If the default stands for no value: the words for that. A Link then has None, and a Point
     # the default, as its columns hold no None.
     none: str = ""

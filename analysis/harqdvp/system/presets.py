@@ -1,10 +1,13 @@
-"""Cells that people run, as values of a link. All have slots of 0.5 ms."""
+"""Cells that people run, as values of a link."""
 
 from typing import Any
 
-_ASKS = {"numerology": 1, "access": "request-report"}
+PRESET_ROUND_TRIP = 3  # in slots, before K1, K2 and the frame's waits
+# A real sounding signal takes a symbol or two, and blocks no slot.
+_REAL = {"numerology": 1, "cs_period": None}
+_ASKS = _REAL | {"access": "request-report"}
 CELL_PRESETS: dict[str, dict[str, Any]] = {
     "srsran-default": _ASKS | {"tdd": "DDDDDDSUUU", "sr_period": 40, "k1": 4, "k2": 4},
     "srsran-tuned": _ASKS | {"tdd": "DDSU", "sr_period": 4, "k1": 2, "k2": 2},
-    "oai": {"numerology": 1, "tdd": "DDDSU"},
+    "oai": _REAL | {"tdd": "DDDSU"},
 }

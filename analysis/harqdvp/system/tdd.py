@@ -14,10 +14,11 @@ is_pattern = re.compile(rf"[DSUF]{{1,{MAX_SLOTS}}}").fullmatch
 
 def plain_pattern(text: str) -> str:
     """
-    >>> plain_pattern("dl|dl|s|ul|"), plain_pattern("ddsu")
-    ('DDSU', 'DDSU')
+    >>> plain_pattern("dl|dl|s|ul|"), plain_pattern("ddsu"), plain_pattern("7D1S2U")
+    ('DDSU', 'DDSU', 'DDDDDDDSUU')
     """
-    return re.sub(r"(?<=[DU])L(?=\||$)|[|\s]", "", text.upper())
+    letters = re.sub(r"(?<=[DU])L|[|\s,+-]", "", text.upper())
+    return re.sub(r"(?<!\d)(\d{1,3})([DSUF])", lambda run: int(run[1]) * run[2], letters)
 
 
 def require_usable(pattern: str, direction: str, cs_period: int | None) -> None:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.parameter import Range, at_least, between, declared, one_of, part
+from harqdvp.system.parameter import Range, at_least, between, declared, one_of, part, spelt
 from harqdvp.system.tdd import MAX_SLOTS, is_pattern, plain_pattern, require_usable
 
 SRS_PERIODS = (2, 4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640, 1280, 2560)  # of 5G-LENA
@@ -106,6 +106,7 @@ class Cell:
         label="Direction",
         short="{}",
         help="The direction of the data",
+        tidy=spelt({"uplink": "ul", "up": "ul", "downlink": "dl", "down": "dl"}),
     )
     k1: int = declared(
         default=0,
@@ -132,6 +133,7 @@ class Cell:
         label="Access",
         short="{}",
         help="How an uplink packet gets its grant",
+        tidy=spelt({"grant-free": "standing", "sr": "request", "sr-bsr": "request-report"}),
     )
     sr_period: int = declared(
         default=1,

@@ -1,0 +1,53 @@
+"""A DVP by cause: take away the blocked slot, then the other packets, and see what goes too."""
+
+import math
+from dataclasses import replace
+
+from harqdvp.models.capacity import is_overloaded
+from harqdvp.models.exact import causes_of
+from harqdvp.system import causes
+from harqdvp.system.building import changed
+from harqdvp.system.calendar import periods_of
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
+
+_LONE_LOAD = 1e-15
+_LONGEST_PERIOD_MS = 10_000
+_ROUNDING = 1e-9  # A smaller share is the difference of two equal DVPs.
+
+
+def _alone(link: Link, deadline_ms: float) -> Link:
+    """A packet that meets no other. At a fixed offset, it keeps its places in the frame."""
+    if link.traffic_offset is None or link.traffic_period_ms is None:
+        return changed(link, {"arrival_prob": _LONE_LOAD})
+    period_ms, calendar = link.traffic_period_ms, math.lcm(*periods_of(link).values())
+    wanted = min(math.ceil(2 * deadline_ms / period_ms), int(_LONGEST_PERIOD_MS / period_ms))
+    # A multiple that shares no factor with the calendar meets the same slots.
+    times = next(n for n in range(wanted, 0, -1) if math.gcd(n, calendar) == 1)
+    return replace(link, traffic_period_ms=times * period_ms)
+
+
+def split_by_cause(
+    link: Link, deadline_ms: float, channel: Channel | None = None
+) -> dict[str, float]:
+    """Shares of all packets, largest first. Together they are the DVP."""
+    if link.slots_within(deadline_ms) == 0:
+        return {causes.DEADLINE: 1.0}
+    if not (total := (whole := causes_of(link, deadline_ms, channel)).dvp):
+        return {}
+    unblocked = replace(link, cs_period=None)
+    lone = causes_of(_alone(unblocked, deadline_ms), deadline_ms, channel)
+    parts = {
+        causes.DISCARDS: lone.discard,
+        causes.RETRANSMISSIONS: lone.late,
+        causes.SLOT_WAIT: lone.slot_wait,
+        causes.GRANT_WAIT: lone.grant_wait,
+    }
+    if is_overloaded(link, channel):
+        parts[causes.OVERLOAD] = total - lone.dvp
+    else:
+        queued = causes_of(unblocked, deadline_ms, channel) if link.cs_period else whole
+        parts[causes.BLOCKED_SLOT] = total - queued.dvp
+        parts[causes.OVERFLOW] = queued.overflow
+        parts[causes.QUEUEING] = queued.dvp - queued.overflow - lone.dvp
+    return causes.scaled_to(total, {n: p for n, p in parts.items() if p > _ROUNDING * total})

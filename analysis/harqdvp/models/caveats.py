@@ -1,0 +1,53 @@
+"""What every answer about a link must say, where it applies."""
+
+import warnings
+
+from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
+from harqdvp.support.errors import HarqDvpWarning
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
+from harqdvp.system.ue_timing import timing_caveats
+
+# Where the rule for requests gives 5G-LENA's slot for 95% of the packets; see docs/cells.md.
+_REQUESTS_MOST_LOAD, _REQUESTS_LEAST_PERIOD_MS = 0.003, 50
+_REQUESTS_MOST_PER, _REQUESTS_LEAST_DVP = 0.04, 0.05
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HarqDvpWarning, stacklevel=3)
+
+
+def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[str]:
+    """`dvp` is the lowest that the answer has."""
+    if not link.asks_for_grants:
+        return []
+    period_ms = link.traffic_period_ms
+    outside = {
+        f"traffic more often than every {_REQUESTS_LEAST_PERIOD_MS} ms, where it is mostly too"
+        " cautious": period_ms and period_ms < _REQUESTS_LEAST_PERIOD_MS,
+        f"over {_REQUESTS_MOST_LOAD:g} packets a slot, where it is mostly too cautious": (
+            not period_ms and link.arrival_prob > _REQUESTS_MOST_LOAD
+        ),
+        f"a first error rate over {_REQUESTS_MOST_PER:g}, where it is too good": (
+            first_per > _REQUESTS_MOST_PER
+        ),
+        f"a DVP under {_REQUESTS_LEAST_DVP:g}, where 5G-LENA's was 3 times as high": (
+            dvp < _REQUESTS_LEAST_DVP
+        ),
+    }
+    if reasons := [reason for reason, applies in outside.items() if applies]:
+        return [f"the model of requests is not validated for {'; or for '.join(reasons)}"]
+    return []
+
+
+def warn_about(link: Link, channel: Channel | None = None) -> None:
+    if is_overloaded(link, channel):
+        warn(overload_in_words(link, capacity(link, channel)))
+    for caveat in timing_caveats(link):
+        warn(caveat)
+
+
+def warn_about_requests(link: Link, channel: Channel | None, lowest_dvp: float) -> None:
+    classes = zip(channel.shares, channel.per, strict=True) if channel else [(1.0, link.per)]
+    for caveat in request_caveats(link, sum(s * per[0] for s, per in classes), lowest_dvp):
+        warn(caveat)

@@ -1,0 +1,80 @@
+"""The mean and the usual percentiles of a link's delay, as people measure them."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from harqdvp.models.exact import DelayDistribution, distribution_within
+from harqdvp.models.queue_sim import simulated_runs
+from harqdvp.support.errors import HarqDvpError
+from harqdvp.system.calendar import calendar_of
+from harqdvp.system.channel import Channel
+from harqdvp.system.link import Link
+from harqdvp.system.ue_timing import outstanding
+
+LEVELS = (0.5, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
+_UNSETTLED = 1e-6  # The packets that are still under way then change no figure.
+_QUICK_OUTSTANDING = 4  # With more retransmissions under way, a long horizon takes minutes.
+_LONGEST_SLOTS = 100_000
+_SIMULATED_PACKETS, _LEAST_BEYOND = 200_000, 200  # past a percentile, for it to be given
+_ROUNDING = 1e-9
+
+
+class DelaySummary(NamedTuple):
+    method: str
+    mean_ms: float | None  # of the delivered packets
+    percentiles_ms: dict[float, float]  # by level, where known; infinite where more are lost
+    lost: float | None
+
+
+def _summary(method: str, delay: DelayDistribution, least_beyond: float = 0.0) -> DelaySummary:
+    is_settled, lost = delay.tail <= _UNSETTLED, delay.discarded + delay.dropped
+    later = np.append(np.cumsum(delay.probabilities[:0:-1])[::-1], 0) + delay.tail + lost
+    percentiles = {}
+    for level in (level for level in LEVELS if 1 - level >= least_beyond - _ROUNDING):
+        if (meets := later <= (1 - level) * (1 + _ROUNDING)).any():
+            percentiles[level] = float(delay.delays_ms[meets.argmax()])
+        elif is_settled or lost > 1 - level:
+            percentiles[level] = math.inf
+    has_mean = is_settled and not math.isnan(delay.mean_ms)
+    return DelaySummary(
+        method, delay.mean_ms if has_mean else None, percentiles, lost if is_settled else None
+    )
+
+
+def _solved(link: Link, channel: Channel | None) -> DelayDistribution:
+    """To a horizon that doubles, from that of a lone packet."""
+    calendar = calendar_of(link)
+    sent = calendar.first_chance(arrivals := np.arange(calendar.period))
+    for _ in link.per[1:]:
+        sent = calendar.retransmission(sent)
+    slots = 2 * int(np.max(sent - arrivals) + 1)
+    while True:
+        delay = distribution_within(link, channel, link.delay_ms(slots))
+        if delay.tail <= _UNSETTLED or (slots := 2 * slots) > _LONGEST_SLOTS:
+            return delay
+
+
+def _simulated(link: Link, seed: int) -> DelayDistribution:
+    delays = np.concatenate(
+        [run["delay_ms"].astype(float) for _, run in simulated_runs(link, _SIMULATED_PACKETS, seed)]
+    )
+    slots = np.rint((delays[~np.isnan(delays)] - link.delay_ms(0)) / link.slot_ms).astype(int)
+    shares = np.bincount(slots, minlength=1) / len(delays)
+    return DelayDistribution(link, shares, 0.0, 1 - len(slots) / len(delays), 0.0)
+
+
+def summarise(
+    link: Link, channel: Channel | None, horizon_ms: float, seed: int = 1, simulates: bool = False
+) -> DelaySummary:
+    """Solved where that is quick. Elsewhere simulated, or with a channel solved to the horizon."""
+    method = "burst" if channel else "exact"
+    is_quick = outstanding(link) <= _QUICK_OUTSTANDING or (link.jams and not channel)
+    if is_quick and (link.jams or not simulates):
+        with suppress(HarqDvpError):
+            return _summary(method, _solved(link, channel))
+    if channel:
+        return _summary(method, distribution_within(link, channel, horizon_ms))
+    return _summary("queue-sim", _simulated(link, seed), _LEAST_BEYOND / _SIMULATED_PACKETS)

@@ -1,0 +1,97 @@
+"""If nothing meets the target: the one change that helps most, and what to allocate under it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from harqdvp.planning.answer import Change
+from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.request import Request
+from harqdvp.planning.search import HIGHEST_SNR_DB, Search
+from harqdvp.support.errors import InputError
+from harqdvp.system import causes
+from harqdvp.system.ue_timing import timing_caveats
+
+_PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
+_WORTH_A_CHANGE = 0.7
+_AS_GOOD = 1.3  # Among changes this close, the first is taken, as it costs the cell least.
+_HIGHEST_NUMEROLOGY = 2  # below 7 GHz
+_MORE_SNR_DB = 6
+_LONGER_QUEUE = 4
+
+Changes = Iterator[tuple[str, dict[str, Any]]]
+
+
+def _frame_changes(request: Request, tail: Tail) -> Changes:
+    link = request.question.link
+    if causes.BLOCKED_SLOT in tail.causes:
+        yield "no blocked slot", {"cs_period": None}
+    if causes.OVERFLOW in tail.causes:
+        yield "a longer queue", {"queue_size": link.queue_size * _LONGER_QUEUE}
+    if link.asks_for_grants:
+        yield "grant-free access", {"access": "standing"}
+        if link.sr_period > 1:
+            yield "a request period of one slot", {"sr_period": 1}
+    if link.grant_period > 1:
+        yield "a grant in every slot", {"grant_period": 1}
+    for pattern in _PATTERNS if "tdd" in link.beyond_the_paper else ():
+        if pattern != link.tdd:
+            yield f"the pattern {pattern}", {"tdd": pattern}
+
+
+def _other_changes(request: Request, tail: Tail) -> Changes:
+    link, point = request.question.link, request.question.point
+    if link.cs_period and causes.BLOCKED_SLOT not in tail.causes:
+        yield "no blocked slot", {"cs_period": None}
+    if link.numerology < _HIGHEST_NUMEROLOGY and link.traffic_offset is None:
+        values: dict[str, Any] = {"numerology": link.numerology + 1}
+        if "slot_ms" in request.given:
+            values["slot_ms"] = link.slot_ms / 2
+        if not link.traffic_period_ms:  # the same packets a second
+            values["arrival_prob"] = float(f"{link.arrival_prob / 2:.4g}")
+        yield "slots half as long", values
+    if not request.finds_snr and point.snr_db < HIGHEST_SNR_DB:
+        yield f"{_MORE_SNR_DB} dB more SNR", {"snr_db": round(point.snr_db + _MORE_SNR_DB, 6)}
+
+
+def _tried(
+    search: Search, request: Request, changes: Changes, fixed: dict[str, Any]
+) -> Iterator[tuple[Tail, str, dict[str, Any]]]:
+    caveats = len(timing_caveats(request.question.link))
+    for description, values in changes:
+        try:
+            changed = request.changed(fixed | values)
+            if len(timing_caveats(changed.question.link)) <= caveats:
+                yield search.tail(changed.at(changed.sizes[0])), description, values
+        except InputError:  # such as a pattern whose only uplink slot is blocked
+            continue
+
+
+def best_change(search: Search, request: Request, best: Question, tail: Tail) -> Change | None:
+    """One to the frame or the grants if any helps, and else one to the radio.
+
+    Its DVP is what `plan` answers when it is given the change's values.
+    """
+    fixed: dict[str, Any] = {} if "n_rb" in request.given else {"n_rb": best.point.n_rb}
+    fixed |= {"snr_db": best.point.snr_db} if request.finds_snr else {}
+    for changes in (_frame_changes(request, tail), _other_changes(request, tail)):
+        tried = list(_tried(search, request, changes, fixed))
+        if not tried:
+            continue
+        lowest = min(each[0].dvp for each in tried)
+        found, description, values = next(e for e in tried if e[0].dvp <= _AS_GOOD * lowest)
+        if found.dvp > _WORTH_A_CHANGE * tail.dvp:
+            continue
+        changed = request.changed(values)
+        if found.floor <= search.target:  # Then see how little it needs.
+            question, least = (
+                search.lowest_snr(changed.at(best.point.n_rb))
+                if request.finds_snr
+                else search.fewest_blocks(changed, is_aside=True)
+            )[-1]
+            if search.meets(least):
+                fixed = {name: getattr(question.point, name) for name in fixed}
+        changed = request.changed(values := values | fixed)
+        final = search.decided(question := changed.at(changed.sizes[0]))
+        point = question.point
+        return Change(description, values, final.dvp, point.n_rb, point.mcs, search.meets(final))
+    return None

@@ -1,0 +1,45 @@
+"""One DVP that `plan` needs, and its estimate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from harqdvp.system.building import point_of
+from harqdvp.system.link import Link
+from harqdvp.system.point import Point
+
+
+@dataclass(frozen=True)
+class Question:
+    radio: Mapping[str, Any]  # the parameters that no link has
+    link: Link  # for the slot rules; its error rates are 0
+    deadline_ms: float
+    in_a_row: int = 1
+    fade_factor: float = 1.0  # on the length of a fading block
+
+    @cached_property
+    def point(self) -> Point:
+        return point_of(self.link, self.radio)
+
+    def with_radio(self, **values: Any) -> "Question":
+        return replace(self, radio={**self.radio, **values})
+
+
+@dataclass(frozen=True)
+class Tail:
+    """A DVP with its 95% interval."""
+
+    dvp: float
+    low: float
+    high: float
+    causes: dict[str, float] = field(default_factory=dict)
+    floor: float = 0.0  # what no radio can lower
+    packets: int = 0  # that were played for it
+    first_per: float = 0.0  # roughly
+    overload: str | None = None  # in words
+
+    def is_clear_of(self, target: float, widened: float = 1.0) -> bool:
+        """Whether the target lies outside the interval, made so many times as wide."""
+        low, high = (self.dvp + widened * (limit - self.dvp) for limit in (self.low, self.high))
+        return self.floor > target or not low <= target < high

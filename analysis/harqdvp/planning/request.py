@@ -1,0 +1,157 @@
+"""What the user asks of `plan`: checked, and filled in from the 5QI and the defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from harqdvp.models.caveats import warn
+from harqdvp.planning.answer import LOWEST_CHECKED, LOWEST_TARGET
+from harqdvp.planning.question import Question
+from harqdvp.planning.services import service
+from harqdvp.support.errors import InputError
+from harqdvp.system import mcs as mcs_rules
+from harqdvp.system.building import NO_ERRORS, SIMULATED_ROUND_TRIP, build_link, feedback_for
+from harqdvp.system.checks import as_declared, is_number, require, whole_number
+from harqdvp.system.link import LINK_KEYS, Link
+from harqdvp.system.link_words import assumptions_of
+from harqdvp.system.parts import DECLARED
+from harqdvp.system.parts.cell import NUMEROLOGIES, numerology_of, slot_ms_of
+from harqdvp.system.targets import checked_target
+
+MOST_SURVIVED = 10
+LONGEST_DEADLINE_MS = 1000
+RADIO_KEYS = ("channel", "channel_update_ms", "combining")
+_TYPICAL_SNR_DB = 20.0  # where the search for the lowest begins
+_TRAFFIC_KEYS = {"arrival_prob", "traffic_period_ms"}
+
+
+def _from_service(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The values that a 5QI fills in, and what that assumes."""
+    if (five_qi := given.get("five_qi")) is None:
+        return {}, []
+    promised, assumed = service(five_qi), []
+    values: dict[str, Any] = {
+        "deadline_ms": promised.budget_ms - promised.core_ms,
+        "target": promised.error_rate,
+        "packet_bytes": promised.burst_bytes,
+    }
+    if "deadline_ms" not in given:
+        assumed.append(
+            f"that the core takes {promised.core_ms:g} of 5QI {five_qi}'s {promised.budget_ms:g} ms"
+        )
+        if not promised.is_core_confirmed:
+            warn(f"the core's share of 5QI {five_qi} is assumed to be {promised.core_ms:g} ms")
+    if not _TRAFFIC_KEYS & set(given):
+        values["traffic_period_ms"] = promised.budget_ms
+        assumed.append(
+            f"one burst in each delay budget of {promised.budget_ms:g} ms (--traffic-period-ms)"
+        )
+    return values, assumed
+
+
+def _link(values: Mapping[str, Any]) -> Link:
+    given = {name: values[name] for name in LINK_KEYS if name in values}
+    if "slot_ms" in given and "numerology" not in given:  # The fading needs the subcarriers' width.
+        slots = ", ".join(f"{slot_ms_of(mu):g}" for mu in NUMEROLOGIES)
+        numerology = numerology_of(given["slot_ms"])
+        require(numerology is not None, "slot_ms", f"one of {slots}", given["slot_ms"])
+        given["numerology"] = numerology
+    timing = {"feedback_slots": feedback_for(SIMULATED_ROUND_TRIP, given)}
+    return build_link(NO_ERRORS, given, values.get("cell_preset"), timing)
+
+
+def _deadline(link: Link, deadline_ms: float) -> float:
+    holds = is_number(deadline_ms) and 0 < deadline_ms <= LONGEST_DEADLINE_MS
+    require(holds, "the deadline", f"above 0 and at most {LONGEST_DEADLINE_MS} ms", deadline_ms)
+    if link.slots_within(deadline_ms) == 0:
+        raise InputError(
+            f"a deadline of {deadline_ms:g} ms is under one transmission, which takes"
+            f" {link.delay_ms(0):g} ms"
+        )
+    return float(deadline_ms)
+
+
+def _target(target: float) -> float:
+    if (target := checked_target(target)) < LOWEST_TARGET:
+        raise InputError(
+            f"a target of {target:g} is below what harqdvp can resolve, which is {LOWEST_TARGET:g}"
+        )
+    if target < LOWEST_CHECKED:
+        warn(f"DVPs below {LOWEST_CHECKED:g} have not been checked against plain simulation")
+    return target
+
+
+def _in_a_row(link: Link, survive: int) -> int:
+    survive = whole_number("survive", survive, 0)
+    require(survive <= MOST_SURVIVED, "survive", f"at most {MOST_SURVIVED}", survive)
+    if survive and not link.traffic_period_ms:
+        raise InputError("survive is for periodic traffic; give traffic_period_ms")
+    return survive + 1
+
+
+def _packet_bytes(size: int) -> int:
+    most = mcs_rules.transport_block_bits(len(mcs_rules.EFFICIENCY) - 1, mcs_rules.MAX_BLOCKS) // 8
+    most -= mcs_rules.HEADER_BYTES
+    if (size := whole_number("packet_bytes", size, 1)) > most:
+        raise InputError(
+            f"no allocation holds a packet of {size} bytes; {mcs_rules.MAX_BLOCKS} resource blocks"
+            f" hold {most}"
+        )
+    return size
+
+
+@dataclass(frozen=True)
+class Request:
+    given: Mapping[str, Any]  # the keywords of `plan`
+    question: Question  # with no allocation yet
+    target: float
+    assumptions: list[str]
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Request":
+        filled, assumed = _from_service(given)
+        values = {"packet_bytes": DECLARED["packet_bytes"].default} | filled | dict(given)
+        if "deadline_ms" not in values or "target" not in values:
+            raise InputError("give a deadline and a target, or a 5QI")
+        if "snr_db" not in values and "n_rb" not in values:
+            raise InputError(
+                "give an SNR to find an allocation, or an allocation to find the lowest SNR"
+            )
+        rule = values["mcs_rule"]
+        require(rule in mcs_rules.MCS_RULES, "mcs_rule", "paper or standard", rule)
+        link = _link(values)
+        radio = {"snr_db": values.get("snr_db", _TYPICAL_SNR_DB)} | {
+            n: values[n] for n in RADIO_KEYS
+        }
+        radio = {name: as_declared(DECLARED[name], value) for name, value in radio.items()}
+        radio["packet_bytes"] = _packet_bytes(values["packet_bytes"])
+        deadline_ms = _deadline(link, values["deadline_ms"])
+        question = Question(radio, link, deadline_ms, _in_a_row(link, values["survive"]))
+        if "arrival_prob" not in values and not link.traffic_period_ms:
+            assumed.append(
+                "the paper's load, a packet in one slot of three (--arrival or --traffic-period-ms)"
+            )
+        return cls(given, question, _target(values["target"]), assumptions_of(link) + assumed)
+
+    @property
+    def finds_snr(self) -> bool:
+        return "snr_db" not in self.given
+
+    def changed(self, values: Mapping[str, Any]) -> "Request":
+        """What a user gets who adds these keywords."""
+        return Request.of({**self.given, **values})
+
+    def at(self, n_rb: int) -> Question:
+        size, rule = self.question.point.packet_bytes, self.given["mcs_rule"]
+        return self.question.with_radio(n_rb=n_rb, mcs=mcs_rules.mcs_for(n_rb, size, rule))
+
+    @property
+    def sizes(self) -> list[int]:
+        """The allocation that was given, or else the smallest of each MCS."""
+        if "n_rb" in self.given:
+            return [as_declared(DECLARED["n_rb"], self.given["n_rb"])]
+        return mcs_rules.allocations(self.question.point.packet_bytes, self.given["mcs_rule"])
+
+    @property
+    def most_blocks(self) -> int:
+        return self.sizes[0] if "n_rb" in self.given else mcs_rules.MAX_BLOCKS

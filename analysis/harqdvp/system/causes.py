@@ -1,0 +1,30 @@
+"""The causes of a violation, in the words of every command. docs/cells.md defines them."""
+
+DEADLINE = "deadline"
+OVERLOAD = "overload"
+BLOCKED_SLOT = "blocked slot"
+SLOT_WAIT = "wait for a slot"
+GRANT_WAIT = "wait for a grant"
+QUEUEING = "queueing"
+OVERFLOW = "overflow"
+RETRANSMISSIONS = "retransmissions"
+DISCARDS = "discards"
+
+REMEDIES = {
+    DEADLINE: "The deadline is shorter than one transmission and its decoding.",
+    OVERLOAD: "Lower the load, or grant more slots, so that some are spare for retransmissions.",
+    BLOCKED_SLOT: "Lengthen the control-signal period, or allow one more slot.",
+    SLOT_WAIT: "Use a pattern with more frequent slots in this direction.",
+    GRANT_WAIT: "Use a standing grant, or a shorter request or grant period.",
+    QUEUEING: "Lower the load.",
+    OVERFLOW: "Lower the load, or lengthen the queue.",
+    RETRANSMISSIONS: "Lower the error rates, or allow one more round trip.",
+    DISCARDS: "Lower the error rates, or allow more attempts.",
+}
+
+
+def scaled_to(total: float, parts: dict[str, float]) -> dict[str, float]:
+    """The parts above 0, largest first, in shares of `total`."""
+    above = sorted(((part, name) for name, part in parts.items() if part > 0), reverse=True)
+    whole = sum(part for part, _ in above)
+    return {name: float(part / whole * total) for part, name in above if total > 0}

@@ -1,0 +1,165 @@
+"""Questions on which a planner could be misled, each with its right answer."""
+
+import csv
+import io
+import json
+import re
+import shlex
+
+import pytest
+
+from brute_force import brute_force, question
+from harqdvp import Link, dvp
+
+pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
+DDDSU = "--numerology 1 --tdd DDDSU --k2 2"
+EVERY_GRANT = f"--traffic-period-ms 5 {DDDSU} --grant-period 10"
+
+
+@pytest.fixture
+def planned(cli):
+    def run(flags):
+        code, out, err = cli("plan", *shlex.split(flags), "--format", "json")
+        assert code in (0, 1), err
+        return json.loads(out)
+
+    return run
+
+
+def test_with_no_spare_grant_a_backlog_never_clears(planned, cli):
+    found = planned(f"--snr 20 --deadline 10 --target 1e-3 {EVERY_GRANT}")
+    assert (found["met"], found["floor"], found["dvp"]) == (False, "overload", pytest.approx(1))
+    assert any("overload" in note for note in found["warnings"])
+    assert found["best_change"]["values"]["grant_period"] == 1
+    assert "overload" in cli("dvp", "--per", "1e-4,0.1,0.1,0.1", *EVERY_GRANT.split())[2]
+
+
+def test_a_full_queue_that_is_still_in_time_loses_only_its_overflow(planned):
+    found = planned(f"--snr 20 --n-rb 8 --deadline 40 --queue 4 --target 1e-2 {EVERY_GRANT}")
+    counted = brute_force(
+        question(
+            40,
+            snr_db=20,
+            n_rb=8,
+            numerology=1,
+            tdd="DDDSU",
+            k2=2,
+            grant_period=10,
+            traffic_period_ms=5.0,
+            traffic_offset=0,
+            queue_size=4,
+        ),
+        clusters=300,
+    )
+    assert found["dvp"] == pytest.approx(counted.dvp, rel=0.3)
+    assert any("overload" in note for note in found["warnings"])
+
+
+def test_retransmissions_that_miss_every_grant_are_no_overload(planned):
+    cell = "--traffic-period-ms 20 --grant-period 20 --cs-period none"
+    found = planned(f"--snr 20 --n-rb 14 --deadline 30 --target 1e-3 {cell}")
+    assert (found["met"], found["warnings"]) == (True, [])
+
+
+@pytest.mark.parametrize(("typed", "target"), [("99.9%", 1e-3), ("0.1%", 1e-3), ("50%", 0.5)])
+def test_a_high_percentage_is_a_reliability(planned, cli, tmp_path, typed, target):
+    found = planned(f"--snr 20 --n-rb 14 --deadline 10 --target {typed}")
+    assert found["target"] == target
+    assert ("reliability" in str(found["assumptions"])) == (typed == "99.9%")
+    (table := tmp_path / "per.csv").write_text("n_rb,p1,p2\n4,0.1,0.1\n9,0.001,0.1\n")
+    _, out, _ = cli("size", "blocks", table, "--deadline", 8, "--target", typed)
+    assert out.startswith(f"n_rb = {4 if target == 0.5 else 9}\n")
+    assert ("reliability" in out) == (typed == "99.9%")
+
+
+def test_a_plain_target_near_one_gets_a_warning(planned, cli, tmp_path):
+    [note] = planned("--snr 20 --n-rb 14 --deadline 10 --target 0.99999")["warnings"]
+    assert "give 1e-05" in note
+    (table := tmp_path / "per.csv").write_text("n_rb,p1\n4,0.1\n")
+    assert "give 0.001" in cli("size", "deadline", table, "--target", 0.999)[2]
+
+
+def test_the_search_goes_past_the_lowest_mcs(planned):
+    found = planned("--snr 14 --packet-bytes 32 --deadline 10 --target 1e-4")
+    assert found["mcs"] == 0
+    assert found["n_rb"] > min(row["n_rb"] for row in found["curve"] if row["mcs"] == 0)
+    counted = brute_force(question(10, snr_db=14, n_rb=found["n_rb"], packet_bytes=32), 200)
+    assert counted.dvp * (1 - counted.relative) < 1e-4 < 1.6 * counted.dvp
+
+
+def test_the_blocked_slot_is_named_and_no_preset_has_one(planned, cli):
+    promise = "--snr 20 --n-rb 19 --deadline 3 --target 1e-3 --traffic-period-ms 10"
+    assert planned(f"{promise} --cell-preset oai")["met"]
+    found = planned(f"{promise} --numerology 1 --tdd DDDSU")
+    # One uplink slot in 16 is blocked, and no packet can wait for the next.
+    assert (found["floor"], found["causes"]["blocked slot"]) == (
+        "blocked slot",
+        pytest.approx(1 / 16),
+    )
+    assert any("a blocked slot in every 80" in each for each in found["assumptions"])
+    assert found["best_change"]["values"] == {"cs_period": None}
+
+
+@pytest.mark.parametrize("timing", ["", "--decode 1", "--feedback 3", "--slot 0.5 --feedback 0.5"])
+def test_a_preset_gives_plan_and_dvp_one_timing(cli, timing):
+    link = f"--cell-preset srsran-tuned --traffic-period-ms 20 --deadline 16 {timing}".split()
+    texts = (
+        cli("plan", "--snr", 20, "--n-rb", 14, "--target", 0.1, *link)[1],
+        cli("dvp", "--per", "0.01,0.1", *link)[1],
+    )
+    [from_plan], [from_dvp] = (
+        re.findall(r"- slots of .*round trip of \d+ slots .*", t) for t in texts
+    )
+    assert from_plan == from_dvp
+    assert timing or "round trip of 3 slots" in from_dvp
+
+
+def test_a_5qi_sends_one_burst_in_each_budget(planned):
+    found = planned("--snr 25 --n-rb 20 --5qi 82 --cell-preset srsran-tuned")
+    assert found["link"]["traffic_period_ms"] == 10
+    assert found["floor"] == "wait for a grant"
+    assert found["dvp"] == pytest.approx(dvp(Link([0], **found["link"]), 9)[0], abs=0.01)
+    assert any("requests is not validated" in note for note in found["warnings"])
+    assert planned("--snr 25 --n-rb 20 --5qi 82 --arrival 0.1")["link"]["arrival_prob"] == 0.1
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--snr 25 --5qi 82 --cell-preset srsran-tuned",
+        "--n-rb 14 --5qi 82 --cell-preset srsran-tuned",
+        "--snr 20 --deadline 1.5 --target 1e-3 --slot 1 --cs-period none --arrival 0.3 --n-rb 6",
+    ],
+)
+def test_following_the_advice_gives_its_dvp(planned, cli, flags):
+    change = planned(flags)["best_change"]
+    [advice] = re.findall(r"What helps most is [^(]*\((.*)\)", cli("plan", *flags.split())[1])
+    followed = planned(f"{flags} {advice}")
+    assert (followed["dvp"], followed["met"]) == (change["dvp"], change["met"])
+    assert [row["n_rb"] for row in followed["curve"]] == [change["n_rb"]]
+
+
+def test_a_close_call_is_decided_or_says_that_it_is_not(planned, cli):
+    link = "--snr 12 --n-rb 8 --deadline 10"
+    truth = brute_force(question(10, snr_db=12, n_rb=8), clusters=100_000).dvp
+    for seed, factor in enumerate((0.9, 1.1, 0.9, 1.1)):
+        found = planned(f"{link} --target {truth * factor} --seed {seed}")
+        assert (found["met"], found["decided"], found["seed"]) == (factor > 1, True, seed)
+    for seed in range(3):
+        _, out, err = cli("plan", *link.split(), "--target", truth, "--seed", seed)
+        if "It is not decided" in out:
+            assert "close call" in err
+            return
+    pytest.fail("a target that equals the DVP was decided three times")
+
+
+def test_with_no_snr_the_csv_and_the_plot_have_it(cli, tmp_path):
+    flags = ["plan", "--n-rb", 14, "--deadline", 10, "--target", 1e-3]
+    [row] = csv.DictReader(io.StringIO(cli(*flags, "--format", "csv")[1]))
+    assert f"an SNR of {float(row['snr_db']):g} dB" in cli(*flags, "--plot", tmp_path / "a.svg")[1]
+    assert "SNR (dB)" in (tmp_path / "a.svg").read_text()
+
+
+def test_one_floor_takes_one_row(cli):
+    _, out, _ = cli("plan", *f"--snr 20 --deadline 10 --target 1e-3 {EVERY_GRANT}".split())
+    assert out.split("\n\n")[-1].splitlines()[1:] == ["2 to 29  21 to 0  1    1       1"]

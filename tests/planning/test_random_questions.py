@@ -1,0 +1,11 @@
+"""A quick share of benchmarks/random_plans.py."""
+
+from random_questions import held_against_brute_force
+
+
+def test_plan_agrees_with_brute_force():
+    held = [held_against_brute_force(seed, 1_000_000) for seed in range(1, 25)]
+    compared = [each for each in held if each.counted]
+    assert len(compared) >= 20
+    assert sum(each.is_near_capacity for each in compared) >= 4
+    assert [each for each in compared if not each.agrees] == []
