@@ -80,7 +80,7 @@ void SetDefaults(const Options& options)
         Config::SetDefault(phy + "TbDecodeLatency", decoding);
         Config::SetDefault(phy + "PowerAllocationType", usedBlocks);
     }
-    Config::SetDefault("ns3::NrGnbPhy::RbOverhead", DoubleValue(0));
+    SetRbOverhead(0);
     Config::SetDefault("ns3::NrUePhy::EnableUplinkPowerControl", BooleanValue(false));
     Config::SetDefault("ns3::NrHelper::CsiFeedbackFlags", UintegerValue(CQI_PDSCH_SISO));
     // Off for the attach alone, so that it succeeds at any SNR.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #pragma once
 
+#include "common/release.h"
+
 #include "ns3/matrix-based-channel-model.h"
 #include "ns3/nr-gnb-net-device.h"
 #include "ns3/nr-spectrum-signal-parameters.h"
@@ -33,14 +35,14 @@ class ControlShortcut : public ns3::SpectrumTransmitFilter
         if (auto down = DynamicCast<const NrSpectrumSignalParametersDlCtrlFrame>(signal))
         {
             Simulator::Schedule(signal->duration, &NrUeNetDevice::RouteIngoingCtrlMsgs, m_ue,
-                                down->ctrlMsgList, 0);
+                                down->ctrlMsgList, CarrierOf(m_ue));
         }
         else if (auto up = DynamicCast<const NrSpectrumSignalParametersUlCtrlFrame>(signal))
         {
             if (up->ctrlMsgList.front()->GetMessageType() != NrControlMessage::SRS)
             {
                 Simulator::Schedule(signal->duration, &NrGnbNetDevice::RouteIngoingCtrlMsgs, m_gnb,
-                                    up->ctrlMsgList, 0);
+                                    up->ctrlMsgList, CarrierOf(m_ue));
             }
         }
         else

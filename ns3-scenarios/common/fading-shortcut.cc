@@ -4,7 +4,6 @@
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
 #include "ns3/simulator.h"
-#include "ns3/spectrum-signal-parameters.h"
 
 #include <algorithm>
 #include <array>
@@ -74,27 +73,6 @@ Ptr<MatrixBasedChannelModel::ChannelMatrix> SingleAntennaChannel::GetNewChannel(
     channel->m_channel = Complex3DVector(1, 1, taps.size());
     std::ranges::copy(taps, channel->m_channel.GetPagePtr(0));
     return channel;
-}
-
-Ptr<SpectrumSignalParameters> RememberedFading::DoCalcRxPowerSpectralDensity(
-    Ptr<const SpectrumSignalParameters> signal, Ptr<const MobilityModel> from,
-    Ptr<const MobilityModel> to, Ptr<const PhasedArrayModel> sender,
-    Ptr<const PhasedArrayModel> receiver) const
-{
-    const auto channel = GetChannelModel()->GetChannel(from, to, sender, receiver);
-    if (channel == m_channel && *signal->psd == *m_unfaded->psd)
-    {
-        auto faded = signal->Copy();
-        faded->psd = m_faded->psd;
-        faded->spectrumChannelMatrix = m_faded->spectrumChannelMatrix;
-        return faded;
-    }
-    auto faded = ThreeGppSpectrumPropagationLossModel::DoCalcRxPowerSpectralDensity(
-        signal, from, to, sender, receiver);
-    m_channel = channel;
-    m_unfaded = signal;
-    m_faded = faded;
-    return faded;
 }
 
 } // namespace harqdvp

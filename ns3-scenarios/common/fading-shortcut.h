@@ -2,7 +2,9 @@
 #pragma once
 
 #include "common/block-fading.h"
+#include "common/release.h"
 
+#include "ns3/spectrum-signal-parameters.h"
 #include "ns3/three-gpp-spectrum-propagation-loss-model.h"
 
 namespace harqdvp
@@ -29,19 +31,39 @@ class SingleAntennaChannel : public BlockFading
 };
 
 /// Nothing moves, so a signal like the last one fades like it until the channel is redrawn.
-class RememberedFading : public ns3::ThreeGppSpectrumPropagationLossModel
+template <typename... Beams>
+class Remembering : public ns3::ThreeGppSpectrumPropagationLossModel
 {
   public:
     ns3::Ptr<ns3::SpectrumSignalParameters> DoCalcRxPowerSpectralDensity(
         ns3::Ptr<const ns3::SpectrumSignalParameters> signal,
         ns3::Ptr<const ns3::MobilityModel> from, ns3::Ptr<const ns3::MobilityModel> to,
         ns3::Ptr<const ns3::PhasedArrayModel> sender,
-        ns3::Ptr<const ns3::PhasedArrayModel> receiver) const override;
+        ns3::Ptr<const ns3::PhasedArrayModel> receiver, Beams... beams) const override
+    {
+        const auto channel = GetChannelModel()->GetChannel(from, to, sender, receiver);
+        if (channel == m_channel && *signal->psd == *m_unfaded->psd)
+        {
+            auto faded = signal->Copy();
+            faded->psd = m_faded->psd;
+            faded->spectrumChannelMatrix = m_faded->spectrumChannelMatrix;
+            return faded;
+        }
+        auto faded = ThreeGppSpectrumPropagationLossModel::DoCalcRxPowerSpectralDensity(
+            signal, from, to, sender, receiver, beams...);
+        m_channel = channel;
+        m_unfaded = signal;
+        m_faded = faded;
+        return faded;
+    }
 
   private:
     mutable ns3::Ptr<const ns3::MatrixBasedChannelModel::ChannelMatrix> m_channel;
     mutable ns3::Ptr<const ns3::SpectrumSignalParameters> m_unfaded;
     mutable ns3::Ptr<const ns3::SpectrumSignalParameters> m_faded;
 };
+
+using RememberedFading = decltype(WithBeamsOf<Remembering>(
+    &ns3::ThreeGppSpectrumPropagationLossModel::DoCalcRxPowerSpectralDensity));
 
 } // namespace harqdvp

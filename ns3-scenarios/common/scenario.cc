@@ -4,6 +4,7 @@
 #include "common/arrivals.h"
 #include "common/mac-relay.h"
 #include "common/recorder.h"
+#include "common/release.h"
 #include "common/standing-grant.h"
 
 #include "ns3/core-module.h"
@@ -69,9 +70,8 @@ class Measurement
         m_scheduler->Start(m_options, m_arrivalSlots);
 
         // There is no core network and no IP stack: a packet's life ends at the receiver's PDCP.
-        const Callback<void, Ptr<Packet>> discard([](Ptr<Packet>) {});
-        m_cell.gnb->GetRrc()->SetForwardUpCallback(discard);
-        m_cell.ue->GetNas()->SetForwardUpCallback(discard);
+        DiscardForwarded(m_cell.gnb->GetRrc(), &NrGnbRrc::SetForwardUpCallback);
+        DiscardForwarded(m_cell.ue->GetNas(), &NrEpcUeNas::SetForwardUpCallback);
 
         const auto receiver = IsUplink() ? m_cell.gnb->GetPhy(0)->GetSpectrumPhy()
                                          : m_cell.ue->GetPhy(0)->GetSpectrumPhy();
@@ -89,8 +89,8 @@ class Measurement
 
     void LeaveQueueTo(StandingGrant& grant)
     {
-        m_cell.ue->GetMac(0)->TraceConnectWithoutContext(
-            "UeMacRxedCtrlMsgsTrace", MakeCallback(&Measurement::OnControlAtUe, this));
+        ListenToControl(m_cell.ue->GetMac(0),
+                        [this](Ptr<const NrControlMessage> message) { OnControlAtUe(message); });
         grant.onArrival = [this](bool dropped) {
             m_recorder.OnArrival(m_arrivalSlots[m_arrived++], dropped);
         };
@@ -100,7 +100,7 @@ class Measurement
     }
 
     /// The UE fills a block as it reads the grant, and reads the grants of one slot in any order.
-    void OnControlAtUe(SfnSf, uint16_t, uint16_t, uint8_t, Ptr<const NrControlMessage> message)
+    void OnControlAtUe(Ptr<const NrControlMessage> message)
     {
         if (message->GetMessageType() == NrControlMessage::UL_DCI)
         {
