@@ -50,7 +50,7 @@ def _traffic(rng, link):
         if rng.random() < 1 / 3
         else rng.uniform(0.02, 0.85)
     )
-    load = share * calendar_of(link).is_granted.mean()
+    load = share * float(calendar_of(link).is_granted.mean())
     if rng.random() < 0.5:
         return {"arrival_prob": min(round(load, 4), 0.99)}
     slots = max(1, round(1 / load))
@@ -64,7 +64,7 @@ def _deadline_ms(rng, link, load):
     sent = calendar.first_chance(slots := np.arange(calendar.period))
     for _ in range(rng.choice([0, 1, 1, 2, 3])):
         sent = calendar.retransmission(sent)
-    queueing = rng.choice([0, 1, 3, 10]) * load / calendar.is_granted.mean() ** 2
+    queueing = rng.choice([0, 1, 3, 10, 15]) * load / calendar.is_granted.mean() ** 2
     return min(link.delay_ms(int(np.max(sent - slots) + queueing)), 1000)
 
 
@@ -138,7 +138,7 @@ def counted(point, link, deadline_ms, in_a_row, packets, must_fill):
             late = _violations(records[warm_up:-50], deadline_ms, in_a_row)
             events[batch] += late.sum()
             trials[batch] += len(late)
-    return proportion(events, trials)
+    return proportion(events, trials, 1 + link.arrival_prob * radio.block_slots)
 
 
 def held_against_brute_force(seed, most_packets):

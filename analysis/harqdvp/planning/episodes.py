@@ -18,6 +18,7 @@ _RELAXATIONS = 4  # of the queue, after which its start is forgotten
 _LEAST_WARM_UP, _MOST_WARM_UP, _LEAST_COUNTED = 50, 50_000, 450
 _MOST_TILTED_PACKETS = 3000  # Longer episodes gain nothing from a tilt.
 _NEAR_CAPACITY = 0.02  # Closer than this, a trial run cannot tell an overload.
+_RAREST_QUEUE = 1e-6
 _LATER_PACKETS = 3  # for each attempt: those whose retransmissions can get in a packet's way
 
 
@@ -81,6 +82,19 @@ class Load(NamedTuple):
         drift = self.spare / self.capacity
         return min(scatter * load / self.capacity / drift**2, link.queue_size**2 / (scatter + 1e-9))
 
+    def climb_packets(self, deadline_slots: int) -> float:
+        """In which random arrivals build the longest queue that is both possible and in time.
+
+        An error on top of such a queue makes a packet late.
+        """
+        load, room = self.link.arrival_prob, self.capacity
+        if self.link.traffic_period_ms or load >= room or room >= 1:
+            return 0.0
+        # The chance of each further packet in the queue, about, where grants come evenly.
+        ratio = (load * (1 - room) / (room * (1 - load))) ** 2
+        possible = math.log(_RAREST_QUEUE) / math.log(ratio)
+        return min(possible, deadline_slots * room, self.link.queue_size) * room / self.spare
+
 
 def _episode(
     question: Question, load: Load, backlog: int, lengths: tuple[int, int, int]
@@ -91,7 +105,8 @@ def _episode(
     if backlog:  # A packet is then sent a whole queue later.
         after = load.wait_slots + min(slots, after + int(link.queue_size / load.capacity))
     count_from = backlog + warm_up + lead_in + question.in_a_row - 1
-    later = min(_LATER_PACKETS * attempts, math.ceil(2 * link.arrival_prob * after))
+    crowd = 0 if link.traffic_period_ms else _LATER_PACKETS  # Random arrivals can come close.
+    later = min(_LATER_PACKETS * attempts, math.ceil(2 * link.arrival_prob * after) + crowd)
     return Episode(
         backlog=backlog,
         tilt_from=backlog + warm_up,
@@ -124,6 +139,9 @@ def plain_episodes(question: Question, load: Load) -> list[Episode]:
     backlogs = [link.queue_size * load.is_overloaded]
     if load.spare < _NEAR_CAPACITY * load.capacity or settled > _MOST_WARM_UP:
         backlogs = [0, link.queue_size]
+        settled += (
+            2 * link.queue_size * load.capacity / load.spare
+        )  # to empty the queue, or fill it
     warm_up = math.ceil(min(max(settled, _LEAST_WARM_UP), _MOST_WARM_UP))
     lengths = warm_up, 0, max(2 * warm_up, _LEAST_COUNTED)
     return [_episode(question, load, backlog, lengths) for backlog in backlogs]
@@ -135,7 +153,10 @@ def tilted_episode(question: Question, load: Load) -> Episode | None:
     if load.is_overloaded and not load.stays_full:
         return None
     backlog = link.queue_size * load.stays_full
-    warm_up = math.ceil(rate * load.wait_slots + 2 * load.relaxation_packets) + 2 * backlog
+    climb = load.climb_packets(link.slots_within(question.deadline_ms))
+    warm_up = (
+        math.ceil(rate * load.wait_slots + 2 * (load.relaxation_packets + climb)) + 2 * backlog
+    )
     lead_in = math.ceil(rate * (load.fade_slots + load.clearing_slots + load.wait_slots)) + backlog
     after = _episode(question, load, backlog, (0, 0, 0)).tilt_after_slots
     counted = max(lead_in + question.in_a_row - 1, math.ceil(rate * after))

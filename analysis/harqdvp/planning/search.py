@@ -11,7 +11,7 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
 ROUGH, FINE = Effort(0.2, 1e6), Effort(0.07, 4e6)
-_FOR_A_SLOPE = Effort(0.1, 1e6)
+_CLOSER = Effort(0.1, 1e6)  # for an answer, and for a slope
 _PACKETS_TO_DECIDE, _PACKETS_FOR_AN_ASIDE = 2e7, 2e6
 # Sampling stops at the first look that is clear, so a look needs more than its 95% interval.
 _DECISIVE = 1.4
@@ -46,12 +46,12 @@ class Search:
         """
         self.tick()
         most = _PACKETS_FOR_AN_ASIDE if is_aside else _PACKETS_TO_DECIDE
-        return next(
-            tail
-            for tail in refined_tails(question, self.fit, self.seed)
-            if tail.packets >= most
-            or (tail.is_clear_of(self.target, _DECISIVE) and (is_aside or ROUGH.is_enough(tail)))
-        )
+
+        def is_done(tail: Tail) -> bool:
+            is_precise = is_aside or (_CLOSER if self.meets(tail) else ROUGH).is_enough(tail)
+            return tail.packets >= most or (is_precise and tail.is_clear_of(self.target, _DECISIVE))
+
+        return next(filter(is_done, refined_tails(question, self.fit, self.seed)))
 
     def fewest_blocks(
         self, request: Request, is_aside: bool = False, fade_factor: float = 1.0
@@ -83,7 +83,7 @@ class Search:
         meets, misses = math.inf, -math.inf
         snr, last = question.point.snr_db, None
         for _ in range(_SNR_STEPS):
-            tail = known or self.tail(question.with_radio(snr_db=snr), _FOR_A_SLOPE)
+            tail = known or self.tail(question.with_radio(snr_db=snr), _CLOSER)
             if seen is not None:
                 seen.append((question.with_radio(snr_db=snr), tail))
             known, excess = None, math.log10(max(tail.dvp, self.target * 1e-6) / self.target)
