@@ -1,20 +1,28 @@
 """Read measured delays and error rates from a file or a folder, recognised by its content."""
 
 import argparse
+import re
 from pathlib import Path
 
 from harqdvp.cli import arguments
 from harqdvp.cli.output import print_json, print_rows
-from harqdvp.readers.options import GAPS, ReadOptions
+from harqdvp.readers.options import ReadOptions
 from harqdvp.support.console import our_warnings, warn
 from harqdvp.support.errors import InputError
+from harqdvp.support.losses import GAPS, ZEROS, parse_losses
 from harqdvp.system.checks import checked_deadlines
 
 
 def _lost(text: str) -> int | str:
-    if text.lower() != GAPS and not 0 <= arguments.whole(text) <= 1e12:
-        raise argparse.ArgumentTypeError(f"must be from 0 to 1e12, or {GAPS}")
-    return GAPS if text.lower() == GAPS else arguments.whole(text)
+    try:
+        return parse_losses(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _rntis(text: str) -> list[int]:
+    """A gNB's log has them in hexadecimal."""
+    return arguments.wholes(re.sub(r"(?i)\b0x[0-9a-f]+\b", lambda hex: str(int(hex[0], 16)), text))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "path",
         type=Path,
-        help="traces of 5G-LENA or the mmWave module, FlowMonitor's XML, the JSON of irtt or nlmt, "
-        "ping's output, a delay list or a PER table",
+        help="traces of ns-3, FlowMonitor's XML, OMNeT++'s vectors, the output of ping, irtt, nlmt "
+        "or sockperf, the log of srsRAN or OpenAirInterface, a delay list, a histogram or a "
+        "PER table",
     )
     add("--deadline", type=arguments.numbers, default=[2, 3, 5, 8, 10], metavar="MS,...")
     add(
@@ -47,9 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_plot_flag(parser, "the delay's CCDF with its interval, and the models")
     arguments.add_format_flag(parser)
-    add = parser.add_argument_group("traces").add_argument
+    add = parser.add_argument_group("traces and gNBs' logs").add_argument
     add("--direction", choices=("ul", "dl"), type=str.lower, default="ul")
-    add("--rnti", type=arguments.wholes, metavar="N,...", help="only these UEs")
+    add("--rnti", type=_rntis, metavar="N,...", help="only these UEs, as 17921 or 0x4601")
     add("--cell", type=arguments.wholes, metavar="N,...", help="only these cells")
     add(
         "--mcs", type=arguments.wholes, metavar="N,...", help="only blocks, or rows, with these MCS"
@@ -65,15 +74,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tag", help="the run to read, if the folder holds several")
     add = parser.add_argument_group("other files").add_argument
     add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor")
-    add("--column", help="the delay's, in a list; send, receive or rtt for irtt")
+    add("--column", help="the delay's, in a list; OMNeT++'s vector; send, receive or rtt for irtt")
     add("--unit", choices=("s", "ms", "us", "ns"), type=str.lower, help="if the file names none")
     add(
         "--lost",
         type=_lost,
         default=0,
         metavar="N",
-        help=f"packets that the file lacks, or {GAPS} for those in its sequence numbers",
+        help=f"packets that the file lacks; or {GAPS} in its sequence numbers, {ZEROS} for "
+        f"delays of 0 or -1, or {GAPS},{ZEROS}",
     )
+    add("--histogram", action="store_true", help="rows are a lower edge, and a count or a share")
     add("--sheet", help="of a workbook in which several hold data")
     add("--snr", type=arguments.number, metavar="DB", help="only this row of a PER table")
     arguments.add_link_flags(

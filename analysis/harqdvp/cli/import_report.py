@@ -71,6 +71,8 @@ def _measured_row(delays: MeasuredDelays, deadline: float, burst: float) -> Row:
     if undecided := delays.undecided_in_bin(deadline):
         least = proportion(late - undecided, packets, burst)
         row |= {"ci_low": least.low, "dvp_low": least.value, "dvp_high": dvp}
+    if delays.is_of_shares:
+        row |= dict.fromkeys(("ci_low", "ci_high", "violations", "packets"))
     return row
 
 
@@ -168,7 +170,10 @@ def _report_on_run(
     data = read_run(path, reading)
     delays, report = data.delays, Report(f"Read {name}.", {"format": name})
     burst = options.burst or (delays.assumed_burst if delays else ASSUMED_BURST)
-    if delays:
+    if delays and delays.is_of_shares:
+        report.facts["delay"] = "round trip" if delays.is_round_trip else "one way"
+        report.headline += " It has shares, and no counts of packets."
+    elif delays:
         kind, received = (
             "round trip" if delays.is_round_trip else "one way",
             int(delays.received.sum()),
@@ -176,17 +181,19 @@ def _report_on_run(
         report.headline += f" {delays.sent} packets sent, {received} received"
         report.headline += "; each delay is a round trip." if delays.is_round_trip else "."
         report.facts |= {"sent": delays.sent, "received": received, "delay": kind}
+    if delays:
         report.dvp = [_measured_row(delays, deadline, burst) for deadline in options.deadline]
         report.assumed += delays.assumed
         _warn_of_rows(path, report.dvp)
     if data.attempts is not None:
         report.per = _per_rows(data.attempts, burst)
+        report.assumed += data.assumed
     if data.timing:
         report.facts |= {
             "slot_ms": data.timing.slot_ms,
             "round_trip_slots": data.timing.round_trip_slots,
         }
-    if options.burst is None:
+    if options.burst is None and not (delays and delays.is_of_shares):
         report.assumed.append(
             f"clusters of {burst:g} late packets, for limits that the data cannot give; --burst"
             " sets it"

@@ -1,29 +1,21 @@
 """The keys that say how to read a user's own run: those of `harqdvp import`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator
 
 from harqdvp.experiment import fields as f
 from harqdvp.experiment.point_keys import OnePoint, Selection
-from harqdvp.support.number_text import parse_whole
+from harqdvp.support.losses import parse_losses
 
 DELAY_UNITS = ("s", "ms", "us", "ns")
-
-
-def _count_or_gaps(value: Any) -> int | str:
-    if isinstance(value, str) and value.strip().lower() == "gaps":
-        return "gaps"
-    if not 0 <= (count := parse_whole(value)) <= 1e12:
-        raise ValueError(f"must be from 0 to 1e12, or gaps, not {count}")
-    return count
 
 
 class OwnRun(f.Section):
     """An entry of `traces` or `testbed`: a path, or these keys."""
 
     path: f.Text = f.key(
-        ..., "A folder or a file, of [any kind](../docs/own-data.md) with packets in it"
+        ..., "A folder or a file, of [any kind](../docs/own-data.md) with packets or blocks in it"
     )
     point: OnePoint = f.key(Selection(), "The run's grid keys; the others get their defaults")
     direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = f.key("ul", "`ul` or `dl`")
@@ -33,14 +25,19 @@ class OwnRun(f.Section):
     warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = f.key(0.0, "Skip the start of a trace")
     tag: f.Text | None = f.key(None, "The run, if the folder holds several")
     flow: f.Values[f.Whole] | None = f.key(None, "The flows of FlowMonitor's XML")
-    column: f.Text | None = f.key(None, "Default: the one with delay or latency in its name")
+    column: f.Text | None = f.key(
+        None, "Or OMNeT++'s vector. Default: the one with delay or latency in its name"
+    )
     unit: Annotated[f.Word, f.one_of(DELAY_UNITS)] | None = f.key(
         None, "`s`, `ms`, `us` or `ns`. Default: the one that the file names"
     )
-    lost: Annotated[int | str, BeforeValidator(_count_or_gaps)] = f.key(
-        0, "Packets that the file lacks, or `gaps` for those in its sequence numbers"
+    lost: Annotated[int | str, BeforeValidator(parse_losses)] = f.key(
+        0,
+        "Packets that the file lacks; or `gaps` in its sequence numbers, `zeros` for delays of 0 "
+        "or -1, or both",
     )
     sheet: f.Text | None = f.key(None, "Needed if several sheets hold data")
+    histogram: bool = f.key(False, "The rows are bins: a lower edge, and a count or a share")
     burst: Annotated[f.Number, f.between(1, 1e9)] | None = f.key(
         None, "The packets that one fade can hit, for intervals. Default: those of 100 ms"
     )

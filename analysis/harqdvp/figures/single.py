@@ -12,6 +12,8 @@ from harqdvp.figures.labels import AXES, METHODS, values_label
 from harqdvp.figures.style import METHOD_LOOKS, PALETTE, add_legend, add_title, drawing
 from harqdvp.system.method_names import MEASURED
 
+_WIDEST_SPAN = 1e-10  # of a CCDF's axis; the strictest services ask for 1e-9
+
 
 def draw_ccdf(
     path: Path, rows: Sequence[Mapping[str, Any]], title: str, quantity: str = "Delay"
@@ -21,14 +23,21 @@ def draw_ccdf(
         columns=["method", "deadline_ms", "dvp", "ci_low", "ci_high"]
     )
     table = table.rename(columns={"deadline_ms": "x", "dvp": "y"})
-    names = METHODS | {MEASURED: "Measured, with its 95% interval"}
+    table = table.astype(dict.fromkeys(("ci_low", "ci_high"), float))
+    has_limits = table.loc[table["method"] == MEASURED, "ci_high"].notna().any()
+    names = METHODS | {MEASURED: "Measured" + ", with its 95% interval" * bool(has_limits)}
     curves = [
         Curve(names[method], METHOD_LOOKS[method], own, method in (MEASURED, "queue-sim"))
         for method, own in table.groupby("method", sort=False)
     ]
     with drawing([path], 2.55) as figure:
         axes = figure.subplots()
-        legend = draw_curves(axes, curves, [], baselines=[], steps=True)
+        # Beside a measurement, a model may leave the axes.
+        measured = [curve for curve in curves if curve.label == names[MEASURED]]
+        models = [curve for curve in curves if curve.label != names[MEASURED]] if measured else []
+        legend = draw_curves(axes, curves, [], baselines=models, steps=True)
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, top * _WIDEST_SPAN), top)
         axes.set(xlabel=f"{quantity} $d$ (ms)", ylabel="P(delay > $d$, or lost)")
         axes.set_xlim(0, max(table["x"].max(), 1e-3))
         add_title(figure, title)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from harqdvp.support.errors import HarqDvpWarning
-
-GAPS = "gaps"
+from harqdvp.support.losses import GAPS as GAPS
+from harqdvp.support.losses import ZEROS as ZEROS
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,18 @@ class ReadOptions:
     flow: Sequence[int] | None = None
     column: str | None = None
     unit: str | None = None
-    lost: int | str = 0  # packets that the file does not have, or GAPS
+    lost: int | str = 0  # packets that the file does not have, or GAPS, ZEROS or "gaps,zeros"
     sheet: str | None = None
+    histogram: bool = False
+
+    def counts_as_lost(self, mark: str) -> bool:
+        return isinstance(self.lost, str) and mark in self.lost.split(",")
 
     @classmethod
     def of(cls, source: object) -> "ReadOptions":
-        return cls(**{f.name: getattr(source, f.name) for f in fields(cls)})
+        return cls(
+            **{f.name: getattr(source, f.name) for f in fields(cls) if hasattr(source, f.name)}
+        )
 
 
 def option(name: str, value: str = "") -> str:

@@ -5,20 +5,27 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from harqdvp.readers.delays.delay_list import read_delay_list
+from harqdvp.readers.delays.delay_list import delay_sheet, read_delay_list
 from harqdvp.readers.delays.flow_monitor import is_flow_monitor, read_flow_monitor
+from harqdvp.readers.delays.histogram import is_histogram
 from harqdvp.readers.delays.irtt_json import is_json, read_irtt_json
 from harqdvp.readers.delays.measured import MeasuredDelays
-from harqdvp.readers.delays.ping import is_ping, read_ping
+from harqdvp.readers.delays.omnet.exports import is_export, read_export
+from harqdvp.readers.delays.omnet.vec_file import is_vec_file, read_vec_file
+from harqdvp.readers.delays.ping.log import is_ping, read_ping
+from harqdvp.readers.delays.sockperf import is_sockperf, read_sockperf
+from harqdvp.readers.doubts import doubt_attempts, doubted_delays
+from harqdvp.readers.error_rates.gnb_logs import GNB_LOGS, GnbLog
 from harqdvp.readers.error_rates.per_table import holds_error_rates
-from harqdvp.readers.options import GAPS, ReadOptions, warn
-from harqdvp.readers.sheets.sheet import is_binary_table
+from harqdvp.readers.options import ReadOptions, warn
+from harqdvp.readers.sheets.sheet import NoHeaderError, is_binary_table
 from harqdvp.readers.traces.files import files_in, find_trace_files, trace_roles
 from harqdvp.readers.traces.run import RunData, read_traces
+from harqdvp.readers.unknown import refuse_other_than_text, unknown_file_error
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import head_of
+
+_CUT_OFF_RETRIES = 64  # whose failures a warm-up, or a choice of MCS, may leave out
 
 
 class Format(NamedTuple):
@@ -26,17 +33,27 @@ class Format(NamedTuple):
     options: tuple[str, ...]  # those of ReadOptions that it takes
     fits: Callable[[str], object] = bool  # given the beginning of the text
     read: Callable[[Path, ReadOptions], MeasuredDelays] | None = None
+    log: GnbLog | None = None
 
 
 TRACES = Format(
     "text traces", ("direction", "rnti", "cell", "mcs", "warm_up_s", "tag"), trace_roles
 )
 PER_TABLE = Format("a PER table", ("sheet", "mcs"))
-DELAY_LIST = Format("a delay list", ("column", "unit", "lost", "sheet"), read=read_delay_list)
+DELAY_LIST = Format(
+    "a delay list", ("column", "unit", "lost", "sheet", "histogram"), read=read_delay_list
+)
+HISTOGRAM = DELAY_LIST._replace(name="a histogram")
+_OF_VECTORS = ("column", "unit", "lost")
+# A log may put anything before ping's lines, so that comes first.
 _TEXT_FORMATS = (
+    Format("OMNeT++'s vectors", _OF_VECTORS, is_vec_file, read_vec_file),
+    Format("OMNeT++'s exported vectors", _OF_VECTORS, is_export, read_export),
+    Format("the output of ping", ("lost",), is_ping, read_ping),
     Format("FlowMonitor's XML", ("flow", "lost"), is_flow_monitor, read_flow_monitor),
     Format("the JSON of irtt or nlmt", ("direction", "column", "lost"), is_json, read_irtt_json),
-    Format("the output of ping", ("lost",), is_ping, read_ping),
+    Format("sockperf's full log", ("column", "lost"), is_sockperf, read_sockperf),
+    *(Format(log.name, ("direction", "rnti"), log.fits, log=log) for log in GNB_LOGS),
     TRACES,
 )
 _DATA_SUFFIXES = (
@@ -50,6 +67,7 @@ _DATA_SUFFIXES = (
     ".parquet",
     ".log",
     ".flowmon",
+    ".vec",
 )
 
 
@@ -80,13 +98,19 @@ def recognise(path: Path, options: ReadOptions) -> tuple[Format, Path]:
             return TRACES, path
         path = _only_file(path, options)
     if not is_binary_table(path):
+        refuse_other_than_text(path)
         if not (head := head_of(path)).strip():
             raise InputError(f"{path} is empty")
         found = next((kind for kind in _TEXT_FORMATS if kind.fits(head)), None)
         if found and not (found is TRACES and _serves_as_list(path, options)):
             return found, path
-    is_of_rates = not options.column and holds_error_rates(path, options.sheet)
-    return PER_TABLE if is_of_rates else DELAY_LIST, path
+    if not (options.column or options.histogram) and holds_error_rates(path, options.sheet):
+        return PER_TABLE, path
+    try:
+        sheet = delay_sheet(path, options)
+    except NoHeaderError:
+        raise unknown_file_error(path, options) from None
+    return HISTOGRAM if is_histogram(sheet, options) else DELAY_LIST, path
 
 
 def source_files(path: Path, options: ReadOptions) -> list[Path]:
@@ -102,18 +126,26 @@ def warn_of_unused(path: Path, kind: Format, options: ReadOptions) -> None:
         warn(path, f"`{name}` does not apply to {kind.name}, and is not used")
 
 
+def _read(path: Path, kind: Format, options: ReadOptions) -> RunData:
+    if kind is TRACES:
+        return read_traces(path, options)
+    if kind.log:
+        rates = kind.log.read(path, options)
+        return RunData(rates.attempts, None, assumed=rates.assumed)
+    if kind.read is None:
+        raise InputError(f"{path} holds error rates and no packets; name it under `per_table`")
+    return RunData(None, kind.read(path, options))
+
+
 def read_run(path: Path, options: ReadOptions) -> RunData:
     """Whatever holds packets or transport blocks."""
     kind, path = recognise(path, options)
     warn_of_unused(path, kind, options)
-    if kind is TRACES:
-        return read_traces(path, options)
-    if kind.read is None:
-        raise InputError(f"{path} holds error rates and no packets; name it under `per_table`")
-    delays = kind.read(path, options)
-    if options.lost != GAPS and options.lost:
-        # Nothing says when they were, so they are spread over the batches.
-        so_far = np.cumsum(delays.received.sum(axis=1) + delays.lost)
-        spread = np.diff((so_far / so_far[-1] * int(options.lost)).round().astype(int), prepend=0)
-        delays = replace(delays, lost=delays.lost + spread)
-    return RunData(None, delays)
+    data = _read(path, kind, options)
+    if data.attempts is not None:
+        is_cut = kind is TRACES and bool(options.warm_up_s or options.mcs)
+        doubt_attempts(path, data.attempts.sum(axis=0).tolist(), _CUT_OFF_RETRIES * is_cut)
+    if data.delays is None:
+        return data
+    options = options if "lost" in kind.options else replace(options, lost=0)
+    return replace(data, delays=doubted_delays(path, data.delays, options))

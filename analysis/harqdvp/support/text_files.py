@@ -2,16 +2,18 @@
 
 import codecs
 import gzip
+import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from io import IncrementalNewlineDecoder
+from io import IncrementalNewlineDecoder, StringIO
 from pathlib import Path
 
 from harqdvp.support.errors import HarqDvpWarning, InputError
 
 BLOCK_BYTES = 1 << 18
 LONGEST_LINE = 1_000_000
+_COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,17 +47,17 @@ def byte_blocks(path: Path, size: int) -> Iterator[bytes]:
         ) from None
 
 
-def text_blocks(path: Path) -> Iterator[str]:
+def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
     """The file's text, with every line ending as a newline."""
     decoder, encoding = None, None
     newlines = IncrementalNewlineDecoder(None, translate=True)
-    for block in byte_blocks(path, BLOCK_BYTES):
+    for block in byte_blocks(path, size):
         if decoder is None:
             encoding = marked_encoding(block)
             decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
         held = decoder.getstate()[0]
         try:
-            text = decoder.decode(block, final=len(block) < BLOCK_BYTES)
+            text = decoder.decode(block, final=len(block) < size)
         except UnicodeDecodeError:
             if encoding:
                 raise InputError(f"{path} starts as {encoding} but is not valid in it") from None
@@ -69,19 +71,33 @@ def text_blocks(path: Path) -> Iterator[str]:
     yield newlines.decode("", final=True)
 
 
+def line_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[tuple[int, str]]:
+    """Whole lines, about `size` bytes at a time, each block with the number of its first line.
+
+    A last line with no newline is a block of its own.
+    """
+    rest, line = "", 1
+    for block in text_blocks(path, size):
+        end = block.rfind("\n") + 1
+        if len(rest) + (block.find("\n") if end else len(block)) > LONGEST_LINE:
+            raise InputError(f"{path}, line {line}: past the limit of {LONGEST_LINE:,} characters")
+        if end:
+            yield line, rest + block[:end]
+            line += block.count("\n")
+        rest = block[end:] if end else rest + block
+    if rest:
+        yield line, rest
+
+
 def text_lines(path: Path) -> Iterator[str]:
     """Each with its newline."""
-    rest, count = "", 0
-    for block in text_blocks(path):
-        *lines, rest = (rest + block).split("\n")
-        count += len(lines)
-        yield from (line + "\n" for line in lines)
-        if len(rest) > LONGEST_LINE:
-            raise InputError(
-                f"{path}, line {count + 1}: past the limit of {LONGEST_LINE:,} characters"
-            )
-    if rest:
-        yield rest
+    for _, block in line_blocks(path):
+        yield from StringIO(block, newline="\n")
+
+
+def without_colours(text: str) -> str:
+    """A program's output, less the codes that it wrote for a terminal."""
+    return _COLOUR.sub("", text) if "\x1b" in text else text
 
 
 def head_of(path: Path) -> str:

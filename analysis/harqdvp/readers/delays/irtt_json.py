@@ -10,6 +10,7 @@ import ijson
 import numpy as np
 
 from harqdvp.readers.delays.measured import LONGEST_DELAY_MS, DelayTally, MeasuredDelays
+from harqdvp.readers.doubts import clocks_differ, exceeds_round_trip
 from harqdvp.readers.options import ReadOptions, option, warn
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import head_of, text_blocks
@@ -72,6 +73,9 @@ def _delay_ms(entry: Any, which: str) -> float | None:
     if nanoseconds < 0:
         hint = f"; set {option('column', 'rtt')}" * ("rtt" in entry["delay"])
         raise ValueError(f"the {which} delay is negative, so the clocks are not in step{hint}")
+    round_trip = entry["delay"].get("rtt")
+    if type(round_trip) in (int, float) and exceeds_round_trip(nanoseconds / 1e6, round_trip / 1e6):
+        raise ValueError(clocks_differ(f"the {which} delay", nanoseconds / 1e6, round_trip / 1e6))
     return float(nanoseconds / 1e6)
 
 

@@ -1,24 +1,29 @@
 """A table of error rates: a point's columns, then p1..pM or a row for each attempt."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from harqdvp.readers.delays.delay_list import is_delay_header
-from harqdvp.readers.error_rates.errors_and_trials import OTHER_COLUMNS, has_rounds, round_columns
+from harqdvp.readers.delays.columns import is_delay_header
+from harqdvp.readers.doubts import doubt_attempts
+from harqdvp.readers.error_rates.attempt_tally import MAX_ATTEMPTS
+from harqdvp.readers.error_rates.errors_and_trials import OTHER_COLUMN, has_rounds, round_columns
+from harqdvp.readers.error_rates.gnb_logs import GNB_LOGS, GnbLog
 from harqdvp.readers.options import warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
 from harqdvp.readers.sheets.cells import Cell
-from harqdvp.readers.sheets.sheet import NoHeaderError, Sheet, read_sheet
+from harqdvp.readers.sheets.sheet import NoHeaderError, Sheet, is_binary_table, read_sheet
 from harqdvp.support.errors import InputError
+from harqdvp.support.text_files import head_of
 from harqdvp.system.point import PARAMETERS
 
-MAX_ATTEMPTS, MAX_POINTS = 16, 100_000
+MAX_POINTS = 100_000
 _RATE = re.compile(r"(?:p|per|bler)_?(\d{1,3})?(_pct)?")
 _ALIASES = {alias: name for name, each in PARAMETERS.items() for alias in each.aliases}
 _WANTED = "p1, p2, ..., or attempt and per, or err0 and trials0"
+_OUT_OF = re.compile(r"(\d{1,12}) ?/ ?(\d{1,12})")
 _COUNTS = ("transmissions", "failures")
 _OUR_OTHER_COLUMNS = {"", "simulator", "ci_low", "ci_high", "observed"}
 
@@ -41,6 +46,7 @@ def _is_header(names: list[str]) -> bool:
 
 class _Reader:
     def __init__(self, sheet: Sheet) -> None:
+        sheet.require_distinct_names()
         self.sheet = sheet
         names = [_ALIASES.get(name, name) for name in sheet.names]
         self.keys = {name: at for at, name in enumerate(names) if name in PARAMETERS}
@@ -64,7 +70,9 @@ class _Reader:
         used = {*self.keys.values(), *self.other.values(), *self.rates.values()}
         used.update(*self.rounds.values())
         self.numbers = CellNumbers(sheet, sorted(used))
-        known = _OUR_OTHER_COLUMNS | (OTHER_COLUMNS if self.rounds else set())
+        known = _OUR_OTHER_COLUMNS | set(
+            filter(OTHER_COLUMN.fullmatch, names if self.rounds else ())
+        )
         if ignored := [n for at, n in enumerate(names) if at not in used and n not in known]:
             warn(sheet.path, f"ignoring the columns {', '.join(ignored)}")
 
@@ -89,8 +97,18 @@ class _Reader:
             raise self.sheet.error(line, f"{name} must be from 0 to 1, or carry a %, not {cell}")
         return rate
 
-    def counts(self, line: int, cells: list[Cell], columns: Iterable[int]) -> tuple[int, int]:
-        sent, failed = (self.numbers.whole(line, cells[at], self.sheet.names[at]) for at in columns)
+    def counts(self, line: int, cells: list[Cell], columns: Sequence[int]) -> tuple[int, int]:
+        names = self.sheet.names
+        if len(columns) == 2:
+            sent, failed = (self.numbers.whole(line, cells[at], names[at]) for at in columns)
+        elif both := _OUT_OF.fullmatch(str(cells[columns[0]])):
+            failed, sent = map(int, both.groups())
+        else:
+            problem = (
+                f"{names[columns[0]]} must be errors/trials, as 10/100, not {cells[columns[0]]!r}; "
+                "a spreadsheet turns some of these into dates"
+            )
+            raise self.sheet.error(line, problem)
         if failed > sent:
             raise self.sheet.error(line, f"{failed} failures in {sent} transmissions")
         return sent, failed
@@ -100,7 +118,7 @@ class _Reader:
         if attempt in row.per or attempt in row.counts:
             raise self.sheet.error(line, f"attempt {attempt} of this point is there twice")
         if set(_COUNTS) <= set(self.other):
-            row.counts[attempt] = self.counts(line, cells, (self.other[name] for name in _COUNTS))
+            row.counts[attempt] = self.counts(line, cells, [self.other[name] for name in _COUNTS])
         elif 0 in self.rates and cells[self.rates[0]] != "":
             row.per[attempt] = self.rate(line, cells, self.rates[0])
 
@@ -114,8 +132,29 @@ def holds_error_rates(path: Path, sheet_name: str | None) -> bool:
     return has_rounds(names) or "p1" in names or not is_delay_header(names)
 
 
+def _from_log(path: Path, log: GnbLog) -> tuple[list[PerRow], int]:
+    """A point for each direction that the log shows."""
+    rows = []
+    for direction, rates in log.read_both(path).items():
+        totals = rates.attempts.sum(axis=0).tolist()
+        doubt_attempts(path, totals)
+        for note in rates.assumed:
+            warn(path, f"assuming {note}")
+        rows.append(
+            PerRow({"direction": direction}, 1, counts=dict(enumerate(map(tuple, totals), 1)))
+        )
+    if len(rows) == 1:
+        warn(
+            path, f"the log has the error rates of the direction {rows[0].values['direction']} only"
+        )
+    return rows, max(len(row.counts) for row in rows)
+
+
 def read_per_table(path: Path, sheet_name: str | None = None) -> tuple[list[PerRow], int]:
     """The table's points, and M. An attempt with no value is missing from its row."""
+    head = "" if is_binary_table(path) else head_of(path)
+    if log := next((log for log in GNB_LOGS if log.fits(head)), None):
+        return _from_log(path, log)
     sheet = read_sheet(path, _is_header, _WANTED, sheet_name)
     reader = _Reader(sheet)
     rows: dict[tuple[Any, ...], PerRow] = {}
@@ -143,4 +182,7 @@ def read_per_table(path: Path, sheet_name: str | None = None) -> tuple[list[PerR
     attempts = max(max([*reader.rates, *row.per, *row.counts]) for row in rows.values())
     if attempts > MAX_ATTEMPTS:
         raise InputError(f"{path} has {attempts} attempts and the limit is {MAX_ATTEMPTS}")
+    for row in rows.values():
+        counts = [row.counts.get(attempt, (0, 0)) for attempt in range(1, attempts + 1)]
+        doubt_attempts(path, counts, where=f"in the point of line {row.line}, ")
     return list(rows.values()), attempts

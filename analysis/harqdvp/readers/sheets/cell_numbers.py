@@ -1,5 +1,6 @@
 """The numbers in a sheet, with a decimal point or a decimal comma."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterable
 
@@ -8,6 +9,7 @@ from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number
 
+_ROWS_TO_SETTLE_BY = 200
 _OTHER = {".": ",", ",": "."}
 _NUMERAL = re.compile(r"[-+.,]?\d")
 _SIMPLE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?")
@@ -30,6 +32,10 @@ def _decimal_mark_shown(text: str) -> str | None:
     return _OTHER[marks[0]] if len(marks) > 1 else None
 
 
+class WrongPresumption(Exception):
+    """A cell casts doubt on the decimal point that was presumed, so the reading starts again."""
+
+
 class CellNumbers:
     """Reads cells with the one decimal mark that the given columns show."""
 
@@ -40,7 +46,7 @@ class CellNumbers:
         self._sheet, self._columns, self._numeral = sheet, list(columns), numeral
         self._mark: str | None = None
         self._proof = ""
-        self._has_looked_ahead = False
+        self._has_looked_ahead = self._is_presumed = False
 
     def _note_mark(self, line: int, text: str) -> None:
         mark = _decimal_mark_shown(text) if _NUMERAL.match(text) else None
@@ -49,9 +55,19 @@ class CellNumbers:
         elif mark and mark != self._mark:
             raise self._sheet.error(line, f"{text} has another decimal mark than {self._proof}")
 
-    def _look_ahead(self) -> None:
-        self._has_looked_ahead = True
-        for line, cells in self._sheet.rows():
+    def settle_mark(self) -> str | None:
+        """For a reader of whole blocks: the mark that the first rows show, or else a point.
+
+        None where a point cannot be presumed.
+        """
+        self._look_ahead(_ROWS_TO_SETTLE_BY)
+        if self._mark is None and self._sheet.delimiter != ";":
+            self._mark, self._is_presumed = ".", True
+        return self._mark
+
+    def _look_ahead(self, rows: int | None = None) -> None:
+        self._has_looked_ahead = rows is None
+        for line, cells in itertools.islice(self._sheet.rows(), rows):
             for cell in (cells[column] for column in self._columns):
                 if isinstance(cell, str):
                     self._note_mark(line, self._numeral(cell))
@@ -62,6 +78,8 @@ class CellNumbers:
         if isinstance(cell, str):
             if (simple := _SIMPLE.fullmatch(cell)) and (self._mark == "." or not simple[1]):
                 return float(cell)
+            if self._is_presumed and ("," in cell or cell.count(".") > 1):
+                raise WrongPresumption
             self._note_mark(line, cell)
             if not (self._mark or self._has_looked_ahead):
                 self._look_ahead()

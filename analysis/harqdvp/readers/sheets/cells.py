@@ -30,15 +30,17 @@ def _cell(value: object) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def text_rows(path: Path, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+def text_rows(
+    path: Path, lines: Iterable[str], delimiter: str, first_line: int = 1
+) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for values in reader:
             cells: list[Cell] = [value.strip() for value in values]
             if any(cells):
-                yield reader.line_num, cells
+                yield first_line - 1 + reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+        raise InputError(f"{path}, line {first_line - 1 + reader.line_num}: {error}") from None
 
 
 def parquet_rows(path: Path) -> Iterator[Row]:

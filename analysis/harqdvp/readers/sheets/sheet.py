@@ -2,13 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from harqdvp.readers.options import option
 from harqdvp.readers.sheets.cells import (
+    Cell,
     Row,
     normalised,
     page_rows,
@@ -26,6 +27,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN_ROWS = 50
 _LONE_NUMBER = re.compile(r"\d[\d.,]*([eE][-+]?\d+)?( ?[a-zµμ]{1,12})?")
 _STARTS_A_NUMBER = re.compile(r"[-+.,]?\d")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?( ?(%|[mnuµμ]?s))?")
 
 
 class NoHeaderError(InputError):
@@ -39,18 +41,24 @@ class Sheet:
     names: list[str]  # the same, normalised
     title: list[str]  # the rows above the header
     delimiter: str
+    header_line: int  # the last above the rows
     _open: OpenRows
     _first_row: int
+    has_header: bool = True
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {problem}")
 
-    def rows(self) -> Iterator[Row]:
-        """Those below the header, read anew at each call."""
-        width, is_empty = max(index for index, name in enumerate(self.names) if name) + 1, True
-        for line, cells in itertools.islice(self._open(), self._first_row, None):
+    @property
+    def width(self) -> int:
+        return max(index for index, name in enumerate(self.names) if name) + 1
+
+    def checked(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Without comments and repeated headers, and each as wide as the header."""
+        width = self.width
+        for line, cells in rows:
             # A comment needs the space, as #N/A is a spreadsheet's error.
-            if cells == self.header or str(cells[0]).startswith("# "):
+            if cells == self.header or f"{cells[0]}{self.delimiter}".startswith("# "):
                 continue
             if not self.delimiter:
                 cells += [""] * (width - len(cells))
@@ -58,10 +66,21 @@ class Sheet:
                 hint = "; decimal commas need quotes or semicolons" if self.delimiter == "," else ""
                 problem = f"{len(cells)} cells under a header of {width}"
                 raise self.error(line, problem + hint * (len(cells) > width))
-            is_empty = False
             yield line, cells
-        if is_empty:
+
+    def rows(self) -> Iterator[Row]:
+        """Those below the header, read anew at each call."""
+        rows = self.checked(itertools.islice(self._open(), self._first_row, None))
+        if (first := next(rows, None)) is None:
             raise InputError(f"{self.path} has no rows below its header")
+        yield first
+        yield from rows
+
+    def require_distinct_names(self) -> None:
+        named = [name for name in self.names if name]
+        if len(set(named)) < len(named):
+            twice = max(named, key=named.count)
+            raise self.error(self.header_line, f"the column {twice} is there twice")
 
 
 def _top(rows: Iterator[Row]) -> list[Row]:
@@ -79,6 +98,10 @@ def _find_header(top: list[Row], is_header: IsHeader) -> int | None:
     return found
 
 
+def _filled(cells: list[Cell]) -> int:
+    return sum(cell != "" for cell in cells)
+
+
 def _choose_delimiter(path: Path, is_header: IsHeader) -> str:
     """The one that splits the header. A header of one column keeps its commas, as decimals."""
     lines = list(itertools.islice(text_lines(path), 20 * _HEADER_WITHIN_ROWS))
@@ -88,7 +111,7 @@ def _choose_delimiter(path: Path, is_header: IsHeader) -> str:
         if (found := _find_header(top, is_header)) is not None:
             (line, header), below = top[found], [cells for _, cells in top[found + 1 :]]
             if delimiter == " ":
-                splits_data_too = any(len(cells) == len(header) for cells in below[:1])
+                splits_data_too = any(_filled(cells) == _filled(header) for cells in below[:1])
                 # Spaces beside commas or semicolons only pad the cells.
                 splits_data_too &= all(str(cell) == str(cell).strip(",;") for cell in header)
             else:  # A title's punctuation is no delimiter.
@@ -114,10 +137,14 @@ def is_binary_table(path: Path) -> bool:
     return next(byte_blocks(path, 4), b"") in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
+def _text_rows(path: Path, delimiter: str) -> Iterator[Row]:
+    return text_rows(path, text_lines(path), delimiter)
+
+
 def _source(path: Path, sheet: str | None, is_header: IsHeader) -> tuple[OpenRows, str]:
     if not is_binary_table(path):
         delimiter = _choose_delimiter(path, is_header)
-        return lambda: text_rows(path, text_lines(path), delimiter), delimiter
+        return partial(_text_rows, path, delimiter), delimiter
     mark = next(byte_blocks(path, 2))
     if mark == b"\xd0\xcf":
         raise InputError(f"{path} is an old xls or a protected workbook; save it as xlsx or CSV")
@@ -144,15 +171,39 @@ def read_sheet(
     titles = [" ".join(map(str, cells)).strip() for _, cells in top]
     found, bare = _find_header(top, is_header), _first_lone_number(top) if lone_column else None
     if bare is not None and (found is None or found > bare):
-        return Sheet(path, [lone_column], [lone_column], titles[:bare], delimiter, open_rows, bare)
+        names, line = [lone_column], top[bare][0] - 1
+        return Sheet(path, names, names, titles[:bare], delimiter, line, open_rows, bare, False)
     if found is None:
         raise NoHeaderError(f"{path}: found no header with {wanted}")
-    line, header = top[found][0], list(map(str, top[found][1]))
-    names = list(map(normalised, header))
-    first = found + 1 if bare is None else bare
-    title = titles[:found] + titles[found + 1 : first]
-    table = Sheet(path, header, names, title, delimiter, open_rows, first)
-    named = [name for name in names if name]
-    if len(set(named)) < len(named):
-        raise table.error(line, f"the column {max(named, key=named.count)} is there twice")
-    return table
+    header, first = list(map(str, top[found][1])), found + 1 if bare is None else bare
+    title, line = titles[:found] + titles[found + 1 : first], top[first - 1][0]
+    return Sheet(
+        path, header, list(map(normalised, header)), title, delimiter, line, open_rows, first
+    )
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(_NUMBER.fullmatch(str(cell)))
+
+
+def _are_numbers(cells: list[Cell]) -> bool:
+    return all(is_number(cell) for cell in cells if cell != "")
+
+
+def read_bare_sheet(path: Path, sheet: str | None = None) -> Sheet | None:
+    """Two columns of numbers or more, under any title or none. The columns are named 1, 2, ..."""
+    sources: Iterable[tuple[OpenRows, str]] = (
+        [_source(path, sheet, lambda _: True)]
+        if is_binary_table(path)
+        else ((partial(_text_rows, path, delimiter), delimiter) for delimiter in _DELIMITERS)
+    )
+    for open_rows, delimiter in sources:
+        top = _top(open_rows())
+        first = next((at for at, (_, cells) in enumerate(top) if _are_numbers(cells)), len(top))
+        filled = [[at for at, cell in enumerate(cells) if cell != ""] for _, cells in top[first:]]
+        if filled and len(filled[0]) > 1 and filled[0] == filled[:2][-1]:
+            names = [str(at + 1) * (at in filled[0]) for at in range(filled[0][-1] + 1)]
+            title = [" ".join(map(str, cells)).strip() for _, cells in top[:first]]
+            line, header = top[first][0] - 1, [""] * len(names)
+            return Sheet(path, header, names, title, delimiter, line, open_rows, first, False)
+    return None

@@ -8,9 +8,12 @@ import numpy as np
 
 from harqdvp.readers.delays.measured import DELAY_GRID_US, MOST_BATCHES
 from harqdvp.readers.options import ReadOptions
-from harqdvp.readers.traces.rows import Columns, trace_rows
+from harqdvp.readers.traces.layout import Columns
+from harqdvp.readers.traces.retries import NeedlessRetries
+from harqdvp.readers.traces.rows import trace_rows
 from harqdvp.readers.traces.timing import TimingSample, time_rounding_s
 from harqdvp.support.arrays import Array, Floats, Ints
+from harqdvp.support.errors import InputError
 
 _PHY_COLUMNS = (
     "direction",
@@ -29,6 +32,7 @@ _PDCP_COLUMNS = ("cellid", "rnti", "packetsize")
 _BLOCK_KEY = ("time", "frame", "subf", "slot", "1stsym", "cellid", "bwpid", "streamid", "rnti")
 _MOST_ATTEMPTS = 16
 _RECENT_PACKETS = 200_000
+_FIRST_DATA_BEARER = 3  # its LCID; the mmWave module also logs signalling
 
 
 def _kept(wanted: ReadOptions, rows: Columns, keep: Array) -> Array:
@@ -69,6 +73,7 @@ class Tally:
     mcs: set[int] = field(default_factory=set)
     sample: TimingSample = field(default_factory=TimingSample)
     end_s: float = 0.0
+    left_out: int = 0  # needless retransmissions, or packets of signalling
     recent_s: Floats = field(default_factory=lambda: np.empty(0))  # the last sending times
 
     @property
@@ -101,7 +106,7 @@ def _selected(
 def count_blocks(path: Path, wanted: ReadOptions) -> Tally:
     """The kinds are 2 × rv + corrupt."""
     tally = Tally(TimeBatches(2 * _MOST_ATTEMPTS))
-    last_key = None
+    last_key, retries = None, NeedlessRetries()
     for rows in trace_rows(path, _PHY_COLUMNS, wanted.direction.upper()):
         key = [rows[name] for name in _BLOCK_KEY if name in rows]
         is_new = np.zeros(len(rows["time"]), bool)
@@ -109,20 +114,35 @@ def count_blocks(path: Path, wanted: ReadOptions) -> Tally:
         for column in key:
             is_new[1:] |= column[1:] != column[:-1]
         last_key = [column[-1] for column in key]
+        has_time = "subframe_ms" not in rows or not np.isnan(rows["subframe_ms"][0])
+        if wanted.warm_up_s and not has_time:
+            raise InputError(f"{path} has no column of times, so it takes no warm-up")
         keep = _kept(wanted, rows, is_new & (rows["time"] >= wanted.warm_up_s))
+        needless = keep & retries.among(rows, is_new)
+        tally.left_out += int(np.count_nonzero(needless))
+        keep &= ~needless
         tally.sample.add(rows, keep)
         for blocks in _selected(tally, rows, keep, ("rv", "corrupt", "mcs", "tbsize")):
             tally.batches.add(blocks["time"], 2 * blocks["rv"] + blocks["corrupt"])
             tally.mcs |= _distinct(blocks["mcs"])
             tally.sizes.add(int(blocks["tbsize"].max()))
+        tally.end_s *= has_time
     return tally
+
+
+def _of_data(tally: Tally, rows: Columns, keep: Array) -> Array:
+    if "is_received" not in rows:
+        return keep
+    is_data = keep & (rows["lcid"] >= _FIRST_DATA_BEARER)
+    tally.left_out += int(np.count_nonzero(keep) - np.count_nonzero(is_data))
+    return np.asarray(is_data)
 
 
 def count_sent(path: Path, wanted: ReadOptions) -> Tally:
     tally = Tally(TimeBatches(1))
     for rows in trace_rows(path, _PDCP_COLUMNS, None):
         keep = _kept(wanted, rows, rows["time"] >= wanted.warm_up_s)
-        keep &= ~rows.get("is_received", np.False_)
+        keep = _of_data(tally, rows, keep & ~rows.get("is_received", np.False_))
         for packets in _selected(tally, rows, keep, ("packetsize",)):
             tally.batches.add(packets["time"], np.zeros(1, np.int64))
             tally.sizes.add(int(packets["packetsize"].max()))
@@ -138,7 +158,7 @@ def count_received(path: Path, wanted: ReadOptions, sent: Tally) -> Tally:
         # Both columns have six digits, so the difference can fall just short of the sending time.
         rows["sent"] = rows["time"] - rows["delay_s"] + time_rounding_s(rows["time"])
         keep = _kept(wanted, rows, (rows["sent"] >= wanted.warm_up_s) | (wanted.warm_up_s == 0))
-        keep &= rows.get("is_received", np.True_)
+        keep = _of_data(tally, rows, keep & rows.get("is_received", np.True_))
         for packets in _selected(tally, rows, keep, ("sent", "delay_s")):
             steps: Ints = np.searchsorted(DELAY_GRID_US, np.round(packets["delay_s"] * 1e6, 4))
             tally.batches.add(packets["sent"], steps, can_grow=False)

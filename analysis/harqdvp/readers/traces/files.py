@@ -5,10 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harqdvp.readers.options import option, warn
+from harqdvp.readers.traces.layout import HEADER
+from harqdvp.readers.traces.other_modules import BARE_PDCP_ROW
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import head_of
 
-_HEADER = re.compile(r"^(?=.*\btime\b)(?=.*\brnti\b).*", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(HEADER, re.IGNORECASE | re.MULTILINE)
+_BARE_PDCP = re.compile(BARE_PDCP_ROW, re.MULTILINE)
 _TAG_EDGES = "-_. "
 
 
@@ -18,13 +21,23 @@ class TraceFiles(NamedTuple):
     received: Path | None = None  # the same file as `sent` in the mmWave module
 
 
+def header_words(head: str) -> set[str]:
+    header = _HEADER.search(head, 0, 20_000)
+    return set(re.findall(r"\w+", header[0].lower())) if header else set()
+
+
+def lte_direction(path: Path) -> str | None:
+    """That of a PHY trace of ns-3's LTE module, which has a file for each. Only one has txMode."""
+    words = header_words(head_of(path))
+    return None if "correct" not in words else "dl" if "txmode" in words else "ul"
+
+
 def trace_roles(head: str) -> tuple[str, ...]:
     """The fields of TraceFiles that a file with this beginning can fill."""
-    header = _HEADER.search(head, 0, 20_000)
-    words = set(re.findall(r"\w+", header[0].lower())) if header else set()
-    if {"tbsize", "corrupt"} <= words:
+    words = header_words(head)
+    if {"tbsize", "corrupt"} <= words or {"rv", "ndi", "correct"} <= words:
         return ("phy",)
-    if {"type", "lcid", "size", "delay"} <= words:
+    if {"type", "lcid", "size", "delay"} <= words or _BARE_PDCP.search(head, 0, 2000):
         return ("sent", "received")
     if {"lcid", "packetsize"} <= words:
         return ("received",) if "delay" in words else ("sent",)
@@ -44,17 +57,18 @@ def _tags(folder: Path, name: str) -> dict[Path, str]:
     }
 
 
-def _names(direction: str) -> list[str]:
+def _names(folder: Path, direction: str) -> list[str]:
     link = direction.capitalize()
+    # A run of the mmWave module can have an LTE cell as well.
     return [
-        "RxPacketTrace",
+        "RxPacketTrace" if _tags(folder, "RxPacketTrace") else f"{link}RxPhyStats",
         *(f"(?:Nr{link}Pdcp{end}Stats|(?<!Nr){link}PdcpStats)" for end in ("Tx", "Rx")),
     ]
 
 
 def _by_name(folder: Path, direction: str, tag: str | None) -> TraceFiles:
     chosen, tags = [], set()
-    for name, role in zip(_names(direction), TraceFiles._fields, strict=True):
+    for name, role in zip(_names(folder, direction), TraceFiles._fields, strict=True):
         found = _tags(folder, name)
         if role != "phy":  # LTE's files of this name hold means.
             found = {

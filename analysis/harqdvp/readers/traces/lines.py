@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from harqdvp.support.arrays import Array
 
@@ -37,6 +36,8 @@ class Lines:
 
     def repeats(self) -> Array:
         """The lines that equal the one before."""
+        import pyarrow.compute as pc  # slow to import, and every `import` loads this file
+
         same = pc.equal(self._lines[1:], self._lines[:-1])
         bits = np.frombuffer(same.buffers()[1] or b"", np.uint8)
         return np.append(False, np.unpackbits(bits, count=len(same), bitorder="little").view(bool))

@@ -9,24 +9,22 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
-from harqdvp.readers.traces.layout import FUSED, UNUSED, Header, find_header, row_layout
+from harqdvp.readers.traces import other_modules
+from harqdvp.readers.traces.layout import FUSED, UNUSED, Columns, Header, find_header, row_layout
 from harqdvp.readers.traces.line_chunks import line_chunks
 from harqdvp.readers.traces.lines import Lines, joined
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
-
-Columns = dict[str, Array]
 
 _THREADS = 3
 _WHOLE = (
     "frame subf slot 1stsym nsymbol cellid bwpid streamid rnti rnti_again tbsize mcs rank rv cqi"
 )
 _TYPES = {
-    **dict.fromkeys((*_WHOLE.split(), "corrupt", "lcid", "packetsize"), pa.uint32()),
-    **dict.fromkeys(("time", "sinr_db", "tbler", "delay_s", "delay_ns"), pa.float64()),
+    **dict.fromkeys((*_WHOLE.split(), "corrupt", "correct", "lcid", "packetsize"), pa.uint32()),
+    **dict.fromkeys(("time", "time_ms", "sinr_db", "tbler", "delay_s", "delay_ns"), pa.float64()),
     "direction": pa.dictionary(pa.int32(), pa.binary()),
     "type": pa.dictionary(pa.int32(), pa.binary()),
     FUSED: pa.string(),
@@ -74,6 +72,8 @@ class _Parser:
             if word.strip().decode("latin-1") != direction:
                 raise ValueError("the direction must be UL or DL")
         if (fused := arrays.pop(FUSED, None)) is not None:
+            import pyarrow.compute as pc
+
             arrays["bwpid"] = pc.utf8_slice_codeunits(fused, 0, 1).cast(pa.uint32())
             arrays["rnti"] = pc.utf8_slice_codeunits(fused, 1).cast(pa.uint32())
         kinds = arrays.pop("type", None)
@@ -84,6 +84,7 @@ class _Parser:
                 raise ValueError("the type must be Tx or Rx")
             columns["is_received"] = np.equal(words, b"Rx")[_numbers(kinds.indices)]
             columns["delay_s"] = columns.pop("delay_ns") / 1e9
+        other_modules.complete(columns, self.header.names)
         for name in _HIGHEST.keys() & columns.keys():
             if not 0 <= columns[name].min() <= columns[name].max() <= _HIGHEST[name]:
                 raise ValueError(f"{name} must be from 0 to {_HIGHEST[name]:g}")
@@ -103,6 +104,7 @@ class _Parser:
 
     def parse(self, chunk: bytes) -> tuple[Columns | None, int]:
         """The chunk's rows in the wanted direction, and its number of lines."""
+        chunk = chunk if self.header.is_written else other_modules.as_tabbed_pdcp(chunk)
         lines = Lines(chunk)
         left = lines.could_be_rows()
         groups: dict[str | None, Array] = {}
@@ -154,6 +156,7 @@ def trace_rows(path: Path, required: tuple[str, ...], direction: str | None) -> 
     if not head.strip():
         return
     header = find_header(path, head, required)
+    direction = direction if "direction" in header.names else None
     parser, line = _Parser(header, direction), header.lines + 1
     body = filter(None, itertools.chain([head[header.end :]], chunks))
     with ThreadPoolExecutor(_THREADS) as pool:

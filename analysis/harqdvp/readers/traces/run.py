@@ -1,6 +1,6 @@
 """Error rates, delays and timing from one run's text traces."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,7 @@ from harqdvp.readers.delays.measured import DELAY_GRID_US, MeasuredDelays, RunEn
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.readers.traces.caveats import misfits, why_missing
 from harqdvp.readers.traces.counts import Tally, count_blocks, count_received, count_sent
-from harqdvp.readers.traces.files import TraceFiles, find_trace_files
+from harqdvp.readers.traces.files import TraceFiles, find_trace_files, lte_direction
 from harqdvp.readers.traces.timing import Timing
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.errors import InputError
@@ -20,6 +20,7 @@ class RunData:
     attempts: Ints | None  # [batch, attempt, (transmissions, failures)]
     delays: MeasuredDelays | None
     timing: Timing | None = None
+    assumed: list[str] = field(default_factory=list)  # of the error rates
 
 
 def _attempts(blocks: Tally) -> Ints:
@@ -73,6 +74,15 @@ def read_traces(path: Path, wanted: ReadOptions) -> RunData:
     blocks, sent, received = _count(files, wanted)
     end_s = max((tally.end_s for tally in (blocks, sent, received) if tally), default=0)
     notes = []
+    if files.phy and (held := lte_direction(files.phy)) not in (None, wanted.direction):
+        notes.append(f"{files.phy.name} is of the direction {held}, and its error rates are given")
+    if blocks and blocks.left_out:
+        notes.append(
+            f"{blocks.left_out:,} retransmissions came after their block was decoded, as when the "
+            "mmWave module sends two attempts for one failure, and are left out"
+        )
+    if sent and sent.left_out:
+        notes.append(f"{sent.left_out:,} packets of signalling (LCID 0 to 2) are left out")
     if wanted.cell and blocks and sent and blocks.cells != sent.cells and len(sent.cells) > 1:
         notes.append("PHY and PDCP number the cells differently; check which cell each file gave")
     if not (blocks and blocks.total):
@@ -80,6 +90,8 @@ def read_traces(path: Path, wanted: ReadOptions) -> RunData:
         blocks = None
     if not (sent and sent.total):
         pair = "pair of PDCP files, of the packets sent and those received"
+        if path.is_dir() and any(path.glob(f"{wanted.direction.capitalize()}PdcpStats*.txt")):
+            pair += "; a file of means over intervals, or of arrivals alone, gives none"
         notes.append(why_missing("measured DVP", files.sent, sent, wanted, pair))
         sent = None
     if blocks is None and sent is None:

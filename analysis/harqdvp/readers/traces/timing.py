@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harqdvp.readers.traces.rows import Columns
+from harqdvp.readers.traces.layout import Columns
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.system.building import SIMULATED_ROUND_TRIP
 from harqdvp.system.point import Point
@@ -45,6 +45,17 @@ def _numerology(rows: Columns, last_slot: int) -> int | None:
     return min(misfits, key=misfits.__getitem__, default=None)
 
 
+def _subframe_length(at_most_ms: float, rows: Columns) -> float | None:
+    """The roundest length at which the blocks' times lie in their subframes."""
+    subframes, times_ms = rows["frame"] * 10 + rows["subf"], rows["time"] * 1e3
+    for digits in range(1, 5) if 0.01 <= at_most_ms < 2 else ():
+        length = float(f"{at_most_ms:.{digits}g}")
+        allowed = 0.5 + 1e-6 + time_rounding_s(rows["time"]) * 1e3 / length
+        if length <= 1 and np.mean(np.abs(times_ms / length - subframes - 0.5) <= allowed) > 0.99:
+            return length
+    return None
+
+
 def _keys(rows: Columns, numerology: int, next_attempt: int) -> Array:
     """A slot, above it what a block's attempts have in common."""
     slots = ((rows["frame"] * 10 + rows["subf"]) << numerology) + rows["slot"]
@@ -58,9 +69,12 @@ class TimingSample:
     def __init__(self) -> None:
         self._last_slot = 0
         self._samples: dict[str, Columns] = {}
+        self._subframe_ms: float | None = None  # of a trace that schedules by subframe
 
     def add(self, rows: Columns, keep: Array) -> None:
         self._last_slot = max(self._last_slot, int(rows["slot"].max(where=keep, initial=0)))
+        if "subframe_ms" in rows:
+            self._subframe_ms = float(rows["subframe_ms"][-1])
         for kind in ("any", "corrupt", "rv"):
             have = self._samples.get(kind, {"time": np.empty(0)})
             if room := _SAMPLE_ROWS - len(have["time"]):
@@ -74,9 +88,12 @@ class TimingSample:
                 }
 
     def timing(self) -> Timing:
-        numerology = _numerology(self._samples["any"], self._last_slot)
-        if numerology is None:
+        if self._subframe_ms is not None:
+            numerology, slot_ms = 0, _subframe_length(self._subframe_ms, self._samples["any"])
+        elif (found := _numerology(self._samples["any"], self._last_slot)) is None:
             return Timing(None, None)
+        else:
+            numerology, slot_ms = found, 2.0**-found
         failures = _keys(self._samples["corrupt"], numerology, 1)
         retries = _keys(self._samples["rv"], numerology, 0)
         # The trace names no HARQ process, so look for the lag that most failures have in common.
@@ -86,9 +103,9 @@ class TimingSample:
         earlier = (retries - lag for lag in lags)
         matches = np.array([np.sum(failures[np.searchsorted(failures, k)] == k) for k in earlier])
         if not matches.any():
-            return Timing(2.0**-numerology, None)
+            return Timing(slot_ms, None)
         best = int(np.argmax(matches >= 0.98 * matches.max()))
-        return Timing(2.0**-numerology, int(lags[best]), float(1 - matches[best] / len(retries)))
+        return Timing(slot_ms, int(lags[best]), float(1 - matches[best] / len(retries)))
 
 
 def link_timing(found: Timing | None, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:

@@ -1,0 +1,1 @@
+"""The output of `ping`, as people log it."""
