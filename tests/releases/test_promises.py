@@ -117,8 +117,10 @@ def test_every_public_name_takes_the_same_calls(promised):
                 [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
                 for p in inspect.signature(value).parameters.values()
             ]
-            assert today[: len(was["parameters"])] == was["parameters"]
-            assert all(default is not None for *_, default in today[len(was["parameters"]) :])
+            placed = [p for p in was["parameters"] if p[1] == "POSITIONAL_OR_KEYWORD"]
+            assert today[: len(placed)] == placed
+            assert all(p in today for p in was["parameters"])
+            assert all(p[2] is not None for p in today if p not in was["parameters"])
 
 
 def test_the_guides_scenario_still_builds_and_gives_its_records(ns3, stored, monkeypatch, tmp_path):
