@@ -36,7 +36,7 @@ def against_queue_sim(
     name: str, link: Link, deadlines: list[float], most: float, channel: Channel | None = None
 ) -> None:
     method = "burst" if channel else "exact"
-    solved = best_seconds(lambda: dvp(link, deadlines, method, channel=channel), 2)
+    solved = best_seconds(lambda: dvp(link, deadlines, method, channel=channel), 3)
     played = best_seconds(lambda: dvp(link, deadlines, "queue-sim", packets=PACKETS), 3)
     ratio(f"{name} / queue-sim", solved, played, "s", most=most)
 
@@ -97,6 +97,12 @@ def main() -> None:
     downlink = Link(**timing, numerology=1, tdd="DDDSU", direction="dl", k1=2, arrival_prob=0.25)
     against_queue_sim("exact, DDDSU downlink", downlink, [5, 10, 20], 1)
     against_queue_sim("burst, DDDSU downlink", downlink, [5, 10, 20], 20, in_slots)
+    command = [HARQDVP, "dvp", "--method", "burst", "--deadline", "5,10,20", "--block", 20]
+    command += ["--numerology", 1, "--tdd", "DDDSU", "--direction", "dl", "--k1", 2]
+    command += ["--arrival", 0.25, "--feedback", link.feedback_slots]
+    for share, per in zip(channel.shares, channel.per, strict=True):
+        command += ["--class", ",".join(map(str, (share, *per)))]
+    ratio("its memory", usage_of(command).peak_mb, 500, "MB", most=1)
 
     literal = best_seconds(lambda: oracles.theorem(link, DEADLINES), 1)
     ratio(

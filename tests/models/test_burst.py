@@ -1,41 +1,12 @@
-import random
-from collections import deque
-
 import numpy as np
 import pytest
 
+from block_channel import played_out
 from harqdvp import Channel, InputError, Link, delay_distribution, dvp
 
 DEADLINES = [2, 3, 5, 8, 12]
 LINK = Link((0, 0, 0), 0.4, 7, 5, 0.5, 1.5)
 CHANNEL = Channel((0.8, 0.15, 0.05), ((0.01, 0, 0), (0.5, 0.2, 0.1), (1, 0.9, 0.9)), 6.5)
-
-
-def played_out(link, channel, slots):
-    """The delays of the slot rules over a block channel, written apart from the product."""
-    rng, queue, due, delays, left = random.Random(1), deque(), deque(), [], 0
-    for slot in range(slots):
-        if left == 0:
-            [per] = rng.choices(channel.per, channel.shares)
-            left = int(channel.block_slots + rng.random())
-        left -= 1
-        if rng.random() < link.arrival_prob:
-            queue.append(slot) if len(queue) < link.queue_size else delays.append(np.inf)
-        if slot % link.cs_period == 0:
-            continue
-        if due and due[0][0] <= slot:
-            _, arrival, failures = due.popleft()
-        elif queue:
-            arrival, failures = queue.popleft(), 0
-        else:
-            continue
-        if rng.random() >= per[failures]:
-            delays.append(slot - arrival + 1 + link.decode_slots)
-        elif failures + 1 < len(per):
-            due.append((slot + link.round_trip_slots, arrival, failures + 1))
-        else:
-            delays.append(np.inf)
-    return np.array(delays)
 
 
 def test_equals_a_simulation_of_the_same_channel():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harqdvp import Link
+from harqdvp import Channel, Link
 from harqdvp.models.chain import Chain, untagged_rows
 from harqdvp.models.state_kernel import DELIVERED, SENT, States
 from harqdvp.models.steps import steps_of
@@ -16,9 +16,9 @@ LINK = Link((0.1, P2, 0.3), F, None, feedback_slots=1.5)
 def after_one_step(rows):
     """By (line, position, level), from level 1 of these rows; and the fates."""
     steps = steps_of(calendar_of(LINK), np.ones(1, bool), with_waits=False)
-    chain = Chain(LINK, None, steps, F, stop_and_wait=False)
+    chain = Chain(LINK, Channel((1,), (LINK.per,), 1), steps, F, stop_and_wait=False)
     step, fates = chain.period.copy(), chain.no_fates()
-    step["crowded"] = 9  # so that the other bookings are not forgotten
+    step["crowded"] = 9  # as if its booking could still be pushed back
     after = chain.run(States(rows, np.array([0.0, 1.0])), step, 0.0, fates)
     keys = [
         ((line & 3, line >> 2 & 3, line >> 4), position, level)
@@ -45,6 +45,4 @@ def test_a_tagged_packet_is_delivered_or_booked_again():
     rows["stage"] = SENT
     states, fates = after_one_step(rows)
     assert fates[DELIVERED] == pytest.approx(1 - P2)
-    assert {position for _, position, _ in states} == {2}
-    assert {line[2] for line, _, _ in states} == {2}
-    assert sum(states.values()) == pytest.approx(P2)
+    assert states == pytest.approx({((0, 0, 2), 2, 0): P2})

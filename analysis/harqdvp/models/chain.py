@@ -1,11 +1,15 @@
 """The link's Markov chain over (retransmissions, queue, channel), from open slot to open slot."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.chain_kernel import run_and_keep, run_steps
-from harqdvp.models.line_kernel import LINE_BITS
+from harqdvp.models.chain_kernel import Progress, Workspace, run_steps
+from harqdvp.models.line_kernel import LINE_BITS, filled_with_ones
+from harqdvp.models.merge_kernel import LOOKUP_PER_ROW
+from harqdvp.models.move_kernel import SPAN
+from harqdvp.models.route_kernel import ROUTE, ROUTES_PER_ROW, ROWS_PER_ROW, TARGET
 from harqdvp.models.state_kernel import (
     ENDLESS,
     ENTRIES_PER_ROW,
@@ -30,10 +34,15 @@ RESOLUTION = 1e-30  # smaller probabilities are never kept
 _REMEDY = "use queue-sim, or a shorter round trip, fewer attempts or a shorter queue"
 # Small distributions are collected in one call, as Python's share of a step is then the larger.
 _KEPT_ENTRIES, _FEWEST_KEPT_STEPS = 50_000, 4
+_FIRST_ROWS, _FIRST_ENTRIES = 1024, 16_384  # of a workspace; most links need no more
+_GROWTH = 3  # Memory that is never written costs nothing, and each new workspace does.
+_NO_STATES = States(np.empty(0, ROW), np.empty(0))
 _NOTHING = np.empty(0)
-NOT_COUNTED = np.empty((1, 0))
+NONE_BEHIND = np.ones((1, 1))
 _NO_LEVELS = np.empty((1, 0, 0))
-_ROW_BYTES = np.dtype((np.void, ROW.itemsize))  # NumPy joins these far faster than records.
+_ROW_BYTES = np.dtype(
+    (np.void, ROW.itemsize)
+)  # NumPy joins and copies these far faster than records.
 
 
 def untagged_rows(lines: Ints | list[int], levels: Ints | int) -> Array:
@@ -42,6 +51,7 @@ def untagged_rows(lines: Ints | list[int], levels: Ints | int) -> Array:
     return rows
 
 
+@lru_cache(maxsize=4)  # Each offset of periodic traffic asks for the same.
 def _block_channel(channel: Channel, longest_gap: int) -> tuple[Floats, Floats]:
     """The channel state by the slots since a block began, and at rest.
 
@@ -64,14 +74,14 @@ class Chain:
     """Its states are taken just after an open slot."""
 
     def __init__(
-        self, link: Link, channel: Channel | None, steps: Steps, load: float, stop_and_wait: bool
+        self, link: Link, channel: Channel, steps: Steps, load: float, stop_and_wait: bool
     ) -> None:
         """`load` is the probability of a packet in each slot in which one can arrive."""
-        channel = channel or Channel((1.0,), (link.per,), 1)
         per = np.array(channel.per).T
         if link.persistent and len(per) == 1:  # The line can only hold a second attempt.
             per = np.vstack([per, per])
         self.link, self.steps, self.load, self.attempts = link, steps, load, len(per)
+        self.most_entries = MAX_ENTRIES
         self.places = int(steps.table["distance"].max())  # of the line
         bits = (self.attempts - 1).bit_length()
         if bits * (self.places + 1) > LINE_BITS and not stop_and_wait:
@@ -92,11 +102,11 @@ class Chain:
             persistent=bool(link.persistent),
             stop_and_wait=stop_and_wait,
             bits=bits,
-            ones=sum(1 << bit for bit in range(0, LINE_BITS, max(bits, 1))),
+            places=self.places,
+            ones=filled_with_ones(bits),
             least_distance=int(steps.table["distance"].min()),
             classes=classes,
             width=self.width,
-            most_entries=MAX_ENTRIES,
         )
         fresh, at_rest = _block_channel(channel, int(steps.table["gap"].max()))
         fail = np.vstack([per, np.zeros(classes)])
@@ -110,11 +120,50 @@ class Chain:
         self.period, self._standstill = steps.table.copy(), np.zeros(1, STEP)
         self.period["highest_level"] = self._standstill["highest_level"] = link.queue_size
         self._standstill["is_standstill"] = True
+        self._space = self._workspace(_FIRST_ROWS, _FIRST_ENTRIES)
 
-    @staticmethod
-    def _refuse_if_large(entries: int) -> None:
-        if entries > MAX_ENTRIES:
-            raise TooLargeError(f"this link needs over {MAX_ENTRIES:,} states a slot; {_REMEDY}")
+    def _workspace(self, rows: int, entries: int) -> Workspace:
+        """For steps from at least so many rows, to so many entries."""
+        outcomes, _, row_entries = self.chances.outcomes.shape
+        return Workspace(
+            mass=np.empty((2, entries)),
+            rows=np.empty((2, ROWS_PER_ROW * rows), ROW),
+            spans=np.empty(ROWS_PER_ROW * rows, SPAN),
+            routes=np.empty(ROUTES_PER_ROW * rows, ROUTE),
+            targets=np.empty((ROUTES_PER_ROW * rows, outcomes), TARGET),
+            lookup=np.empty(2 * LOOKUP_PER_ROW * ROWS_PER_ROW * rows, np.int32),
+            numbers=np.empty(ROWS_PER_ROW * rows, np.int32),
+            arrived=np.empty(row_entries + max(self.width, self.chances.arrivals.shape[1])),
+            made=np.empty(1, np.int64),
+            fates=self.no_fates(),
+        )
+
+    def _advance(
+        self, states: States, steps: Array, scope: Scope, tally: Tally
+    ) -> tuple[States, Progress]:
+        """Take as many steps as there is room for, and then make room for the next."""
+        space = self._space
+        done = Progress(*run_steps(states, steps, self.rules, self.chances, scope, tally, space))
+        if not done.rows:
+            return _NO_STATES, done
+        if done.steps:
+            self._refuse_if_large(done.entries + ENTRIES_PER_ROW * done.rows)
+            rows = space.rows[done.side, : done.rows].view(_ROW_BYTES).copy().view(ROW)
+            states = States(rows, space.mass[done.side, : done.entries].copy())
+        if done.needed:
+            self._refuse_if_large(done.needed)
+            more_rows = min(_GROWTH * done.rows, self.most_entries // ENTRIES_PER_ROW)
+            self._space = self._workspace(
+                max(len(space.routes) // ROUTES_PER_ROW, done.rows, more_rows),
+                max(space.mass.shape[1], min(_GROWTH * done.needed, self.most_entries)),
+            )
+        return states, done
+
+    def _refuse_if_large(self, entries: int) -> None:
+        if entries > self.most_entries:
+            raise TooLargeError(
+                f"this link needs over {self.most_entries:,} states a slot; {_REMEDY}"
+            )
 
     def no_fates(self) -> Floats:
         return np.zeros(PENDING + self.attempts)
@@ -129,30 +178,33 @@ class Chain:
         horizon: int = ENDLESS,
         delivered: Floats = _NOTHING,
         by_level: Floats = _NO_LEVELS,
-        sizes_behind: Floats = NOT_COUNTED,
+        sizes_behind: Floats = NONE_BEHIND,
     ) -> States:
         """The states after these steps. Scope and Tally describe the arguments."""
-        scope = Scope(negligible=negligible, horizon=horizon, behind=sizes_behind)
-        tally = Tally(fates=fates, delivered=delivered, by_level=by_level)
-        after = States(*run_steps(states, steps, self.rules, self.chances, scope, tally))
-        self._refuse_if_large(len(after.mass) + ENTRIES_PER_ROW * len(after.rows))
-        return after
+        while len(steps) and len(states.rows):
+            scope = Scope(negligible, horizon, sizes_behind)
+            tally = Tally(fates, delivered, by_level, _NO_STATES)
+            states, done = self._advance(states, steps, scope, tally)
+            steps, delivered = steps[done.steps :], delivered[done.steps :]
+            horizon -= done.steps
+        return states
 
     def along(
         self, states: States, steps: Array, negligible: float, fates: Floats
-    ) -> tuple[States, States, int]:
-        """Take some of these steps. Returns the last state, all states unmerged, and how many."""
-        if len(steps) == 1 or _FEWEST_KEPT_STEPS * len(states.mass) > _KEPT_ENTRIES:
-            return (after := self.run(states, steps[:1], negligible, fates)), after, 1
-        kept = States(np.empty(_KEPT_ENTRIES // self.width, ROW), np.empty(_KEPT_ENTRIES))
-        scope = Scope(negligible=negligible, horizon=ENDLESS, behind=NOT_COUNTED)
-        tally = Tally(fates=fates, delivered=_NOTHING, by_level=_NO_LEVELS)
-        rows, mass, taken, made, entries = run_and_keep(
-            states, steps, self.rules, self.chances, scope, tally, kept
-        )
-        if not taken:
-            return self.along(states, steps[:1], negligible, fates)
-        return States(rows, mass), States(kept.rows[:made], kept.mass[:entries]), taken
+    ) -> tuple[list[States], int]:
+        """Take some of these steps, and say how many. The list has the states after all of them.
+
+        Its last part is that of the last step alone.
+        """
+        if len(steps) > 1 and _FEWEST_KEPT_STEPS * len(states.mass) <= _KEPT_ENTRIES:
+            kept = States(np.empty(_KEPT_ENTRIES // self.width, ROW), np.empty(_KEPT_ENTRIES))
+            scope = Scope(negligible, ENDLESS, NONE_BEHIND)
+            tally = Tally(fates, _NOTHING, _NO_LEVELS, kept)
+            last, done = self._advance(states, steps, scope, tally)
+            if done.steps:
+                earlier = States(kept.rows[: done.kept_rows], kept.mass[: done.kept_entries])
+                return [earlier, last], done.steps
+        return [self.run(states, steps[:1], negligible, fates)], 1
 
     def added_up(self, parts: list[States]) -> States:
         rows = np.concatenate([part.rows.view(_ROW_BYTES) for part in parts]).view(ROW)

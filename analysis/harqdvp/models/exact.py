@@ -124,7 +124,7 @@ def require_link(link: Link, channel: Channel | None) -> None:
 def delay_distribution(
     link: Link, channel: Channel | None = None, *, horizon_ms: float | None = None
 ) -> DelayDistribution:
-    """Solve the slot rules with no approximation.
+    """Solve the slot rules, to 1e-6 of the DVP; a large link to 0.01%, or 1% with a channel.
 
     Args:
         link: The link.

@@ -5,19 +5,35 @@ the failures so far of the packet that will be sent in it. Stop-and-wait has one
 so its line is that booking's failures, and above them its place.
 """
 
+from functools import cache
+
+from harqdvp.models.compiling import helper
 from harqdvp.models.state_kernel import Rules
-from harqdvp.support.compiled import inlined
 
 LINE_BITS = 62  # of an int64, less the sign and one to shift into
 
 
-@inlined
+@cache
+def filled_with_ones(bits: int) -> int:
+    return sum(1 << bit for bit in range(0, LINE_BITS, max(bits, 1)))
+
+
+@helper
 def _first_places(count: int, rules: Rules) -> int:
     """The mask of the nearest places."""
     return (1 << (count * rules.bits)) - 1
 
 
-@inlined
+@helper
+def _taken(line: int, rules: Rules) -> int:
+    """The line with 1 in place of each booking."""
+    taken = 0
+    for bit in range(rules.bits):
+        taken |= line >> bit
+    return taken & rules.ones
+
+
+@helper
 def shifted(line: int, rules: Rules) -> tuple[int, int]:
     """The failures of the packet that is booked for this step, or 0; and the line after it."""
     front, rest = line & ((1 << rules.bits) - 1), line >> rules.bits
@@ -26,7 +42,7 @@ def shifted(line: int, rules: Rules) -> tuple[int, int]:
     return front, rest
 
 
-@inlined
+@helper
 def booked(line: int, failures: int, distance: int, rules: Rules) -> tuple[int, int]:
     """The line with a retransmission that goes after all others, and its place."""
     place = distance - 1
@@ -37,18 +53,18 @@ def booked(line: int, failures: int, distance: int, rules: Rules) -> tuple[int, 
     return line | failures << (place * rules.bits), place
 
 
-@inlined
+@helper
 def failures_at(line: int, place: int, rules: Rules) -> int:
     return line >> (0 if rules.stop_and_wait else place * rules.bits) & ((1 << rules.bits) - 1)
 
 
-@inlined
+@helper
 def only(line: int, place: int, rules: Rules) -> int:
     """The line with no other booking than that in this place."""
     return line & ((1 << rules.bits) - 1) << (place * rules.bits)
 
 
-@inlined
+@helper
 def within(line: int, left: int, rules: Rules) -> int:
     """The line as far as it matters to the next `left` steps.
 
@@ -58,7 +74,29 @@ def within(line: int, left: int, rules: Rules) -> int:
         return line
     line &= _first_places(left, rules)
     near = _first_places(max(0, left - rules.least_distance), rules)
-    taken = 0
-    for bit in range(rules.bits):
-        taken |= line >> bit
-    return line & near | taken & rules.ones & ~near
+    return line & near | _taken(line, rules) & ~near
+
+
+@helper
+def with_last_after(line: int, place: int, rules: Rules) -> int:
+    """The line up to this place, and after it only the last booking, as one failure."""
+    near, last = _first_places(place + 1, rules), place
+    while line >> ((last + 1) * rules.bits):
+        last += 1
+    return line & near | (last > place) << (last * rules.bits)
+
+
+@helper
+def free_places(line: int, count: int, rules: Rules) -> int:
+    """Among the nearest `count`."""
+    taken = _taken(line, rules) & _first_places(min(count, rules.places), rules)
+    while taken:
+        taken, count = taken & (taken - 1), count - 1
+    return count
+
+
+@helper
+def without_last(line: int, rules: Rules) -> tuple[int, int]:
+    """The line without its last place, and what that holds."""
+    last = 0 if rules.stop_and_wait else rules.places - 1
+    return line & _first_places(last, rules), line >> (last * rules.bits)

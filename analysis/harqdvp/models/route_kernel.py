@@ -1,4 +1,4 @@
-"""The first half of a step: what each row sends, and the rows or fates that it goes to.
+"""The first part of a step: what each row sends, and the rows or fates that it goes to.
 
 The slot rules are here. move_kernel then carries the probabilities along these routes.
 """
@@ -6,15 +6,27 @@ The slot rules are here. move_kernel then carries the probabilities along these 
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
-from harqdvp.models.line_kernel import booked, failures_at, only, shifted, within
+from harqdvp.models.compiling import helper, kernel
+from harqdvp.models.line_kernel import (
+    booked,
+    failures_at,
+    free_places,
+    only,
+    shifted,
+    with_last_after,
+    within,
+)
 from harqdvp.models.state_kernel import (
     DELIVERED,
     DISCARDED,
+    ENDLESS,
     FAILED,
     PASSED,
     PENDING,
     PRUNED,
+    QUEUED,
     SENT,
     UNTAGGED,
     WAITING,
@@ -24,35 +36,31 @@ from harqdvp.models.state_kernel import (
     Turn,
 )
 from harqdvp.support.arrays import Array, Floats, Ints
-from harqdvp.support.compiled import compiled_without_allocation, inlined
 
-# What a row sends: nothing, one packet at each level, or the head of the queue that its levels
-# count, which is nothing at level 0 and takes each other level down by one.
-NOTHING, ONE_PACKET, FROM_LEVELS = range(3)
+# What a route sends. FROM_LEVELS is the head of the queue that its levels count: nothing at level
+# 0, and each other level goes down by one. FROM_QUEUED is the tagged packet, from level 0 of a
+# QUEUED row: only now are the packets behind it counted.
+NOTHING, ONE_PACKET, FROM_LEVELS, FROM_QUEUED = range(4)
 ROUTE = np.dtype(
     [
-        ("start", np.int64),  # of the row's probabilities
-        ("used", np.int32),  # its levels that are not dropped
-        ("levels", np.int32),  # after the arrivals
+        ("start", np.int32),  # of its probabilities
+        ("used", np.int32),  # its levels before the arrivals
+        ("levels", np.int32),  # and after them
+        ("failures", np.int32),  # so far, of the packet that it sends
         ("sends", np.int16),
-        ("failures", np.int16),  # so far, of the packet that it sends
-        ("counts_behind", np.bool_),  # Its arrivals are Turn.behind, and not Turn.batch.
-    ],
-    align=True,
+        ("has_arrivals", np.bool_),
+        ("drops_higher", np.bool_),  # What would go past its top level is dropped.
+    ]
 )
 TARGET = np.dtype([("index", np.int32), ("is_fate", np.bool_)], align=True)  # a row or a fate
-
-# Fibonacci hashing: multiply by 2^64 over the golden ratio, and take the well mixed upper bits.
-_GOLDEN, _POORLY_MIXED_BITS = np.uint64(0x9E3779B97F4A7C15), np.uint64(34)
+ROUTES_PER_ROW, ROWS_PER_ROW = 2, 3  # at most, which is for a QUEUED row
 
 
 class Routing(NamedTuple):
-    routes: Array  # of ROUTE, by row before the step
-    targets: Array  # of TARGET, by row before the step and outcome
-    rows: Array  # of ROW, after the step
-    starts: Ints  # of their probabilities
+    routes: Array  # of ROUTE
+    targets: Array  # of TARGET, by route and outcome
+    rows: Array  # of ROW: one for each target that is no fate
     made: Ints  # Its one entry counts them.
-    lookup: Array  # a hash table of their numbers, counted from 1; a power of two long
 
 
 class Key(NamedTuple):
@@ -63,127 +71,167 @@ class Key(NamedTuple):
     position: int
 
 
-@inlined
+@helper
 def total(mass: Floats, start: int, count: int) -> float:
     found = 0.0
-    for entry in mass[start : start + count]:
-        found += entry
+    for entry in range(count):
+        found += mass[np.uint64(start + entry)]
     return found
 
 
-@inlined
-def _pending(key: Key, rules: Rules) -> int:
-    return PENDING + (failures_at(key.line, key.position, rules) if key.stage == SENT else 0)
+@helper
+def _own_failures(key: Key, rules: Rules) -> int:
+    return failures_at(key.line, key.position, rules) if key.stage == SENT else 0
 
 
-@inlined
+@helper
+def _bookings_to_come(key: Key, rules: Rules) -> int:
+    """The most that the tagged packet can still make. Other packets delay it only at these."""
+    return ENDLESS if rules.persistent else rules.attempts - 1 - _own_failures(key, rules)
+
+
+@helper
 def _line_that_matters(key: Key, turn: Turn, rules: Rules) -> int:
     """Forget the bookings that can no longer delay the tagged packet in time to matter."""
     if key.stage == UNTAGGED or rules.stop_and_wait:
         return key.line
-    own = only(key.line, key.position, rules) if key.stage == SENT else 0
-    if key.stage == SENT and key.position >= turn.step["crowded"]:
+    if key.stage != SENT:
+        return within(key.line, turn.left, rules)
+    own, bookings = only(key.line, key.position, rules), _bookings_to_come(key, rules)
+    if bookings == 0 or key.position >= turn.step["crowded"]:
         return own
-    return within(key.line & ~own, turn.left, rules) | own
+    line = within(key.line & ~own, turn.left, rules) | own
+    # With one to come, those after it are sent too late to matter, and it only goes behind them.
+    return with_last_after(line, key.position, rules) if bookings == 1 else line
 
 
-@inlined
-def _row_of(key: Key, levels: int, routing: Routing) -> int:
-    """The number of this row after the step. It is made if it is new."""
-    mixed = np.uint64(key.line) * _GOLDEN + np.uint64(2 * key.position + key.stage)
-    mask = len(routing.lookup) - 1
-    probe = np.int64((mixed * _GOLDEN) >> _POORLY_MIXED_BITS) & mask
-    while routing.lookup[np.uint64(probe)]:
-        number = routing.lookup[np.uint64(probe)] - 1
-        row = routing.rows[np.uint64(number)]
-        if row["line"] == key.line and row["position"] == key.position:  # noqa: SIM102
-            if row["stage"] == key.stage:
-                row["levels"] = max(row["levels"], levels)
-                return int(number)
-        probe = (probe + 1) & mask
-    number = routing.made[0]
-    routing.lookup[np.uint64(probe)] = routing.made[0] = number + 1
-    row = routing.rows[np.uint64(number)]
-    row["line"], row["stage"], row["position"] = key
-    row["levels"] = levels
-    return int(number)
-
-
-@inlined
-def _aim(target: Record, key: Key, levels: int, turn: Turn, rules: Rules, routing: Routing) -> None:
-    if key.stage != UNTAGGED and key.position >= turn.left:
-        target["is_fate"], target["index"] = True, _pending(key, rules)
-    else:
-        kept = Key(_line_that_matters(key, turn, rules), key.stage, key.position)
-        target["is_fate"], target["index"] = False, _row_of(kept, levels, routing)
-
-
-@inlined
-def _prune(route: Record, key: Key, mass: Floats, turn: Turn, rules: Rules, fates: Floats) -> None:
-    """Drop the row's negligible top levels."""
-    while route["used"]:
-        first = route["start"] + (route["used"] - 1) * rules.width
-        top = mass[np.uint64(first)] if rules.width == 1 else total(mass, first, rules.width)
-        if top > turn.negligible:
-            break
-        fates[PRUNED] += top
-        fates[_pending(key, rules)] += top
-        route["used"] -= 1
-
-
-@inlined
-def _count_arrivals(route: Record, key: Key, is_leaving: bool, turn: Turn, rules: Rules) -> None:
-    """Set the route's levels. `is_leaving` says that the tagged packet now leaves the queue."""
+@helper
+def _highest_that_matters(key: Key, sends_tagged: bool, turn: Turn, rules: Rules) -> int:
+    """The level from which all higher ones fare alike."""
     room = rules.queue_size - (key.position + 1 if key.stage == WAITING else 0)
-    highest = min(turn.step["highest_level"], room)
-    if (is_leaving or key.stage == SENT) and max(1, key.position) > turn.step["crowded"]:
-        highest = 0
-    route["levels"] = min(route["used"] + len(turn.batch) - 1, highest + 1)
-    route["counts_behind"] = is_leaving and len(turn.behind) > 0
-    if key.stage == WAITING and len(turn.behind):
-        route["levels"] = min(len(turn.behind), highest + 1) if is_leaving else 1
+    highest: int = min(turn.step["highest_level"], room)
+    if key.stage != SENT and not sends_tagged:
+        return highest
+    bookings = _bookings_to_come(key, rules)
+    if bookings == 0 or max(1, key.position) > turn.step["crowded"]:
+        return 0
+    if rules.persistent or rules.stop_and_wait:
+        return highest
+    # No more can leave the queue than there are free steps before its last booking is made.
+    steps = key.position + (bookings - 1) * rules.places
+    return min(highest, free_places(key.line, steps, rules))
 
 
-@compiled_without_allocation
-def route_rows(states: States, turn: Turn, rules: Rules, fates: Floats, routing: Routing) -> None:
-    """Fill `routing`, whose lookup must be empty, and add what is dropped to `fates`."""
-    step, start = turn.step, 0
-    for number in range(len(states.rows)):
-        row, route = states.rows[number], routing.routes[number]
-        key = Key(row["line"], np.int64(row["stage"]), np.int64(row["position"]))  # type: ignore[arg-type]
-        route["start"], route["used"] = start, row["levels"]
-        start += row["levels"] * rules.width
-        _prune(route, key, states.mass, turn, rules, fates)
-        if not route["used"]:
+@helper
+def _aim(target: Record, key: Key, levels: int, turn: Turn, rules: Rules, routing: Routing) -> None:
+    """At a fate, or at a new row, which merge_kernel will join with its equals."""
+    if key.stage != UNTAGGED and key.position >= turn.left:
+        target["is_fate"], target["index"] = True, PENDING + _own_failures(key, rules)
+        return
+    target["is_fate"], target["index"] = False, routing.made[0]
+    row = routing.rows[np.uint64(routing.made[0])]
+    row["line"], row["levels"] = _line_that_matters(key, turn, rules), levels
+    row["stage"], row["position"] = key.stage, key.position
+    routing.made[0] += 1
+
+
+@helper
+def _count_behind(route: Record, held: float, highest: int, turn: Turn) -> None:
+    """Give a FROM_QUEUED route no levels that the next step would drop."""
+    top = min(len(turn.behind) - 1, highest)
+    if top and held * total(turn.behind, top, len(turn.behind) - top) <= turn.negligible:
+        route["drops_higher"], top = True, top - 1
+        while top and held * turn.behind[top] <= turn.negligible:
+            top -= 1
+    route["levels"] = top + 1
+
+
+@helper
+def _route(
+    number: int, key: Key, takes_new: bool, held: float, turn: Turn, rules: Rules, routing: Routing
+) -> None:
+    """Fill in a route that has its start and its used levels, and find its targets."""
+    route, step = routing.routes[number], turn.step
+    failures, line = shifted(key.line, rules)
+    position = key.position - (key.stage == SENT)
+    is_next = key.stage in (WAITING, SENT) and key.position == 0
+    sends_tagged = is_next and (failures > 0 if key.stage == SENT else takes_new)
+    highest = _highest_that_matters(key, sends_tagged, turn, rules)
+    if key.stage == QUEUED:  # With as many ahead as steps are left, it is surely too late.
+        route["levels"] = min(route["used"], turn.left + 1)
+    elif route["has_arrivals"]:
+        route["levels"] = min(route["used"] + len(turn.batch) - 1, highest + 1)
+    else:  # Level 0 of a QUEUED row, which comes here as WAITING with none ahead.
+        _count_behind(route, held, highest, turn)
+
+    levels = route["levels"]
+    if step["is_standstill"]:
+        route["sends"], line = NOTHING, key.line
+    elif sends_tagged and not route["has_arrivals"]:
+        route["sends"] = FROM_QUEUED
+    elif failures or (takes_new and key.stage == QUEUED):  # Its route begins a level higher.
+        route["sends"] = ONE_PACKET
+    elif takes_new and key.stage == WAITING:
+        route["sends"], position = ONE_PACKET, position - 1
+    elif takes_new and levels > 1:
+        route["sends"], levels = FROM_LEVELS, levels - 1
+    else:
+        route["sends"] = NOTHING
+    route["failures"] = failures
+
+    for outcome in range(PASSED + 1 if route["sends"] == NOTHING else FAILED + 1):
+        target, after = routing.targets[number, outcome], Key(line, key.stage, position)
+        if outcome == FAILED and (failures + 1 < rules.attempts or rules.persistent):
+            now = min(failures + 1, rules.attempts - 1)
+            longer, place = booked(line, now, step["distance"], rules)
+            stage = SENT if sends_tagged else key.stage
+            after = Key(longer, stage, place if sends_tagged else position)
+        elif sends_tagged:
+            target["is_fate"] = True
+            target["index"] = DISCARDED if outcome == FAILED else DELIVERED
             continue
+        _aim(target, after, levels, turn, rules, routing)
 
-        failures, line = shifted(key.line, rules)
-        takes_new = failures == 0 and step["is_granted"] and not (rules.stop_and_wait and key.line)
-        is_next = key.stage != UNTAGGED and key.position == 0
-        sends_tagged = is_next and (failures > 0 if key.stage == SENT else takes_new)
-        _count_arrivals(route, key, sends_tagged and key.stage == WAITING, turn, rules)
-        position, levels = key.position - (key.stage == SENT), np.int64(route["levels"])
-        if step["is_standstill"]:
-            route["sends"], line, position, sends_tagged = NOTHING, key.line, key.position, False
-        elif failures:
-            route["sends"] = ONE_PACKET
-        elif takes_new and key.stage == WAITING:
-            route["sends"], position = ONE_PACKET, position - 1
-        elif takes_new and levels > 1:
-            route["sends"], levels = FROM_LEVELS, levels - 1
-        else:
-            route["sends"] = NOTHING
-        route["failures"] = failures
 
-        for outcome in range(PASSED + 1 if route["sends"] == NOTHING else FAILED + 1):
-            target, after = routing.targets[number, outcome], Key(line, key.stage, position)
-            if outcome == FAILED and (failures + 1 < rules.attempts or rules.persistent):
-                now = min(failures + 1, rules.attempts - 1)
-                longer, place = booked(line, now, step["distance"], rules)
-                stage = SENT if sends_tagged else key.stage
-                after = Key(longer, stage, place if sends_tagged else position)
-            elif sends_tagged:
-                target["is_fate"] = True
-                target["index"] = DISCARDED if outcome == FAILED else DELIVERED
-                continue
-            _aim(target, after, levels, turn, rules, routing)  # type: ignore[arg-type]
+@helper
+def _pruned(
+    mass: Floats, start: int, levels: int, turn: Turn, rules: Rules
+) -> tuple[int, float, float]:
+    """The levels up to the last that is not negligible, what that one holds, and what is above."""
+    used, held, above, width = 0, 0.0, 0.0, rules.width
+    for level in range(levels):  # upwards, as memory is then read ahead
+        first = start + level * width
+        here = mass[np.uint64(first)] if width == 1 else total(mass, first, width)
+        above += here
+        if here > turn.negligible:
+            used, held, above = level + 1, here, 0.0
+    return used, held, above
+
+
+@kernel
+def route_rows(states: States, turn: Turn, rules: Rules, fates: Floats, routing: Routing) -> int:
+    """Fill `routing`, add what is dropped to `fates`, and return the number of routes.
+
+    A row has one route. A QUEUED row has two when level 0 is the tagged packet's turn.
+    """
+    routes = start = routing.made[0] = int64(0)
+    for number in range(len(states.rows)):
+        row = states.rows[number]
+        line, stage, left = row["line"], int64(row["stage"]), row["levels"]
+        is_free = line == 0 if rules.stop_and_wait else shifted(line, rules)[0] == 0
+        takes_new = is_free and turn.step["is_granted"] > 0
+        while left:
+            is_turn = stage == QUEUED and takes_new and left == row["levels"]
+            key = Key(line, WAITING if is_turn else stage, int64(row["position"]))
+            levels = 1 if is_turn else left
+            used, held, dropped = _pruned(states.mass, start, levels, turn, rules)
+            fates[PRUNED] += dropped
+            fates[PENDING + _own_failures(key, rules)] += dropped
+            if used:
+                route = routing.routes[routes]
+                route["start"], route["used"] = start, used
+                route["has_arrivals"], route["drops_higher"] = stage != QUEUED, False
+                _route(routes, key, takes_new, held, turn, rules, routing)
+                routes += 1
+            start, left = start + levels * rules.width, left - levels
+    return int(routes)

@@ -18,35 +18,51 @@ with probability p2. The line shifts by one place, and a failure is booked three
 The step after that is free, and carries the head of the queue. The levels of one line move alike,
 so they are kept together as a *row*: here one row became two.
 
-A delay is that of one *tagged* packet. A row then also says where it is: WAITING with so many
-packets ahead, or SENT and in some place of the line. Were it the packet with one failure above,
-1 - p2 would leave the chain as delivered, and p2 would go to line (0, 2, 2) with it in place 2.
+A delay is that of one *tagged* packet. A row then also says where it is: in the queue with so
+many packets ahead, or SENT and in some place of the line. Were it the packet with one failure
+above, 1 - p2 would leave the chain as delivered, and p2 would go to line (0, 0, 2) with it in place
+2. That is its last attempt, which no other booking can delay any more, so they are forgotten.
 
     steps.py           the calendar as steps
     chain.py           a link's rules and chances, and the calls to the kernels
     steady_state.py    the states that an arrival finds
     tagged.py          the arrival's fate from there
+    pruning.py         how much of it may be dropped
     state_kernel.py    the records that all of these share
-    chain_kernel.py    a step, which is route_kernel (the slot rules) and then move_kernel
+    chain_kernel.py    a step, which is route_kernel (the slot rules), merge_kernel and move_kernel
     line_kernel.py     the line, packed into an integer
 """
 
 import math
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.models.chain import RESOLUTION, Chain
-from harqdvp.models.steady_state import steady_state
+from harqdvp.models.chain import MAX_ENTRIES, RESOLUTION, Chain
+from harqdvp.models.pruning import Pruning, SteeredPruning
+from harqdvp.models.state_kernel import States
+from harqdvp.models.steady_state import SettlesSlowlyError, steady_state
 from harqdvp.models.steps import steps_of
 from harqdvp.models.tagged import Fate, follow_arrival
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import TooLargeError
 from harqdvp.system.calendar import calendar_of, common_period, distinct_offsets, periods_of
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 
-TOLERANCE = 1e-9  # the share of the DVP that may be dropped
-LARGE_TOLERANCE = 9e-7  # for chains past _SMALL_STATES; with settling, that makes 1e-6
+# The share of the DVP that may be dropped. With the settling, the last three make 1e-6, 0.01%, 1%.
+TOLERANCE = 1e-9
+MEDIUM_TOLERANCE = 9e-7  # for a chain that could have over _SMALL_STATES
+LARGE_TOLERANCE = 9e-5  # for one that proves large: see most_entries_unless_large
+LARGE_FADING_TOLERANCE = 9e-3  # for the same with a channel, whose fit is far less certain
 _SETTLING_SHARE = 0.1  # of the tolerance, by which the steady state may be unsettled
+_COARSE_SETTLING_SHARE = 0.01  # It is of the guessed DVP, which may be several times too high.
 _SMALL_STATES = 5000  # So many are solved in milliseconds at any tolerance.
+_LARGE_ENTRIES = 100_000  # of the steady state. The paper's links have 77,000 at most.
+_LARGE_UPDATES = 60_000_000  # Up to so many, a fine solve takes some tenths of a second.
+_STEADY_PERIODS, _SHORTEST_PERIOD = 3, 40  # two to settle, and one to meet the arrivals
+_COSTLY_SLOTS = 20  # After so many, little of a tagged packet is left.
 MAX_PERIOD = 100_000
 MAX_SLOTS = 2_000_000  # in the periods of all traffic offsets together
 _LONGEST_DELAY_SLOTS = 1_000_000  # stands for an endless horizon
@@ -63,6 +79,14 @@ _FADING_DISCOUNT = 2  # A packet's attempts often outlast a block, and then fail
 # For a second solve. The dropped mass falls more slowly than the threshold, hence the exponent.
 _RETRY_EXPONENT, _RETRY_MARGIN = 1.2, 3
 _LEAST_RETRY_SHARE = 1e-6  # where the error swamps the DVP, which is then unknown
+
+
+class _Start(NamedTuple):
+    """A steady state, the threshold that it was found with, and the mass that was dropped."""
+
+    state: States
+    negligible: float
+    dropped: float
 
 
 def _jams(link: Link, channel: Channel | None) -> bool:
@@ -83,27 +107,82 @@ def _rough_dvp(link: Link, channel: Channel | None, attempts: int) -> float:
     return lone / _FADING_DISCOUNT if channel else lone
 
 
-def _solve(chain: Chain, horizon: int, rough_dvp: float, tolerance: float, by_cause: bool) -> Fate:
-    is_small = chain.lines * chain.levels * chain.width <= _SMALL_STATES
-    allowed = tolerance if is_small else max(tolerance, LARGE_TOLERANCE)
+def _first_thresholds(chain: Chain, horizon: int) -> Floats:
+    """For the steady state and for the tagged packet, to drop about a probability of 1 in all."""
     lines = min(max(chain.lines, _FEWEST_LINES), _MOST_LINES)
-    thresholds = allowed * rough_dvp / _DROPPED_STATES / lines
-    thresholds /= np.clip(horizon / _USUAL_HORIZON, 1, _MOST_HORIZONS)
+    thresholds = 1 / _DROPPED_STATES / lines / np.clip(horizon / _USUAL_HORIZON, 1, _MOST_HORIZONS)
     thresholds[0] /= max(1, chain.steps.period / _USUAL_PERIOD) ** _PERIOD_EXPONENT
-    if is_small and by_cause:  # It can afford all digits of even the least cause.
-        thresholds *= 0
-    while True:
-        untagged, tagged = np.maximum(thresholds, RESOLUTION).tolist()
-        scale = None if untagged == RESOLUTION else rough_dvp
-        state, dropped_before = steady_state(chain, untagged, allowed * _SETTLING_SHARE, scale)
-        fate = follow_arrival(chain, state, horizon, (untagged, tagged))
-        fate.error += dropped_before
-        least = fate.dropped + fate.discarded + fate.pending.sum() - fate.error
-        if fate.error <= allowed * least or max(untagged, tagged) == RESOLUTION:
-            return fate
-        shrink = max(allowed * least / fate.error, _LEAST_RETRY_SHARE) ** _RETRY_EXPONENT
-        shrink /= _RETRY_MARGIN
-        thresholds, rough_dvp = thresholds * shrink, rough_dvp * shrink
+    return np.asarray(thresholds)
+
+
+def most_entries_unless_large(chain: Chain, horizon: int) -> int:
+    """A chain is large if its steady state is, and would be stepped so often that this is slow."""
+    followed = min(len(chain.steps.arrival_slots), horizon)  # The others are mostly alike.
+    slots = _STEADY_PERIODS * max(chain.steps.period, _SHORTEST_PERIOD)
+    return max(_LARGE_ENTRIES, _LARGE_UPDATES // (slots + followed * min(horizon, _COSTLY_SLOTS)))
+
+
+class _Solver:
+    """Guess the DVP, drop a share of that, and solve again if the error proves too large."""
+
+    def __init__(self, chain: Chain, horizon: int, tolerance: float, by_cause: bool) -> None:
+        self._chain, self._horizon = chain, horizon
+        self._thresholds = _first_thresholds(chain, horizon)
+        is_small = chain.lines * chain.levels * chain.width <= _SMALL_STATES
+        self._fine = tolerance if is_small else max(tolerance, MEDIUM_TOLERANCE)
+        self._coarse = max(
+            tolerance, LARGE_FADING_TOLERANCE if chain.width > 1 else LARGE_TOLERANCE
+        )
+        if is_small and by_cause:  # It can afford all digits of even the least cause.
+            self._thresholds *= 0
+
+    def _settled(self, tolerance: float, dvp: float, plainly: bool = False) -> _Start:
+        negligible = max(tolerance * dvp * float(self._thresholds[0]), RESOLUTION)
+        scale = None if negligible == RESOLUTION else dvp
+        settling = tolerance * (_COARSE_SETTLING_SHARE if plainly else _SETTLING_SHARE)
+        state, dropped = steady_state(self._chain, negligible, settling, scale, plainly=plainly)
+        return _Start(state, negligible, dropped)
+
+    def _start_unless_large(self, dvp: float) -> _Start | None:
+        self._chain.most_entries = most_entries_unless_large(self._chain, self._horizon)
+        try:
+            return self._settled(self._fine, dvp)
+        except TooLargeError:
+            return None
+        finally:
+            self._chain.most_entries = MAX_ENTRIES
+
+    def _large_start(self, dvp: float) -> _Start:
+        """Only plain steps keep the proof of the error, so only they may drop more."""
+        with suppress(SettlesSlowlyError):
+            return self._settled(self._coarse, dvp, plainly=True)
+        return self._settled(self._fine, dvp)
+
+    def fate(self, dvp: float) -> Fate:
+        """`dvp` is the first guess."""
+        start = self._start_unless_large(dvp)
+        is_steered = is_large = start is None
+        allowed = self._coarse if is_large else self._fine
+        per_dvp = allowed * float(self._thresholds[1])
+        while True:
+            start = start or (self._large_start(dvp) if is_large else self._settled(allowed, dvp))
+            pruning = Pruning(per_dvp * dvp)
+            is_finest = max(start.negligible, pruning.negligible) == RESOLUTION and not is_steered
+            if is_steered:
+                pruning = SteeredPruning(dvp, per_dvp, allowed, start.dropped)
+            fate = follow_arrival(
+                self._chain, start.state, self._horizon, start.negligible, pruning
+            )
+            fate.error += start.dropped
+            allowance = allowed * (fate.violations - fate.error)
+            if fate.error <= allowance or is_finest:
+                if is_large:
+                    fate.share_out_pruned()
+                return fate
+            # Steering gets another go only if the steady state left it too little.
+            is_steered &= start.dropped > allowance / 2 and start.negligible > RESOLUTION
+            shrink = max(allowance / fate.error, _LEAST_RETRY_SHARE) ** _RETRY_EXPONENT
+            dvp, start = dvp * shrink / _RETRY_MARGIN, None
 
 
 def solve(
@@ -129,10 +208,10 @@ def solve(
     soonest = int(np.min(calendar.first_chance(slots := np.arange(calendar.period)) - slots))
     retries = (calendar.retransmission(slots) - slots)[calendar.is_open].min()
     rough_dvp = _rough_dvp(link, channel, max(0, (horizon - 1 - soonest) // int(retries) + 1))
-    fates = []
+    channel, fates = channel or Channel((1.0,), (link.per,), 1), []
     for offset in offsets:
         can_arrive = np.arange(period) % periods["traffic_period_ms"] == offset
         load = 1.0 if link.traffic_period_ms else float(link.arrival_prob)
         chain = Chain(link, channel, steps_of(calendar, can_arrive, by_cause), load, stop_and_wait)
-        fates.append(_solve(chain, horizon, rough_dvp, tolerance, by_cause))
+        fates.append(_Solver(chain, horizon, tolerance, by_cause).fate(rough_dvp))
     return Fate.mean(fates)

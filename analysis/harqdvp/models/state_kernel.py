@@ -11,11 +11,14 @@ from harqdvp.support.arrays import Array, Floats
 
 Record = Any  # one element of an array of records
 
-# The stages of the tagged packet: there is none, it is in the queue, or it is in the line.
-UNTAGGED, WAITING, SENT = range(3)
 
-# The states that differ only in their level and channel state. A level counts the packets in the
-# queue, or those behind the tagged one while it waits.
+# The stages of the tagged packet, and what a row's levels count in each:
+UNTAGGED = 0  # There is none. The packets in the queue.
+QUEUED = 1  # It is in the queue, with room for all later packets that matter. Those ahead of it.
+WAITING = 2  # It is in the queue, and later packets may overflow. Those behind it.
+SENT = 3  # It is in the line. The packets in the queue.
+
+# The states that differ only in their level and channel state.
 ROW = np.dtype(
     [
         ("line", np.int64),  # the booked retransmissions, as line_kernel packs them
@@ -44,7 +47,7 @@ STEP = np.dtype(
 DELIVERED, DISCARDED, PRUNED, PENDING = range(4)
 PASSED, FAILED = range(2)  # the outcomes of a slot; an idle one passes
 ENDLESS = 1 << 40  # a horizon that is never reached
-ENTRIES_PER_ROW = 16  # A row and its route take as much memory as so many probabilities.
+ENTRIES_PER_ROW = 16  # A row and its route take about the memory of so many probabilities.
 
 
 class States(NamedTuple):
@@ -62,18 +65,18 @@ class Rules(NamedTuple):
     persistent: bool
     stop_and_wait: bool
     bits: int  # of a place in the line
+    places: int  # of the line
     ones: int  # a line with 1 in each place
     least_distance: int  # of any step
     classes: int  # of the channel
     width: int  # the channel's states: by the slots left in the block, then by class
-    most_entries: int
 
 
 class Chances(NamedTuple):
     """The probabilities of what can happen in a step."""
 
     arrivals: Floats  # [slots of a batch, packets]
-    outcomes: Floats  # [outcome, earlier failures, level × channel state]; `attempts` is idle
+    outcomes: Floats  # [outcome, earlier failures, level × channel state]; the last: no packet
     fresh: Floats  # [slots since a block began, channel state]
 
 
@@ -82,17 +85,16 @@ class Scope(NamedTuple):
 
     negligible: float  # A row's top level is dropped if it holds no more than this.
     horizon: int  # A tagged packet that is not delivered within so many steps is pending.
-    # [slots, packets] that join behind the tagged one. If it has columns, a waiting packet has one
-    # level, and those behind it are counted only when it leaves the queue.
-    behind: Floats
+    behind: Floats  # [slots, packets] that join behind a QUEUED packet
 
 
 class Tally(NamedTuple):
-    """What the steps add to. The last two may be empty."""
+    """What the steps add to. All but the fates may be empty."""
 
     fates: Floats
     delivered: Floats  # the tagged packet's deliveries, by step, in place of fates[DELIVERED]
     by_level: Floats  # [batch, whether the queue is served, level] before the arrivals
+    kept: States  # the states after each step, one after the other
 
 
 class Turn(NamedTuple):
@@ -102,4 +104,4 @@ class Turn(NamedTuple):
     left: int  # steps after it within the horizon
     negligible: float
     batch: Floats  # the distribution of the packets that join
-    behind: Floats  # that of all packets behind the tagged one; empty if levels count them
+    behind: Floats  # that of all packets behind a QUEUED one

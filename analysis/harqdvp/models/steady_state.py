@@ -25,6 +25,10 @@ _LEAST_FLOW, _LEAST_LOG_SCALE = 1e-250, -200  # Both keep clear of underflow.
 _FLICKER = 1000  # A state comes and goes at the threshold, and takes those after it along.
 
 
+class SettlesSlowlyError(Exception):
+    """Plain steps do not reach the steady state soon."""
+
+
 def _in_use(levels: Ints, most: int) -> Array:
     return np.asarray(np.arange(most) < levels[:, None])
 
@@ -96,14 +100,15 @@ def _solve_directly(chain: Chain, start: States) -> States | None:
 
 
 def steady_state(
-    chain: Chain, negligible: float, tolerance: float, scale: float | None
+    chain: Chain, negligible: float, tolerance: float, scale: float | None, *, plainly: bool = False
 ) -> tuple[States, float]:
     """The distribution, and the mass that was dropped.
 
     It settles to `tolerance` times `scale` in all; with no scale, to that share of each entry.
 
     Dropping states only takes probability away. So no event's probability is off by more than the
-    sum of all that was dropped since the system was empty.
+    sum of all that was dropped since the system was empty. The short cuts for a chain that settles
+    slowly are outside that proof: `plainly` raises SettlesSlowlyError in their place.
     """
     steps = np.tile(chain.period, math.ceil(_SLOTS_PER_CHECK / chain.steps.period))
     fates = chain.no_fates()
@@ -113,7 +118,9 @@ def steady_state(
         check += 1
         previous, state = state, chain.run(state, steps, negligible, fates)
         updates += max(len(state.mass), _LEAST_UPDATES_PER_STEP) * len(steps)
-        lines, (before, after) = _side_by_side(chain, previous, state)
+        before, after = previous.mass, state.mass
+        if check >= _PLAIN_CHECKS or previous.rows.tobytes() != state.rows.tobytes():
+            lines, (before, after) = _side_by_side(chain, previous, state)
         moved = np.abs(after - before)
         if scale is None:
             change = float(np.max((moved - _FLICKER * negligible) / (after + negligible)))
@@ -134,6 +141,8 @@ def steady_state(
         ):
             return direct, 0.0
         if check >= _PLAIN_CHECKS:
+            if plainly:
+                raise SettlesSlowlyError
             mean = before + after  # Error rates of 0 and 1 can make the chain almost periodic.
             state = _packed(lines, mean)
             if check % _CHECKS_PER_REBALANCING == 0 and check < _REBALANCED_CHECKS:

@@ -1,24 +1,23 @@
 """Follow one arriving packet through the link's chain."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 
-from harqdvp.models.chain import NOT_COUNTED, Chain
+from harqdvp.models.chain import NONE_BEHIND, Chain
 from harqdvp.models.chain_kernel import tag_arrival
+from harqdvp.models.pruning import Pruning
 from harqdvp.models.state_kernel import DISCARDED, PENDING, PRUNED, ROW, States
 from harqdvp.models.steps import batch_sizes
 from harqdvp.support.arrays import Array, Floats, Ints
 
 # These trade time against memory or against Python's overhead, and move no result past its bound.
-# The states that arrivals find are added up once they are this large and this many, to save memory.
-_ENTRIES_BEFORE_ADDING_UP, _PARTS_BEFORE_ADDING_UP = 100_000, 8
+_ENTRIES_BEFORE_ADDING_UP = 500_000  # of the states that alike arrivals find: 4 MB
 _STEPS_AT_ONCE = 128  # The horizon may be endless, and most packets are gone by then.
-# With so few steps or states, a second pass for the packets with room costs more than it saves.
-_SHORT_STEPS, _FEW_STATES = 12, 256
+_SHORT_STEPS = 12  # Over so few, it is cheaper to carry the packets behind than to tabulate them.
 # Past these few arrivals are alike, and finding them takes much memory.
 _LONGEST_SHARED_STEPS, _MOST_COMPARED_STEPS = 200, 3_000_000
 _EACH_WAIT = np.arange(3)[:, None]
@@ -33,6 +32,21 @@ class Fate:
     discarded: float = 0.0
     dropped: float = 0.0
     error: float = 0.0  # the most by which dropping improbable states has moved any of these
+    pruned: float = 0.0  # the part of that which counts as pending
+
+    @property
+    def violations(self) -> float:
+        """The DVP at the horizon."""
+        return self.dropped + self.discarded + float(self.pending.sum())
+
+    def share_out_pruned(self) -> None:
+        """Spread it over all violations in proportion, so as not to pass for late packets."""
+        pending, certain = float(self.pending.sum()), self.violations - self.pruned
+        if self.pruned and certain > 0:
+            scale = self.violations / certain
+            self.pending *= scale * max(pending - self.pruned, 0) / pending
+            self.discarded, self.dropped = self.discarded * scale, self.dropped * scale
+            self.pruned = 0.0
 
     def deliver(self, slots: Ints, probabilities: Floats) -> None:
         if (missing := int(slots[0, -1]) + 1 - self.delivered.shape[1]) > 0:
@@ -46,9 +60,25 @@ class Fate:
             delivered[:, : fate.delivered.shape[1]] += fate.delivered / len(fates)
         shares = (
             sum(getattr(f, name) for f in fates) / len(fates)
-            for name in ("discarded", "dropped", "error")
+            for name in ("discarded", "dropped", "error", "pruned")
         )
         return cls(np.mean([fate.pending for fate in fates], axis=0), delivered, *shares)
+
+
+def _most_sent_meanwhile(chain: Chain) -> int:
+    """The most new packets between a packet's first attempt and its last but one.
+
+    They can go until a retry is due. If it is pushed back from there, then by other retries.
+    """
+    distance = chain.period["distance"]
+    if chain.attempts <= 2 or chain.rules.least_distance == chain.places:
+        return max(0, chain.attempts - 2) * (chain.places - 1)
+    later = np.arange(chain.rules.least_distance, chain.places + 1)[:, None]
+    retry_steps = (np.arange(len(distance)) + later) % len(distance)
+    most = distance - 1  # by the step of an attempt, from there on
+    for _ in range(chain.attempts - 3):
+        most = distance - 1 + (most[retry_steps] * (later >= distance)).max(axis=0)
+    return int(most.max())
 
 
 class _Arrivals:
@@ -60,12 +90,13 @@ class _Arrivals:
         self.counts = np.maximum(
             steps.at_or_after(steps.arrival_slots + horizon + steps.waits[:, -1]) - self.first, 0
         )
+        self._most_sent = _most_sent_meanwhile(chain)
 
     def most_behind(self, arrival: int) -> int:
         """The later packets whose retries can get ahead of one of this packet's."""
-        chain = self._chain
-        retries = self.counts[arrival] if chain.link.persistent else max(0, chain.attempts - 2)
-        return int(retries * (chain.places - 1))
+        if self._chain.link.persistent:
+            return int(self.counts[arrival] * (self._chain.places - 1))
+        return self._most_sent
 
     def steps(self, arrival: int, start: int, stop: int) -> Array:
         """Later packets can delay a third or later attempt: their retries may go just before it.
@@ -78,11 +109,15 @@ class _Arrivals:
         table: Array = chain.period.take((self.first[arrival] + numbers) % len(chain.period))
         if start == 0 and count:
             table["batch"][0] -= chain.steps.earlier[arrival] + 1
-        table["distance"] = np.minimum(table["distance"], count - numbers)
-        is_crowded = table["distance"] < np.minimum(chain.places, count - numbers)
+        left = count - numbers
+        distance = table["distance"] = np.minimum(table["distance"], left)
+        if not (most_behind := self.most_behind(arrival)):
+            table["highest_level"] = 0
+            return table[: stop - start]
+        is_crowded = distance < np.minimum(chain.places, left)
         last = numbers[is_crowded].max(initial=-1) if stop >= count else count
         to_last = np.maximum(last - numbers, 0)
-        table["highest_level"] = np.minimum(to_last, self.most_behind(arrival))
+        table["highest_level"] = np.minimum(to_last, most_behind)
         if count > lifetime > 0:  # A packet that is sent now is gone before a step that is far off.
             so_far = np.cumsum(is_crowded)
             to_last *= so_far.take(numbers - start + lifetime, mode="clip") > so_far
@@ -106,33 +141,34 @@ class _Arrivals:
         return [seen.setdefault(key.tobytes(), arrival) for arrival, key in enumerate(keys)]
 
 
-def _tagged(chain: Chain, found: States, earlier: int) -> tuple[States, float]:
-    sizes = chain.chances.arrivals[earlier, : earlier + 1]
-    most = len(found.mass) // chain.width + len(found.rows) * (len(sizes) - 1)
+def _tagged(chain: Chain, found: States, earlier: int, roomy: int) -> tuple[States, float]:
+    """The states just after the arrival, as a share of all arrivals; and that of no room."""
+    sizes = chain.chances.arrivals[earlier, : earlier + 1] / len(chain.steps.arrival_slots)
+    most = len(found.mass) // chain.width + len(found.rows) * earlier
     tagged = States(np.empty(most, ROW), np.zeros(most * chain.width))
-    made, dropped = tag_arrival(found, sizes, chain.rules, tagged)
-    return States(tagged.rows[:made], tagged.mass[: made * chain.width]), dropped
+    rows, entries, dropped = tag_arrival(found, sizes, roomy, chain.rules, tagged)
+    return States(tagged.rows[:rows], tagged.mass[:entries]), dropped
 
 
-def _follow_tagged(
-    chain: Chain,
-    arrivals: _Arrivals,
-    arrival: int,
-    states: States,
-    negligible: float,
-    fate: Fate,
-    has_room: bool,
+def _follow(
+    chain: Chain, arrivals: _Arrivals, arrival: int, found: States, negligible: float, fate: Fate
 ) -> None:
-    """With room for all later packets that matter, their number is independent of the wait."""
+    """Add to `fate` the packets that arrive like this one, and find these states."""
     steps, count = chain.steps, int(arrivals.counts[arrival])
-    fates, start, joined, behind = chain.no_fates(), 0, 0, NOT_COUNTED
+    most_behind = arrivals.most_behind(arrival)
+    # With room for all later packets that matter, their number is independent of the wait.
+    is_cheap = count <= _SHORT_STEPS and most_behind > 0
+    roomy = 0 if is_cheap or chain.link.persistent else max(0, chain.link.queue_size - most_behind)
+    states, dropped = _tagged(chain, found, int(steps.earlier[arrival]), roomy)
+    fate.dropped += dropped
+    fates, start, joined, behind = chain.no_fates(), 0, 0, NONE_BEHIND
     while len(states.rows) and start < count:
         table = arrivals.steps(arrival, start, start + _STEPS_AT_ONCE)
-        if has_room:
+        if roomy and most_behind:
             table["slots_behind"] = joined + np.cumsum(table["batch"])
             joined = int(table["slots_behind"][-1])
             slots_behind = 1 << joined.bit_length()  # so that the cache has it
-            behind = batch_sizes(slots_behind, chain.load, arrivals.most_behind(arrival))
+            behind = batch_sizes(slots_behind, chain.load, most_behind)
         delivered = np.zeros(len(table))
         states = chain.run(
             states,
@@ -143,50 +179,34 @@ def _follow_tagged(
             delivered=delivered,
             sizes_behind=behind,
         )
-        slots = steps.slots_of(arrivals.first[arrival] + start + np.flatnonzero(delivered))
-        if len(slots):
+        if len(numbers := delivered.nonzero()[0]):
+            slots = steps.slots_of(numbers + (arrivals.first[arrival] + start))
             delays = slots - steps.arrival_slots[arrival]
-            fate.deliver(delays - steps.waits[arrival][:, None], delivered[delivered > 0])
+            fate.deliver(delays - steps.waits[arrival][:, None], delivered[numbers])
         start += len(table)
     fate.discarded += fates[DISCARDED]
-    fate.error += fates[PRUNED]
+    fate.pruned += fates[PRUNED]
     fate.pending += fates[PENDING:]
     fate.pending[0] += states.mass.sum()  # Any that are left never met a step.
 
 
-def _follow(
-    chain: Chain, arrivals: _Arrivals, arrival: int, found: States, negligible: float, fate: Fate
-) -> None:
-    """Add to `fate` the packets that arrive like this one, and find these states."""
-    share = States(found.rows, found.mass / len(chain.steps.arrival_slots))
-    states, dropped = _tagged(chain, share, int(chain.steps.earlier[arrival]))
-    fate.dropped += dropped
-    is_cheap = arrivals.counts[arrival] <= _SHORT_STEPS or chain.lines * chain.width <= _FEW_STATES
-    if is_cheap or chain.link.persistent:
-        _follow_tagged(chain, arrivals, arrival, states, negligible, fate, has_room=False)
-        return
-    roomy = states.rows["position"] + arrivals.most_behind(arrival) < chain.link.queue_size
-    by_row = states.mass.reshape(-1, chain.width)
-    for has_room in (True, False):
-        chosen = roomy == has_room
-        part = States(states.rows.compress(chosen), by_row.compress(chosen, axis=0).ravel())
-        _follow_tagged(chain, arrivals, arrival, part, negligible, fate, has_room)
-
-
 def follow_arrival(
-    chain: Chain, state: States, horizon: int, negligible: tuple[float, float]
+    chain: Chain, state: States, horizon: int, negligible: float, pruning: Pruning
 ) -> Fate:
     """The fate of a packet within `horizon` slots, averaged over the slots of its arrival.
 
     Args:
         state: The steady state at the start of a period.
-        negligible: The probabilities under which a state is dropped, without and with the tag.
+        negligible: The probability under which a state with no tag is dropped.
+        pruning: The same with the tag.
     """
     arrivals, fate = _Arrivals(chain, horizon), Fate(np.zeros(chain.attempts), np.zeros((3, 1)))
     alike, steps = arrivals.alike(), (arrivals.first % len(chain.period)).tolist()
-    missing = np.bincount(alike).tolist()
+    sizes = np.bincount(alike).tolist()
+    missing, followed, groups_left = sizes.copy(), 0, len(set(alike))
     # Arrivals that fare alike are followed together, from the sum of the states that they find.
     found: dict[int, list[States]] = defaultdict(list)
+    held: Counter[int] = Counter()
     lost, reached = chain.no_fates(), 0
     for first, run in groupby(sorted(zip(steps, alike, strict=True)), key=itemgetter(1)):
         wanted, parts = [step for step, _ in run], found[first]
@@ -196,20 +216,21 @@ def follow_arrival(
         while wanted:
             if is_stretch and wanted[0] == reached + 1:
                 stretch = chain.period[reached : wanted[-1]]
-                state, met, taken = chain.along(state, stretch, negligible[0], lost)
+                met, taken = chain.along(state, stretch, negligible, lost)
             else:
-                met = state = chain.run(
-                    state, chain.period[reached : wanted[0]], negligible[0], lost
-                )
+                met = [chain.run(state, chain.period[reached : wanted[0]], negligible, lost)]
                 taken = 1
-            reached, wanted = wanted[taken - 1], wanted[taken:]
-            parts.append(met)
-            is_large = len(parts) * len(met.mass) > _ENTRIES_BEFORE_ADDING_UP
-            if is_large and len(parts) > _PARTS_BEFORE_ADDING_UP:
-                parts[:] = [chain.added_up(parts)]
+            state, reached, wanted = met[-1], wanted[taken - 1], wanted[taken:]
+            parts += met
+            held[first] += sum(len(part.mass) for part in met)
+            goes_on = len(parts) > 1 and (wanted or missing[first])
+            if goes_on and held[first] > _ENTRIES_BEFORE_ADDING_UP:
+                parts[:], held[first] = [chain.added_up(parts)], 0
         if not missing[first]:
             whole = parts[0] if is_single else chain.added_up(parts)
-            _follow(chain, arrivals, first, whole, negligible[1], fate)
+            _follow(chain, arrivals, first, whole, pruning.negligible, fate)
             del found[first]
-    fate.error += lost[PRUNED]
+            followed, groups_left = followed + sizes[first], groups_left - 1
+            pruning.hear(followed / len(alike), fate.violations, fate.pruned, groups_left)
+    fate.error = fate.pruned + lost[PRUNED]
     return fate
