@@ -43,3 +43,23 @@ def test_periodic_traffic_sets_the_load():
 def test_a_rule_that_5g_lena_cannot_play_is_refused_by_name(values, key):
     with pytest.raises(InputError, match=f"^{key}: 5G-LENA cannot run the point"):
         require_playable(Point(**values))
+
+
+def test_each_table_has_its_own_mcs_for_an_allocation():
+    found = points("{n_rb: 28, mcs_table: [qam64, qam256, low-se]}")
+    assert [(p.mcs_table, p.mcs) for p in found] == [("qam64", 0), ("qam256", 0), ("low-se", 6)]
+    with pytest.raises(InputError, match="mcs must be from 0 to 27 in the table qam256, not 28"):
+        points("{mcs: 28, mcs_table: qam256}")
+
+
+def test_wide_allocations_come_when_they_are_asked_for_or_needed():
+    assert max(p.n_rb for p in points("{packet_bytes: 1354}")) <= 100
+    assert [p.n_rb for p in points("{packet_bytes: 1354, n_rb: 273}")] == [273]
+    assert min(p.n_rb for p in points("{packet_bytes: 20000}")) > 200
+    with pytest.raises(InputError, match=r"packet of 30000 bytes.*qam64 it needs 323"):
+        points("{packet_bytes: 30000}")
+
+
+def test_a_speed_takes_the_place_of_the_update_period():
+    with pytest.raises(InputError, match="speed_kmh and channel_update_ms"):
+        points("{speed_kmh: 3, channel_update_ms: 5}")

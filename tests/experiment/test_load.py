@@ -69,7 +69,7 @@ def test_files_as_people_save_them(planned, encoding):
         ("grid: {}\npakets: 5", "unknown key 'pakets' .did you mean packets.*allowed: name"),
         ("grid: {snr: 5}", "grid: unknown key 'snr'"),
         ("grid: {arrival_prob: 1}", "arrival_prob: must be above 0 and below 1"),
-        ("grid: {n_rb: 1}", "n_rb: no MCS fits.*allowed: 2 to 100"),
+        ("grid: {n_rb: 1}", "n_rb: no MCS fits.*allowed: 2 to 273"),
         ("grid: {cs_period: 100}", "cs_period: must be one of 2, 4, 5"),
         ("grid: {n_rb: 2.5}", "n_rb: '2.5' is not a whole number"),
         ("grid: {snr_db: []}", "snr_db: the list is empty"),

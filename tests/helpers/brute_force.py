@@ -16,6 +16,7 @@ from harqdvp.system.point import Point
 FIT = BuiltinParameters.read(SHIPPED_FIT)
 SHARD = 1_000_000
 APART_MS = 50  # Violations that are further apart are of different clusters.
+PLACE_MS = 500  # The same with a speed, where one bad place can make many.
 
 
 class Counted(NamedTuple):
@@ -28,7 +29,8 @@ class Counted(NamedTuple):
 
 def question(deadline_ms, survive=0, combining="ir", **values):
     point = Point(combining=combining, **values)
-    point = settled(point._replace(mcs=mcs_for(point.n_rb, point.packet_bytes, "standard")))
+    mcs = mcs_for(point.n_rb, point.packet_bytes, "standard", point.mcs_table)
+    point = settled(point._replace(mcs=mcs))
     return Question(point._asdict(), simulated_link(point), deadline_ms, survive + 1)
 
 
@@ -42,6 +44,7 @@ def brute_force(asked, clusters):
         if before := asked.in_a_row - 1:
             late = late[before:][late[before:] - late[:-before] == before]
         times_ms = packets["arrival_slot"][late] * asked.point.slot_ms
-        sizes += list(np.bincount(np.cumsum(np.diff(times_ms, prepend=-np.inf) > APART_MS))[1:])
+        apart_ms = PLACE_MS if asked.point.has_speed else APART_MS
+        sizes += list(np.bincount(np.cumsum(np.diff(times_ms, prepend=-np.inf) > apart_ms))[1:])
     relative = 1.96 * np.linalg.norm(sizes) / np.sum(sizes)
     return Counted(np.sum(sizes) / shards / SHARD, relative, len(sizes), shards * SHARD, seconds)

@@ -9,9 +9,9 @@ import numpy as np
 
 from brute_force import FIT
 from harqdvp import InputError, Link, plan
-from harqdvp.simulators.builtin.multipath import subband_fading
+from harqdvp.simulators.builtin.multipath import draw_profiles
+from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.radio_kernel import play_fading
-from harqdvp.simulators.builtin.run import radio_for
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
 from harqdvp.system.building import build_link, point_of
 from harqdvp.system.calendar import calendar_of, distinct_offsets
@@ -127,9 +127,7 @@ def counted(point, link, deadline_ms, in_a_row, packets, must_fill):
     events, trials, warm_up = np.zeros(BATCHES), np.zeros(BATCHES), len(records) // 3
     rules = SlotRules.of(link, 0)._replace(stretch=NEVER)
     for batch in range(BATCHES):
-        radio = radio_for(
-            point, FIT, *subband_fading(point.n_rb, rng, point.channel, point.numerology)
-        )
+        radio = radio_for(point, link, FIT, draw_profiles(point, rng))
         for offset in offsets:
             own = rules._replace(traffic_offset=offset)
             play_fading(records, np.empty(0, TRANSMISSION), own, Rings.for_rules(own), radio, rng)

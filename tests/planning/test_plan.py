@@ -63,7 +63,7 @@ def test_packets_fail_together_far_more_often_than_their_dvp_says():
 
 
 def test_it_never_extrapolates_in_silence():
-    with pytest.warns(HarqDvpWarning, match="not validated for snr_db outside 5 to 35"):
+    with pytest.warns(HarqDvpWarning, match="not validated for snr_db outside 3.5 to 35"):
         plan(snr_db=40, n_rb=3, **PROMISE)
     with pytest.warns(HarqDvpWarning, match="may ask for more than is needed"):
         plan(snr_db=30, n_rb=10, **PROMISE)
@@ -73,7 +73,7 @@ def test_it_never_extrapolates_in_silence():
     ("values", "message"),
     [
         ({"five_qi": 9}, "5QI 9 is unknown.*82, 83"),
-        ({"packet_bytes": 20_000}, "no allocation holds a packet of 20000 bytes"),
+        ({"packet_bytes": 30_000}, "no allocation holds a packet of 30000 bytes"),
         ({"n_rb": 1}, "no MCS fits"),
         ({"deadline_ms": 1}, "under one transmission, which takes 1.5 ms"),
         ({"target": 1e-12}, "below what harqdvp can resolve"),

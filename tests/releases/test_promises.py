@@ -14,12 +14,17 @@ from harqdvp.pipeline.stages import RESULT_TABLES
 from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.simulators.lena.run import run_scenario
+from harqdvp.store.parquet import read_table
 from harqdvp.store.shard import Shard
+from harqdvp.store.summary import add_up
+from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
+from harqdvp.tables.from_summary import summary_observation
+from harqdvp.tables.model_rows import analytic_rows, burst_rows, measured_rows
 from study import Study
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
-SOURCES = ("links/lena", "links/builtin", "scenarios/lena")
+SOURCES = ("links/lena", "scenarios/lena")  # builtin's records were corrected: see README.md
 # Format 1's intervals were too narrow. The values that they surround must stay.
 CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
 
@@ -56,10 +61,18 @@ def upgraded(release, tmp_path_factory):
     return study
 
 
-def test_the_study_runs_and_simulates_nothing(upgraded):
-    assert len(upgraded.stored_shards) == 10
-    assert upgraded.shards() == upgraded.stored_shards
+def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(upgraded):
+    stored, today = upgraded.stored_shards, upgraded.shards()
+    assert len(stored) == 10
+    assert {path: today.get(path) for path in stored} == stored
+    old, new = (
+        {path.parts[-2:] for path in paths if path.parts[-4] == "builtin"}
+        for paths in (stored, today.keys() - stored.keys())
+    )
+    assert new == old
+    assert len(today) == len(stored) + len(new)
     assert upgraded.jobs == {
+        "simulate_builtin",
         "collect_shards",
         "tables",
         "figures_lena",
@@ -82,12 +95,44 @@ def test_the_tables_are_the_same(stored, upgraded, source):
         pd.testing.assert_frame_equal(after[kept], before[kept], rtol=1e-6, atol=1e-25)
 
 
+def test_builtins_stored_shards_still_give_their_tables(stored):
+    shards = [SummaryFolder(path) for path in stored.shards() if path.parts[-4] == "builtin"]
+    table = read_table(stored.folder / "results/links/builtin/dvp.parquet")[0]
+    for row in table.query("method in ['measured', 'exact', 'burst']").to_dict("records"):
+        point, deadlines = Point.from_row(row), [row["deadline_ms"]]
+        seen = summary_observation(add_up(each[point] for each in shards if point in each))
+        today = measured_rows(seen, deadlines) + burst_rows(seen, seen.link(), deadlines)
+        today += analytic_rows("exact", seen, seen.link(), deadlines)
+        [value] = (each["dvp"] for each in today if each["method"] == row["method"])
+        assert value == pytest.approx(row["dvp"], rel=1e-6, abs=1e-25)
+    assert len(table) > 10
+
+
+def test_builtins_new_tables_have_the_same_shape_and_much_the_same_first_error_rate(
+    stored, upgraded
+):
+    tables = {
+        name: [
+            pd.read_parquet(study.folder / f"results/links/builtin/{name}.parquet")
+            for study in (stored, upgraded)
+        ]
+        for name in RESULT_TABLES
+    }
+    assert all(list(before) == list(after) for before, after in tables.values())
+    before, after = (table.query("attempt == 1") for table in tables["per"])
+    assert list(after["n_rb"]) == list(before["n_rb"])
+    assert list(after["per"]) == pytest.approx(list(before["per"]), rel=0.5)
+
+
 @pytest.mark.parametrize("which", ["stored", "upgraded"])
 def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
     monkeypatch.chdir(request.getfixturevalue(which).folder)
     for command, answer in promised["answers"].items():
         code, out, _ = cli(*command.split(), "--format", "json")
         assert code == answer["code"], command
+        if which == "upgraded" and "/builtin" in command:  # It now reads corrected results.
+            assert set(answer["output"]) <= set(json.loads(out))
+            continue
         before, after = (
             o if isinstance(o, list) else [o] for o in (answer["output"], json.loads(out))
         )

@@ -1,6 +1,14 @@
 import pytest
 
-from harqdvp.system.mcs import HEADER_BYTES, allocations, mcs_for, transport_block_bits
+from harqdvp.system.mcs import (
+    HEADER_BYTES,
+    MCS_TABLES,
+    allocations,
+    largest_packet,
+    mcs_for,
+    scheme_of,
+    transport_block_bits,
+)
 
 
 @pytest.mark.parametrize(
@@ -34,3 +42,27 @@ def test_the_standard_rule_takes_the_lowest_mcs_that_holds_the_packet(size):
     for n_rb in range(allocations(size, "standard")[0], 101):
         holds = [transport_block_bits(m, n_rb) >= 8 * (size + HEADER_BYTES) for m in range(29)]
         assert mcs_for(n_rb, size, "standard") == holds.index(True)
+
+
+@pytest.mark.parametrize(
+    ("table", "mcs", "order", "efficiency"),
+    [
+        ("qam256", 4, 2, 1.1758),
+        ("qam256", 5, 4, 1.4766),
+        ("qam256", 20, 8, 5.3320),
+        ("qam256", 27, 8, 7.4063),
+        ("low-se", 0, 2, 0.0586),
+        ("low-se", 14, 2, 1.1758),
+        ("low-se", 21, 6, 2.5664),
+        ("low-se", 28, 6, 4.5234),
+    ],
+)
+def test_the_other_tables_have_the_standards_efficiencies(table, mcs, order, efficiency):
+    assert scheme_of(mcs, table)[:2] == (order, pytest.approx(efficiency, abs=1e-4))
+
+
+@pytest.mark.parametrize("table", MCS_TABLES)
+def test_the_largest_packet_fills_the_widest_allocation(table):
+    size = largest_packet(table)
+    assert mcs_for(273, size, "standard", table) == len(MCS_TABLES[table]) - 1
+    assert not allocations(size + 1, "standard", table)

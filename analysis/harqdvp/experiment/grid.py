@@ -5,27 +5,43 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from harqdvp.experiment.point_keys import Grid, Selection
+from harqdvp.experiment.point_keys import WIDEST_UNASKED, Grid, Selection
 from harqdvp.support.errors import InputError
 from harqdvp.system.building import simulated_link
-from harqdvp.system.mcs import EFFICIENCY, allocations, fewest_blocks_for, mcs_for, require_carried
+from harqdvp.system.mcs import (
+    MAX_BLOCKS,
+    PAPER,
+    allocations,
+    fewest_blocks_for,
+    mcs_for,
+    require_carried,
+    scheme_of,
+)
+from harqdvp.system.parts.radio import require_one_kind_of_fading
 from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.point import Point
 
 MAX_POINTS = 10_000
 EXTERNAL = "external"  # the scenario of data that the user brings
+_CARRIED_BY = ("packet_bytes", "mcs_table")  # With N_RB, these give the MCS.
 
 
-def _allocations(block: Grid, packet_bytes: int) -> list[tuple[int, int]]:
+def _unasked_sizes(packet_bytes: int, rule: str, table: str) -> list[int]:
+    mcs_for(MAX_BLOCKS, packet_bytes, rule, table)  # It says so if nothing holds the packet.
+    sizes = allocations(packet_bytes, rule, table)
+    return [size for size in sizes if size <= WIDEST_UNASKED] or sizes
+
+
+def _allocations(block: Grid, packet_bytes: int, table: str) -> list[tuple[int, int]]:
     """Each N_RB with its MCS. Either follows from the other, by the block's rules."""
     pairs = []
     for rule in block.mcs_rule:
         if block.mcs is None:
-            sizes = block.n_rb or allocations(packet_bytes, rule)
-            pairs += [(n_rb, mcs_for(n_rb, packet_bytes, rule)) for n_rb in sizes]
+            sizes = block.n_rb or _unasked_sizes(packet_bytes, rule, table)
+            pairs += [(n_rb, mcs_for(n_rb, packet_bytes, rule, table)) for n_rb in sizes]
         for mcs in block.mcs or ():
-            for n_rb in block.n_rb or [fewest_blocks_for(mcs, packet_bytes, rule)]:
-                require_carried(mcs, n_rb, packet_bytes, rule)
+            for n_rb in block.n_rb or [fewest_blocks_for(mcs, packet_bytes, rule, table)]:
+                require_carried(mcs, n_rb, packet_bytes, rule, table)
                 pairs.append((n_rb, mcs))
     return pairs
 
@@ -35,13 +51,17 @@ def _axes(block: Grid) -> dict[str, list[Any]]:
 
 
 def _size(block: Grid) -> int:
-    others = math.prod(len(v) for name, v in _axes(block).items() if name != "packet_bytes")
-    sizes = (block.n_rb or (block.mcs and [0]) or allocations(size) for size in block.packet_bytes)
+    others = math.prod(len(v) for name, v in _axes(block).items() if name not in _CARRIED_BY)
+    sizes = (
+        block.n_rb or (block.mcs and [0]) or _unasked_sizes(size, PAPER, table)
+        for size, table in itertools.product(block.packet_bytes, block.mcs_table)
+    )
     return others * sum(map(len, sizes)) * len(block.mcs or [0]) * len(block.mcs_rule)
 
 
 def settled(point: Point) -> Point:
     """The point, checked as a whole, with the values that follow from the others."""
+    require_one_kind_of_fading(point)
     if point.scenario == "downlink" and point.has_frame:
         point = point._replace(direction="dl")
     if not point.has_frame and point.traffic_offset == Point().traffic_offset:
@@ -58,11 +78,15 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
         if "arrival_prob" in block.model_fields_set and all(block.traffic_period_ms):
             raise InputError(f"grid: {BOTH_KINDS_OF_TRAFFIC}")
         axes = _axes(block)
-        pairs = {size: _allocations(block, size) for size in block.packet_bytes}
+        pairs = {
+            key: _allocations(block, *key)
+            for key in itertools.product(block.packet_bytes, block.mcs_table)
+        }
         for values in itertools.product(*axes.values()):
             point = settled(Point(**dict(zip(axes, values, strict=True))))
             points += [
-                point._replace(n_rb=n_rb, mcs=mcs) for n_rb, mcs in pairs[point.packet_bytes]
+                point._replace(n_rb=n_rb, mcs=mcs)
+                for n_rb, mcs in pairs[point.packet_bytes, point.mcs_table]
             ]
     return list(dict.fromkeys(points))
 
@@ -70,12 +94,12 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
 def external_point(values: Mapping[str, Any]) -> Point:
     """A point of the user's own data. N_RB and the MCS follow from each other if one is missing."""
     point = settled(Point.from_row(Point(scenario=EXTERNAL)._asdict() | dict(values)))
-    if not 0 <= point.mcs < len(EFFICIENCY):
-        raise InputError(f"mcs must be from 0 to {len(EFFICIENCY) - 1}, not {point.mcs}")
+    scheme_of(point.mcs, point.mcs_table)
+    carried = (point.packet_bytes, PAPER, point.mcs_table)
     if "mcs" in values and "n_rb" not in values:
-        return point._replace(n_rb=fewest_blocks_for(point.mcs, point.packet_bytes))
+        return point._replace(n_rb=fewest_blocks_for(point.mcs, *carried))
     if "n_rb" in values and "mcs" not in values:
-        return point._replace(mcs=mcs_for(point.n_rb, point.packet_bytes))
+        return point._replace(mcs=mcs_for(point.n_rb, *carried))
     return point
 
 
@@ -109,7 +133,7 @@ def _follows(points: list[Point], name: str, *others: str) -> bool:
 def varying(points: list[Point]) -> list[str]:
     """The parameters that tell the points apart, without those that only follow from others."""
     names = [name for name in Point._fields if len({getattr(p, name) for p in points}) > 1]
-    followers = {"mcs": ("n_rb", "packet_bytes")}
+    followers: dict[str, tuple[str, ...]] = {"mcs": ("n_rb", *_CARRIED_BY)}
     if any(point.traffic_period_ms for point in points):
         followers["arrival_prob"] = ("traffic_period_ms", "numerology")
     return [

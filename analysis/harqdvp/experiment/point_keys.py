@@ -9,8 +9,9 @@ from harqdvp.system.mcs import MCS_RULES, PAPER
 from harqdvp.system.parameter import Parameter
 from harqdvp.system.point import PARAMETERS
 
+WIDEST_UNASKED = 100  # Stored studies with no `n_rb` have their points up to here.
 _FROM_EACH_OTHER = {
-    "n_rb": "the smallest allocation of each MCS",
+    "n_rb": f"the smallest allocation of each MCS, up to {WIDEST_UNASKED} if the packet fits that",
     "mcs": "the lowest that carries the packet",
 }
 
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
         n_rb: list[int] | None
         mcs: list[int] | None
         packet_bytes: list[int]
+        mcs_table: list[str]
         traffic_period_ms: list[float]
 
     class _SelectionKeys(f.Section): ...

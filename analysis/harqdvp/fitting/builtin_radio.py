@@ -10,11 +10,14 @@ from scipy.optimize import least_squares
 
 from harqdvp.fitting.burst_channel import fit_block_slots
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
-from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
+from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks
+from harqdvp.simulators.builtin.multipath import PROFILES, draw_profiles
+from harqdvp.simulators.builtin.radio import failing_sinrs
+from harqdvp.simulators.builtin.subbands import subband_count, tap_response
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
+from harqdvp.system.mcs import scheme_of
 from harqdvp.system.point import Point
 
 _CURVE = ["n_rb", "snr_db", "mcs", "packet_bytes", "attempt"]
@@ -26,21 +29,24 @@ _LOWEST = (-np.inf, -np.inf, -np.inf, -np.inf, 0.1, 0.01, 0)
 
 
 @cache
-def _gains_by_mean(n_rb: int) -> Floats:
+def _gains_by_mean(n_rb: int, subbands: int) -> Floats:
     """Draws of the channel as gain[draw, subband], in order of their mean."""
-    rng = np.random.default_rng(n_rb)
-    line_of_sight, scatter = subband_fading(n_rb, rng)
+    rng, point = np.random.default_rng(n_rb), Point(n_rb=n_rb)
+    profiles = draw_profiles(point, rng)
+    scatter = tap_response(point, profiles, subbands)
     shape = (PROFILES, scatter.shape[2], _DRAWS_PER_PROFILE)
-    modes = rng.standard_normal(shape) + 1j * rng.standard_normal(shape)
-    gains = np.abs(line_of_sight[:, None, None] + scatter @ modes) ** 2
+    taps = rng.standard_normal(shape) + 1j * rng.standard_normal(shape)
+    gains = np.abs(np.sqrt(profiles.direct)[:, None, None] + scatter @ taps) ** 2
     gains = gains.transpose(0, 2, 1).reshape(-1, scatter.shape[1])
     return np.asarray(gains[np.argsort(gains.mean(axis=1))])
 
 
-def _subband_sinrs(n_rb: int, snr_db: float, mean_sinr_db: Floats) -> Floats:
+def _subband_sinrs(point: Point, mean_sinr_db: Floats) -> Floats:
     """The records hold only the mean SINR, so take some of the model's fades with that mean."""
-    gains = _gains_by_mean(n_rb)
-    wanted = 10 ** ((mean_sinr_db - snr_db) / 10)
+    start = BuiltinParameters()
+    subbands = subband_count(point, start.beta_for(point.scheme), failing_sinrs(point, start)[0])
+    gains = _gains_by_mean(point.n_rb, subbands)
+    wanted = 10 ** ((mean_sinr_db - point.snr_db) / 10)
     first = np.searchsorted(gains.mean(axis=1), wanted) - _SHAPES // 2
     shapes = gains[first.clip(0, len(gains) - _SHAPES)[:, None] + np.arange(_SHAPES)]
     scale = 10 ** (mean_sinr_db[:, None, None] / 10) / shapes.mean(axis=2, keepdims=True)
@@ -59,11 +65,11 @@ class _Curve:
     scale: Floats
 
     def misfit(self, parameters: BuiltinParameters) -> Floats:
-        beta = parameters.beta_for(self.mcs)
+        beta = parameters.beta_for(scheme_of(self.mcs))
         weakest = self.sinrs.min(axis=2, keepdims=True)
         evidence = np.exp((weakest - self.sinrs) / beta).mean(axis=2)
         effective = weakest[..., 0] - beta * np.log(evidence)
-        curve = parameters.error_curve(self.mcs, self.packet_bytes, self.attempt)
+        curve = parameters.error_curve(scheme_of(self.mcs), self.packet_bytes, self.attempt)
         rates = block_error_rates(effective.ravel(), *curve).reshape(effective.shape)
         return np.asarray(self.scale * (rates.mean(axis=1) - self.measured))
 
@@ -87,7 +93,8 @@ def _curves(counts: pd.DataFrame) -> list[_Curve]:
         raise InputError(f"fitting builtin needs at least {_LEAST_FAILURES} failed transmissions")
     curves = []
     for (n_rb, snr_db, mcs, packet_bytes, attempt), rows in counts.groupby(_CURVE):
-        sinrs = [_subband_sinrs(n_rb, snr_db, rows[name].to_numpy()) for name in _BINS[-attempt:]]
+        point = Point(snr_db, n_rb, mcs, packet_bytes=packet_bytes)
+        sinrs = [_subband_sinrs(point, rows[name].to_numpy()) for name in _BINS[-attempt:]]
         sent, failed = rows["transmissions"].to_numpy(), rows["failures"].to_numpy()
         # A curve weighs by the root of its failures, so that the overloaded points do not rule.
         scale = np.sqrt(sent / np.sqrt(failed.sum() + 1))
@@ -96,7 +103,11 @@ def _curves(counts: pd.DataFrame) -> list[_Curve]:
 
 
 def _is_the_papers_radio(summary: Summary) -> bool:
-    return not summary.point.has_frame and summary.point.channel == Point().channel
+    point, paper = summary.point, Point()
+    radio = ("channel", "rx_antennas", "speed_kmh", "carrier_ghz", "mcs_table")
+    is_one_code_block = code_blocks(point.scheme, point.packet_bytes) == 1
+    is_same = all(getattr(point, name) == getattr(paper, name) for name in radio)
+    return is_same and is_one_code_block and not point.has_frame
 
 
 def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
@@ -106,7 +117,7 @@ def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
         block_slots = fit_block_slots(summary.tables["lag_counts"])
         extra_slots.append(block_slots - summary.point.channel_update_ms)
     if not counts:
-        raise InputError("fitting builtin needs points with the paper's frame and channel")
+        raise InputError("fitting builtin needs points with the paper's frame and radio")
     curves = _curves(_summed(pd.concat(counts)))
 
     def misfit(values: Floats) -> Floats:

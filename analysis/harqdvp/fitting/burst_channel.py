@@ -25,10 +25,12 @@ def fit_block_slots(lag_counts: pd.DataFrame) -> float:
     return float(_BLOCK_LENGTHS[misfit.argmin()])
 
 
-def counts_by_sinr(sinr_counts: pd.DataFrame, batches: int) -> tuple[Floats, Array]:
+def counts_by_sinr(
+    sinr_counts: pd.DataFrame, batches: int, attempts: int = ATTEMPTS
+) -> tuple[Floats, Array]:
     """The SINR bins, and counts[batch, bin, attempt, (transmissions, failures, blocks)]."""
     bins, where = np.unique(sinr_counts["sinr_db"], return_inverse=True)
-    counts = np.zeros((batches, len(bins), ATTEMPTS, 3))
+    counts = np.zeros((batches, len(bins), attempts, 3))
     cell = (sinr_counts["batch"].to_numpy(), where, sinr_counts["attempt"].to_numpy() - 1)
     np.add.at(counts, cell, sinr_counts[["transmissions", "failures", "blocks"]].to_numpy())
     return bins, counts
@@ -58,7 +60,7 @@ def class_starts(counts: Array, classes: int = CLASSES) -> Ints:
 def channel_from(counts: Array, starts: Ints, block_slots: float) -> Channel:
     """A class that never saw an attempt takes its error rate from the next worse class, or 1."""
     sent, failed, blocks = np.add.reduceat(counts, starts).transpose(2, 0, 1)
-    per, worse = [], np.ones(ATTEMPTS)
+    per, worse = [], np.ones(sent.shape[1])
     for class_sent, class_failed in zip(sent, failed, strict=True):
         worse = np.where(class_sent > 0, class_failed / np.maximum(class_sent, 1), worse)
         per.append(tuple(worse))

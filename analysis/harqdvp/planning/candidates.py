@@ -14,7 +14,7 @@ from harqdvp.planning.sizing import Candidate
 from harqdvp.store.parquet import read_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.building import changed, link_values
-from harqdvp.system.channel import Channel
+from harqdvp.system.channel import NO_BLOCKS, Channel, has_no_blocks
 from harqdvp.system.checks import require
 from harqdvp.system.link import LINK_PARAMETERS, Link
 from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT, Point
@@ -127,6 +127,9 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
     for point in nearest.values():
         if point.scenario not in _MODELLED_SCENARIOS and point.access == "standing":
             message = f"the models assume a standing grant, and the scenario is {point.scenario}"
+            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        if has_no_blocks(point):
+            message = f"{NO_BLOCKS}; errors are taken as independent, so the answer may be too good"
             warnings.warn(message, HarqDvpWarning, stacklevel=2)
         if found[point].link.per[0] == 0:
             message = f"no attempt failed at n_rb {point.n_rb}, so the answer may be too good"

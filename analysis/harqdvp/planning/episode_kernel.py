@@ -27,13 +27,18 @@ SUMS = np.dtype(
 PROGRESS = np.dtype(
     [
         ("weight", float),
+        ("least_weight", float),  # that of its deepest fade
         ("tilt_from", np.int64),  # these three are slots
         ("tilt_to", np.int64),
         ("last_risk", float),
         ("is_error_free", bool),
+        ("followed", np.int64),  # the attempt that comes after an unlikely failure; 0 before one
     ]
 )
 _RISKY_TBLER = 0.02  # From here on, a failure is likely enough to follow up.
+_NEGLIGIBLE_TBLER, _FOLLOWED_TBLER = 1e-12, 0.4
+_NONE_LEFT = -1  # in place of the attempt to follow
+_FOR_ANCHORS, _WITH_ERRORS, _WITH_NONE = range(3)  # the runs of an episode's arrivals
 
 
 class Episode(NamedTuple):
@@ -48,6 +53,10 @@ class Episode(NamedTuple):
     risk_slots: int  # for so long after a likely failure, another fade would add to it
     chance_at_risk: float  # that a fade is tilted then
     chance: float  # and at any other time
+    least_tbler: float  # An error that is less likely is drawn this often.
+    # With a speed the episode has one fade, whose tilt is anchored at first attempts that are at
+    # least so far apart. 0 for fades as `builtin` draws them.
+    anchor_slots: float
     longest_ms: float
     in_a_row: int  # the violations that make one event
     less_error_free: bool  # count only what the errors change
@@ -65,30 +74,77 @@ class Tally(NamedTuple):
     sums: Any  # a SUMS record
     by_batch: Floats  # the weighted violations of each batch, which take the episodes in turn
     by_attempts: Floats  # the counted packets that made so many attempts
+    by_step: Floats  # the weighted violations, by the steps that drew their deepest fades
 
 
 @compiled_without_allocation
 def _redraw(player: Player, rng: Generator, slot: int) -> None:
     radio, episode, progress = player
     chance = 0.0
-    if progress["tilt_from"] <= slot <= progress["tilt_to"]:
+    if episode.anchor_slots:
+        chance = episode.chance
+    elif progress["tilt_from"] <= slot <= progress["tilt_to"]:
         is_at_risk = slot - progress["last_risk"] <= episode.risk_slots
         chance = episode.chance_at_risk if is_at_risk else episode.chance
-    progress["weight"] *= enter_block(radio, rng, slot, chance)
+    weight = enter_block(radio, rng, slot, chance)
+    progress["weight"] *= weight
+    if weight < progress["least_weight"]:
+        progress["least_weight"] = weight
+        for index in range(len(radio.tilt.steps)):
+            step = radio.tilt.steps[index]
+            step["credit"] = step["ratio"] * weight * chance
+
+
+@inlined
+def _tilted_verdict(player: Player, rng: Generator, attempt: int, tbler: float) -> float:
+    """Where the fading is shallow, the error curve's own tail makes the violations.
+
+    Returns the error rate that is left to draw, which is 0 or 1 if the verdict was drawn here.
+    """
+    progress, drawn = player.progress, player.episode.least_tbler
+    is_followed = attempt == progress["followed"]
+    if is_followed:
+        drawn, progress["followed"] = _FOLLOWED_TBLER, _NONE_LEFT
+    if not _NEGLIGIBLE_TBLER < tbler < _FOLLOWED_TBLER:
+        return tbler
+    drawn = max(drawn, tbler)
+    if rng.random() >= drawn:
+        progress["weight"] *= (1 - tbler) / (1 - drawn)
+        return 0.0
+    progress["weight"] *= tbler / drawn
+    if is_followed or (not progress["followed"] and tbler < 5 * _RISKY_TBLER):
+        progress["followed"] = attempt + 1
+    return 1.0
 
 
 @inlined
 def _transmit(
     player: Player, rng: Generator, slot: int, attempt: int, earlier: float
 ) -> tuple[float, float, float]:
-    if player.progress["is_error_free"]:
+    progress = player.progress
+    if progress["is_error_free"]:
         return 0.0, 0.0, 0.0
     if slot >= player.radio.block["ends"]:
         _redraw(player, rng, slot)
     sinr_db, tbler, combined = receive(player.radio, attempt, earlier)
     if tbler > _RISKY_TBLER:
-        player.progress["last_risk"] = slot
+        progress["last_risk"] = slot
+    is_tilted = progress["tilt_from"] <= slot <= progress["tilt_to"]
+    if (tbler or attempt > 1) and is_tilted and player.episode.least_tbler:
+        tbler = _tilted_verdict(player, rng, attempt, tbler)
     return sinr_db, tbler, combined
+
+
+@inlined
+def _set_anchors(packets: Array, episode: Episode, anchors: Array) -> None:
+    """From a run with no errors, as an episode's first error is in one of its slots."""
+    found = 0
+    for index in range(episode.count_to - 1, episode.tilt_from - 1, -1):
+        slot = packets[index]["first_slot"]
+        if slot >= 0 and (not found or anchors[found] - slot >= episode.anchor_slots):
+            found += 1
+            anchors[found] = slot
+    anchors[0] = max(found, 1)
 
 
 @inlined
@@ -118,7 +174,8 @@ def _begin(packets: Array, rules: SlotRules, player: Player, rng: Generator) -> 
     draw_arrivals(packets, rules, rng, stride * int(rng.random() * len(rules.use)))
     for index in range(episode.backlog):
         packets[index]["arrival_slot"] = packets[episode.backlog]["arrival_slot"]
-    progress["weight"], progress["last_risk"] = 1.0, -np.inf
+    progress["weight"], progress["least_weight"] = 1.0, 1.0
+    progress["last_risk"], progress["followed"] = -np.inf, 0
     progress["tilt_from"] = packets[episode.tilt_from]["arrival_slot"]
     progress["tilt_to"] = packets[episode.count_to - 1]["arrival_slot"] + episode.tilt_after_slots
     restart(radio, rng.random())
@@ -139,9 +196,12 @@ def play_episodes(
     for _ in range(episodes):
         _begin(packets, rules, player, rng)
         events = 0
-        for sign in (1, -1):  # the same arrivals with errors, and then with none
-            progress["is_error_free"] = sign < 0
+        for run in range(_FOR_ANCHORS if episode.anchor_slots else _WITH_ERRORS, _WITH_NONE + 1):
+            progress["is_error_free"], sign = run != _WITH_ERRORS, 1 if run == _WITH_ERRORS else -1
             serve(packets, no_transmissions, rules, rings, _transmit, player, rng)
+            if run == _FOR_ANCHORS:
+                _set_anchors(packets, episode, player.radio.tilt.anchors)
+                continue
             if sign > 0:
                 had_errors = False
                 for index in range(len(packets)):
@@ -157,6 +217,9 @@ def play_episodes(
                     tally.by_attempts[packets[index]["attempts"]] += 1
                 break
         tally.by_batch[sums["episodes"] % len(tally.by_batch)] += progress["weight"] * events
+        for index in range(len(tally.by_step) if events and progress["least_weight"] < 1 else 0):
+            credit = player.radio.tilt.steps[index]["credit"]
+            tally.by_step[index] += progress["weight"] * abs(events) * credit
         sums["episodes"] += 1
         sums["squares"] += (progress["weight"] * events) ** 2
         sums["hits"] += events != 0

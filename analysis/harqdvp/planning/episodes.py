@@ -12,7 +12,8 @@ from harqdvp.system.calendar import calendar_of
 from harqdvp.system.link import Link, longest_in_time_ms
 
 _TILTED_FADES = 1.5  # of an episode, on average: enough to see pairs, and to keep weights tame
-_MOST_CHANCE = 0.5
+_MOST_CHANCE, _CHANCE_OF_THE_ONE_FADE = 0.5, 0.95
+_TILTED_VERDICTS = 0.5  # of an episode, if every one of them is unlikely
 _RISKS_A_FAILURE = 3  # about so many fades come close for each that fails a packet
 _RELAXATIONS = 4  # of the queue, after which its start is forgotten
 _LEAST_WARM_UP, _MOST_WARM_UP, _LEAST_COUNTED = 50, 50_000, 450
@@ -117,6 +118,8 @@ def _episode(
         risk_slots=load.retry_slots + (question.in_a_row > 1) * math.ceil(1 / link.arrival_prob),
         chance_at_risk=0.0,
         chance=0.0,
+        least_tbler=0.0,
+        anchor_slots=0.0,
         longest_ms=longest_in_time_ms(link, question.deadline_ms),
         in_a_row=question.in_a_row,
         less_error_free=False,
@@ -147,7 +150,7 @@ def plain_episodes(question: Question, load: Load) -> list[Episode]:
     return [_episode(question, load, backlog, lengths) for backlog in backlogs]
 
 
-def tilted_episode(question: Question, load: Load) -> Episode | None:
+def tilted_episode(question: Question, load: Load, anchor_slots: float) -> Episode | None:
     """Long enough for a fade's backlog to build up and to clear. None if that is too long."""
     link, rate = load.link, load.link.arrival_prob
     if load.is_overloaded and not load.stays_full:
@@ -164,8 +167,11 @@ def tilted_episode(question: Question, load: Load) -> Episode | None:
     if episode.packets > _MOST_TILTED_PACKETS:
         return None
     tilted = episode.count_to - episode.tilt_from + rate * after
+    episode = episode._replace(least_tbler=_TILTED_VERDICTS / max(tilted, 2), less_error_free=True)
+    if anchor_slots:
+        return episode._replace(chance=_CHANCE_OF_THE_ONE_FADE, anchor_slots=anchor_slots)
     fades = min(tilted, 1 + tilted / rate / load.fade_slots)  # that carry a transmission
     chance = min(_MOST_CHANCE, _TILTED_FADES / fades)
     risks = fades * _RISKS_A_FAILURE * link.per[0]
     at_risk = max(chance, min(_MOST_CHANCE, 1 / max(risks, 1)))
-    return episode._replace(chance=chance, chance_at_risk=at_risk, less_error_free=True)
+    return episode._replace(chance=chance, chance_at_risk=at_risk)

@@ -1,70 +1,130 @@
 """A law of fading under which deep fades are common, and the weights that undo that.
 
-A fade with the mean SINR g is drawn exp(-λg) / Z(λ) times as often as it occurs. The gains are
-Gaussian, so they stay Gaussian under that law, and Z has a closed form. A notch in one subband can
-fail a block whose mean is high, so further steps do the same with g the SINR of one subband.
+A fade with the SINR g is drawn exp(-λg) / Z(λ) times as often as it occurs. The gains are Gaussian,
+so they stay Gaussian under that law, and Z has a closed form. g is a mean over the band or one
+subband's, as a notch can fail a block too. With a speed it is also a mean over a packet's attempts.
 """
 
-from functools import lru_cache
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
-from harqdvp.simulators.builtin.fade_kernel import Tilt
-from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
-from harqdvp.support.arrays import Array, Floats
+from harqdvp.planning.risky_profiles import Chosen
+from harqdvp.simulators.builtin.gain_kernel import VIEW, Fade
+from harqdvp.simulators.builtin.lanes_kernel import out_of_lanes
+from harqdvp.simulators.builtin.radio_kernel import Radio
+from harqdvp.simulators.builtin.tilt_kernel import STEP, Tilt, log_z_by_profile
+from harqdvp.support.arrays import Floats, Ints
 
-# A few flat profiles make most of the tail. They cost more the more subbands there are.
-_PROFILES_BY_SUBBANDS = ((1, 2 * PROFILES), (5, 16 * PROFILES), (10, 4 * PROFILES), (99, PROFILES))
-_NOTCH_SHARE = 1 / 3
-_TRIED_RATES = np.geomspace(1e-2, 3e2, 10)  # λ, times the SINR aimed at
-
-
-@lru_cache(maxsize=4)
-def profiles_for(
-    n_rb: int, channel: str, numerology: int, seed: tuple[int, ...] = ()
-) -> tuple[Floats, Array]:
-    """As `subband_fading`, with more profiles where they are cheap."""
-    few = subband_fading(n_rb, np.random.default_rng(0), channel, numerology, 2)
-    count = next(count for most, count in _PROFILES_BY_SUBBANDS if few[1].shape[1] <= most)
-    return subband_fading(n_rb, np.random.default_rng([n_rb, *seed]), channel, numerology, count)
+_RUNGS = 5  # of a ladder of mean SINRs
+_MOST_SELECTIVE = 6.0  # the highest mean SINR that is aimed at, over the effective one
+_BELOW_FAILING = 0.6
+_NOTCH_SHARE = 1 / 3  # with one antenna
+_KEPT_SHARE = 0.25  # of the steps' first shares, whatever the episodes show
+_TRIED_RATES = np.geomspace(1e-2, 1e3, 11)  # λ, times the SINR aimed at
+_PROFILES_FOR_RATES = 32
+_MOST_VIEWS = 1024
 
 
-def _log_z_by_profile(rates: Floats, direct: Floats, overlap: Array, power: Floats) -> Floats:
-    rate = rates[:, None, None]
-    shrink = 1 + 2 * rate * power
-    by_mode = 2 * rate**2 * np.abs(overlap) ** 2 / shrink - np.log(shrink)
-    return np.asarray(by_mode.sum(axis=2) - rates[:, None] * direct**2)
+class Window(NamedTuple):
+    slots: int  # how many of the offsets
+    failing_sinr: float  # at which the attempts in it all fail
 
 
-def _log_z_of_notches(rate: float, direct: Floats, scatter: Array) -> Floats:
-    shrink = 1 + 2 * rate * np.sum(np.abs(scatter) ** 2, axis=2).T
-    return np.asarray(-rate * direct**2 / shrink - np.log(shrink))
+def _with_steps(tilt: Tilt, windows: list[tuple[int, bool, float]]) -> Tilt:
+    steps = np.zeros(len(windows), STEP)
+    steps["slots"], steps["is_notch"], steps["rate"] = zip(*windows, strict=True)
+    steps["factored"] = -1
+    return tilt._replace(steps=steps)
 
 
-def _log_mean(logs: Floats) -> Floats:
-    top = logs.max(axis=1)
-    return np.asarray(top + np.log(np.mean(np.exp(logs - top[:, None]), axis=1)))
+def _without_steps(fade: Fade, offsets: Ints, most_steps: int, most_anchors: int) -> Tilt:
+    response = out_of_lanes(fade.response, fade.subbands)
+    with_one = np.concatenate([response, np.ones((*response.shape[:2], 1))], axis=2)
+    rays = response.shape[2] * fade.rays.shape[1]
+    return Tilt(
+        steps=np.empty(0, STEP),
+        profile_cdf=np.empty((0, 0)),
+        offsets=offsets,
+        anchors=np.append(1, np.zeros(most_anchors, np.int64)),
+        moments=with_one.conj().transpose(0, 2, 1) @ response / fade.subbands,
+        factors=np.empty((most_steps, 2, rays + 1, rays), complex),
+        values=np.empty((len(offsets), rays), complex),
+        sums=np.empty(fade.subbands),
+    )
+
+
+def _rates(fade: Fade, tilt: Tilt, shares: Floats, slots: int, means: Floats) -> Floats:
+    """Those under which a window has these mean SINRs."""
+    tried = _TRIED_RATES / math.sqrt(means[0] * means[-1])
+    some = np.arange(len(shares))[::-1][:: max(1, len(shares) // _PROFILES_FOR_RATES)].copy()
+    logs = log_z_by_profile(fade, _with_steps(tilt, [(slots, False, r) for r in tried]), some)
+    # The mean under a tilt is the slope of log Z.
+    slopes = np.maximum(-np.diff(logsumexp(logs, axis=1, b=shares[some])) / np.diff(tried), 1e-300)
+    between = np.log(np.diff(tried) / np.diff(np.log(tried)))
+    return np.exp(np.interp(-np.log(means), -np.log(slopes), between))
+
+
+@dataclass(frozen=True)
+class Tilted:
+    """A radio with a tilt."""
+
+    radio: Radio
+    chosen: Chosen
+    by_profile: Floats  # [step, profile]: the chance of each under each step
+    first_shares: Floats
+
+    def favour(self, credits: Floats) -> None:
+        """Draw each step about as often as it has brought violations. That biases nothing."""
+        if credits.sum() > 0:
+            earned = (1 - _KEPT_SHARE) * credits / credits.sum()
+            self.radio.tilt.steps["share"] = _KEPT_SHARE * self.first_shares + earned
+
+    @property
+    def profile_error(self) -> float:
+        """The relative error of a tail, from having only these profiles and only their pool."""
+        parts, shares = (
+            self.radio.tilt.steps["share"] @ self.by_profile,
+            self.chosen.profiles.shares,
+        )
+        # They were chosen at even steps of risk, so only the scatter between neighbours counts.
+        of_choice = np.sum(np.diff(parts) ** 2) / 2
+        return math.sqrt(of_choice + np.sum(parts**2 * self.chosen.pool_shares / shares))
 
 
 def tilt_towards(
-    sinrs: Floats, notch_sinr: float, line_of_sight: Floats, scatter: Array
-) -> tuple[Tilt, float]:
-    """A step for each mean SINR, and the relative error of having only these profiles there."""
-    overlap = np.mean(scatter.conj(), axis=1) * line_of_sight[:, None]
-    power = np.mean(np.abs(scatter) ** 2, axis=1)
-    tried = _TRIED_RATES / np.exp(np.mean(np.log(sinrs)))
-    some = slice(None, None, max(1, len(power) // (2 * PROFILES)))
-    log_z = _log_mean(_log_z_by_profile(tried, line_of_sight[some], overlap[some], power[some]))
-    # The mean under a tilt is the slope of log Z.
-    means = np.maximum(-np.diff(log_z) / np.diff(tried), 1e-300)
-    rates = np.exp(np.interp(-np.log(sinrs), -np.log(means), np.log(tried[1:] * tried[:-1]) / 2))
-    logs = _log_z_by_profile(rates, line_of_sight, overlap, power)
-    logs = np.vstack([logs, _log_z_of_notches(1 / notch_sinr, line_of_sight, scatter)])
-    log_z, ladder, subbands = _log_mean(logs), len(rates), scatter.shape[1]
-    by_profile = np.exp(logs - log_z[:, None])
-    shares = np.repeat([(1 - _NOTCH_SHARE) / ladder, _NOTCH_SHARE / subbands], [ladder, subbands])
-    # There is a profile for each quantile of K, so only the scatter between neighbours counts.
-    error = np.sqrt(np.mean(np.diff(by_profile[ladder // 2]) ** 2) / 2 / len(line_of_sight))
-    rates = np.append(rates, [1 / notch_sinr] * subbands)
-    profile_cdf = np.cumsum(by_profile, axis=1) / len(line_of_sight)
-    return Tilt(rates, ladder, shares, np.cumsum(shares), log_z, profile_cdf, overlap, power), error
+    radio: Radio,
+    chosen: Chosen,
+    mean_sinr: float,
+    offsets: Ints,
+    windows: list[Window],
+    most_anchors: int,
+) -> Tilted:
+    """For each window, a ladder from where a first attempt can fail to below where all do."""
+    fade, shares, antennas = radio.fade, chosen.profiles.shares, len(radio.fade.gains)
+    tilt = _without_steps(fade, offsets, len(windows) * (_RUNGS + 1), most_anchors)
+    first = float(radio.gap[0] * math.expm1(radio.nats[0]))
+    # At this mean, fully selective scatter has that effective SINR.
+    selective = antennas * radio.beta * math.expm1(min(first / radio.beta / antennas, 50))
+    top = min(1.5 * selective, _MOST_SELECTIVE * first, 0.9 * mean_sinr)
+    steps = []
+    for slots, failing in windows:
+        means = np.geomspace(top, min(_BELOW_FAILING * failing, top / 2), _RUNGS)
+        steps += [(slots, False, rate) for rate in _rates(fade, tilt, shares, slots, means)]
+        steps += [(slots, True, 2 * antennas / (failing if len(windows) > 1 else first))]
+    tilt = _with_steps(tilt, steps)
+    logs = log_z_by_profile(fade, tilt, np.arange(len(shares))) + np.log(shares)
+    tilt.steps["log_z"] = logsumexp(logs, axis=1)
+    notches = _NOTCH_SHARE / antennas
+    first_shares = np.where(tilt.steps["is_notch"], notches, (1 - notches) / _RUNGS) / len(windows)
+    tilt.steps["share"] = first_shares
+    by_profile = np.exp(logs - tilt.steps["log_z"][:, None])
+    if len(fade.shifts):  # An episode looks at most slots more than once.
+        views = min(1 << int(2 * offsets.max() + 4 * most_anchors).bit_length(), _MOST_VIEWS)
+        sinr = np.zeros((views, fade.sinr.shape[1]), fade.sinr.dtype)
+        fade = fade._replace(views=np.zeros(views, VIEW), sinr=sinr)
+    tilt = tilt._replace(profile_cdf=np.cumsum(by_profile, axis=1))
+    return Tilted(radio._replace(fade=fade, tilt=tilt), chosen, by_profile, first_shares)

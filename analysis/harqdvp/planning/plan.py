@@ -22,7 +22,7 @@ from harqdvp.system.point import Point
 from harqdvp.system.ue_timing import timing_caveats
 
 _FADE_FACTORS = (1 / 3, 3)
-_CAUTIOUS_ABOVE_DB = 25  # docs/plan.md has the measurements
+
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 _AS_GOOD = 1.02  # A DVP this close to the lowest is the same floor.
 
@@ -100,11 +100,6 @@ def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
     yield from request_caveats(chosen.link, tail.first_per, tail.dvp)
     if outside := fitted.outside_validated_range([chosen.point]):
         yield f"builtin is not validated for {', '.join(outside)}"
-    if answer.met and chosen.point.snr_db > _CAUTIOUS_ABOVE_DB:
-        yield (
-            f"above {_CAUTIOUS_ABOVE_DB} dB, builtin's tail was up to 5 times 5G-LENA's, so this"
-            " may ask for more than is needed"
-        )
     if not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
         yield (

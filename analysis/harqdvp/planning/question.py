@@ -18,6 +18,10 @@ class Question:
     in_a_row: int = 1
     fade_factor: float = 1.0  # on the length of a fading block
 
+    def __post_init__(self) -> None:
+        if len(self.link.per) != (attempts := self.radio.get("attempts", len(self.link.per))):
+            object.__setattr__(self, "link", replace(self.link, per=(0.0,) * attempts))
+
     @cached_property
     def point(self) -> Point:
         return point_of(self.link, self.radio)

@@ -11,26 +11,24 @@ from harqdvp.models.capacity import overload_in_words
 from harqdvp.planning import episode_kernel as kernel
 from harqdvp.planning.episodes import Load, plain_episodes, tilted_episode, trial_episode
 from harqdvp.planning.error_free import error_free_causes
-from harqdvp.planning.fade_tilt import profiles_for, tilt_towards
 from harqdvp.planning.question import Question, Tail
-from harqdvp.simulators.builtin.fade_kernel import Tilt
+from harqdvp.planning.question_radio import QuestionRadio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio_kernel import Radio
-from harqdvp.simulators.builtin.run import radio_for
 from harqdvp.support.intervals import BATCHES, proportion
 from harqdvp.system import causes
-from harqdvp.system.point import ATTEMPTS
 from harqdvp.system.records import PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import NEVER, Rings, SlotRules
 
 _NO_TRANSMISSIONS = np.empty(0, TRANSMISSION)
 _PACKETS_AT_ONCE, _TRIAL_PACKETS = 100_000, 20_000
-_LEAST_EPISODES = 500  # with a tilt
+_LEAST_EPISODES = 300  # with a tilt
 # With so many first attempts failing and packets late, plain runs do as well as a tilt.
 _COMMON_ERRORS, _COMMON_VIOLATIONS = 0.03, 2e-3
 _UNSEEN_PER = 1e-9  # Every fading radio fails now and then.
 _LEAST_HITS = 50  # for their scatter to be known
 _PACKETS_A_SET = 1_000_000  # at least, before other multipath profiles are drawn
+_PACKETS_A_POOR_SET = 300_000  # where their error is larger than the episodes'
 _Z = 1.96
 
 
@@ -48,16 +46,21 @@ class Effort:
 class _Runs:
     """Episodes of one kind, and what they have counted so far."""
 
-    def __init__(self, question: Question, episode: kernel.Episode, rng: np.random.Generator):
-        self.episode, self._rng = episode, rng
+    def __init__(
+        self, question: Question, episode: kernel.Episode, cost: int, rng: np.random.Generator
+    ):
+        self.episode, self._cost, self._rng = episode, cost * episode.packets, rng
         self._rules = SlotRules.of(question.link, 0)._replace(stretch=NEVER)
         fates, sums = (np.zeros(1, kind)[0] for kind in (kernel.FATES, kernel.SUMS))
-        self.tally = kernel.Tally(
-            fates, sums, np.zeros(BATCHES), np.zeros(len(question.link.per) + 1)
-        )
+        by_attempts = np.zeros(len(question.link.per) + 1)
+        self.tally = kernel.Tally(fates, sums, np.zeros(BATCHES), by_attempts, np.zeros(0))
 
     def play(self, radio: Radio, packets: int, least_episodes: int = BATCHES) -> None:
-        episodes = max(least_episodes, packets // self.episode.packets // BATCHES * BATCHES)
+        episodes = max(least_episodes, packets // self._cost // BATCHES * BATCHES)
+        if len(self.tally.by_step) != len(radio.tilt.steps):
+            self.tally = self.tally._replace(by_step=np.zeros(len(radio.tilt.steps)))
+        if self.episode.anchor_slots:
+            radio = radio._replace(block_slots=float(NEVER))
         player = kernel.Player(radio, self.episode, np.zeros(1, kernel.PROGRESS)[0])
         records, rings = np.empty(self.episode.packets, PACKET), Rings.for_rules(self._rules)
         kernel.play_episodes(
@@ -70,7 +73,7 @@ class _Runs:
 
     @property
     def played(self) -> int:
-        return self.episodes * self.episode.packets
+        return self.episodes * self._cost
 
     @property
     def counted(self) -> int:
@@ -79,6 +82,13 @@ class _Runs:
     @property
     def fates(self) -> dict[str, float]:
         return {name: self.tally.fates[name] / self.counted for name in kernel.FATES.names or ()}
+
+    @property
+    def relative_error(self) -> float:
+        """The standard error of the weighted violations, over their mean."""
+        mean = sum(self.fates.values())
+        variance = self.tally.sums["squares"] / self.counted**2 - mean**2 / self.episodes
+        return math.sqrt(max(variance, 0)) / mean if mean > 0 else 0.0
 
     @property
     def per(self) -> tuple[float, ...]:
@@ -91,18 +101,20 @@ class _Runs:
 def _plain_tails(
     question: Question,
     load: Load,
-    radios: Iterator[Radio],
+    radios: Iterator[QuestionRadio],
     base: dict[str, float],
     rng: np.random.Generator,
 ) -> Iterator[Tail]:
-    kinds = [_Runs(question, episode, rng) for episode in plain_episodes(question, load)]
+    radio, played, next_set = next(radios), 0, _PACKETS_A_SET
+    kinds = [
+        _Runs(question, episode, radio.cost, rng) for episode in plain_episodes(question, load)
+    ]
     floor, burst = sum(base.values()), 1 + load.link.arrival_prob * load.clearing_slots
-    played = renew_at = 0
     while True:
-        if played >= renew_at:
-            radio, renew_at = next(radios), played + _PACKETS_A_SET
+        if played >= next_set:
+            radio, next_set = next(radios), played + max(_PACKETS_A_SET, played // 4)
         for runs in kinds:
-            runs.play(radio, _PACKETS_AT_ONCE // 2)
+            runs.play(radio.radio, _PACKETS_AT_ONCE // 2)
         values, lows, highs = np.clip(
             [
                 proportion(runs.tally.by_batch, np.full(BATCHES, runs.counted // BATCHES), burst)
@@ -131,8 +143,7 @@ def _joined(base: dict[str, float], added: dict[str, float]) -> dict[str, float]
 def _weighted(runs: _Runs, base: dict[str, float], profile_error: float) -> Tail:
     sums, episodes, floor = runs.tally.sums, runs.episodes, sum(base.values())
     by_errors = max(sum(runs.fates.values()), 0.0)
-    variance = max(sums["squares"] / runs.counted**2 - by_errors**2 / episodes, 0)
-    relative = _Z * math.sqrt(variance / by_errors**2 + profile_error**2) if by_errors else 0.0
+    relative = _Z * math.hypot(runs.relative_error, profile_error) if by_errors else 0.0
     low, high = by_errors / (1 + relative), by_errors * (1 + relative)
     if sums["hits"] < _LEAST_HITS:
         typical = sums["weight_of_errors"] / max(sums["with_errors"], 1)
@@ -143,45 +154,36 @@ def _weighted(runs: _Runs, base: dict[str, float], profile_error: float) -> Tail
     return Tail(dvp, low, high, parts, floor, runs.played)
 
 
-def _tilt(radio: Radio) -> tuple[Tilt, float]:
-    """From above the SINR at which a first attempt fails to below that at which the last does."""
-    at = radio.gap * np.expm1(radio.nats)
-    means = np.geomspace(4 * at[0], at[-1] / (ATTEMPTS if radio.adds_sinrs else 1) / 2, 4)
-    return tilt_towards(means, at[0] / 2, radio.fade.line_of_sight, radio.fade.scatter)
-
-
-def _radio(question: Question, fit: BuiltinParameters, seed: int, profile_set: int) -> Radio:
-    point = question.point
-    drawn = profiles_for(point.n_rb, point.channel, point.numerology, (seed, profile_set))
-    radio = radio_for(point, fit, *drawn)
-    return radio._replace(block_slots=max(1.0, radio.block_slots * question.fade_factor))
-
-
-def _tilted_tails(runs: _Runs, radios: Iterator[Radio], base: dict[str, float]) -> Iterator[Tail]:
+def _tilted_tails(
+    runs: _Runs, radios: Iterator[QuestionRadio], base: dict[str, float]
+) -> Iterator[Tail]:
     """A long run draws further sets of profiles, as their error would otherwise stay."""
     earlier_variance = 0.0  # of the sets before, times their packets squared
     for radio in radios:
-        tilt, error = _tilt(radio)
-        start = runs.played
-        while runs.played - start < max(_PACKETS_A_SET, start / 4):
-            runs.play(radio._replace(tilt=tilt), _PACKETS_AT_ONCE, _LEAST_EPISODES)
-            variance = earlier_variance + (error * (runs.played - start)) ** 2
-            yield _weighted(runs, base, math.sqrt(variance) / runs.played)
+        tilted, start = radio.tilted(runs.episode), runs.played
+        length = max(_PACKETS_A_SET, start / 4)
+        while runs.played - start < length:
+            tilted.favour(runs.tally.by_step)
+            runs.play(tilted.radio, _PACKETS_AT_ONCE, _LEAST_EPISODES)
+            variance = earlier_variance + (tilted.profile_error * (runs.played - start)) ** 2
+            yield _weighted(runs, base, error := math.sqrt(variance) / runs.played)
+            if error > runs.relative_error:
+                length = max(_PACKETS_A_POOR_SET, start / 4)
         earlier_variance = variance
 
 
 def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> Iterator[Tail]:
     """Estimates without end, each from more packets than the last."""
     link, rng = question.link, np.random.default_rng(seed)
-    radio = _radio(question, fit, seed, 0)
-    trial = _Runs(question, trial_episode(question, Load.of(link, radio.block_slots)), rng)
-    trial.play(radio, _TRIAL_PACKETS)
-    load = Load.of(replace(link, per=trial.per), radio.block_slots)
+    radio = QuestionRadio(question, fit, (seed, 0))
+    radios = (QuestionRadio(question, fit, (seed, n)) if n else radio for n in count())
+    trial = _Runs(question, trial_episode(question, Load.of(link, radio.fade_slots)), 1, rng)
+    trial.play(radio.radio, _TRIAL_PACKETS)
+    load = Load.of(replace(link, per=trial.per), radio.fade_slots)
     base = error_free_causes(link, question.deadline_ms, question.in_a_row, load.stays_full)
     is_common = trial.per[0] > _COMMON_ERRORS and sum(trial.fates.values()) > _COMMON_VIOLATIONS
-    radios = (_radio(question, fit, seed, n) if n else radio for n in count())
-    if not is_common and (episode := tilted_episode(question, load)):
-        tails = _tilted_tails(_Runs(question, episode, rng), radios, base)
+    if not is_common and (episode := tilted_episode(question, load, radio.anchor_slots)):
+        tails = _tilted_tails(_Runs(question, episode, radio.cost, rng), radios, base)
     else:
         tails = _plain_tails(question, load, radios, base, rng)
     overload = overload_in_words(link, load.capacity) if load.is_overloaded else None

@@ -17,7 +17,7 @@ from harqdvp.store.shard import Shard
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.intervals import BATCHES
-from harqdvp.system.point import ATTEMPTS, Point
+from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, OUTCOMES, Records
 
 _BIN_CENTRES_DB = LOWEST_SINR_DB + SINR_BIN_DB * (np.arange(SINR_BINS) + 0.5)
@@ -51,12 +51,12 @@ def summarise(records: Records, shard: Shard) -> Summary:
     packets, transmissions = records.packets, records.transmissions
     firsts = len(packets) * np.arange(1, BATCHES) // BATCHES
     batch_ends = np.append(packets["arrival_slot"][firsts], np.iinfo(np.int64).max)
-    by_sinr = np.zeros((BATCHES, ATTEMPTS, SINR_BINS, 3), np.int64)
+    by_sinr = np.zeros((BATCHES, shard.point.attempts, SINR_BINS, 3), np.int64)
     retries = np.zeros((SINR_BINS, SINR_BINS, 2), np.int64)
     lags = np.zeros((LONGEST_LAG, 2), np.int64)
     sinr_sum = count_transmissions(transmissions, len(packets), batch_ends, by_sinr, retries, lags)
 
-    batch, attempt, bins = np.arange(BATCHES), np.arange(ATTEMPTS) + 1, _BIN_CENTRES_DB
+    batch, attempt, bins = np.arange(BATCHES), np.arange(shard.point.attempts) + 1, _BIN_CENTRES_DB
     outcomes = ["transmissions", "failures"]
     run = {
         "part": shard.part,

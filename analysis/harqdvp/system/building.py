@@ -89,7 +89,8 @@ def link_values(point: Point) -> dict[str, Any]:
 def simulated_link(point: Point, round_trip_slots: int = SIMULATED_ROUND_TRIP) -> Link:
     """The point's link with a simulator's timing."""
     values = link_values(point)
-    return Link(NO_ERRORS, feedback_slots=feedback_for(round_trip_slots, values), **values)
+    feedback_slots = feedback_for(round_trip_slots, values)
+    return Link((0.0,) * point.attempts, feedback_slots=feedback_slots, **values)
 
 
 def point_of(link: Link, radio: Mapping[str, Any]) -> Point:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from harqdvp.system.checks import is_number, probabilities, require
+from harqdvp.system.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 
@@ -41,6 +42,13 @@ class Channel:
     def attempts(self) -> int:
         """M, the length of each class's vector."""
         return len(self.per[0])
+
+
+NO_BLOCKS = "the fading changes continuously with a speed, and burst's channel comes in blocks"
+
+
+def has_no_blocks(point: Point) -> bool:
+    return point.has_speed and point.channel != AWGN
 
 
 def frame_block_slots(point: Point) -> float:

@@ -2,17 +2,61 @@
 
 import bisect
 import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from harqdvp.support.errors import InputError
 
-# 3GPP TS 38.214, Table 5.1.3.1-1: the code rates × 1024 of each modulation order, by MCS index.
-_RATES = {
-    2: (120, 157, 193, 251, 308, 379, 449, 526, 602, 679),
-    4: (340, 378, 434, 490, 553, 616, 658),
-    6: (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948),
+
+class Scheme(NamedTuple):
+    """A row of an MCS table."""
+
+    order: int  # bits of a modulation symbol
+    efficiency: float  # data bits of one
+    lowest_efficiency: float  # that the table has for this modulation
+
+    def code_blocks(self, bits: float) -> int:
+        """Of a transport block of so many bits with its CRC: TS 38.212, 5.2.2 and 6.2.2."""
+        largest = 3840 if self.efficiency / self.order <= 1 / 4 else 8448
+        return 1 if bits <= largest else math.ceil(bits / (largest - _CRC_BITS))
+
+
+def _table(rates: Mapping[int, Sequence[float]]) -> tuple[Scheme, ...]:
+    return tuple(
+        Scheme(order, order * rate / 1024, order * each[0] / 1024)
+        for order, each in rates.items()
+        for rate in each
+    )
+
+
+QAM64 = "qam64"
+# 3GPP TS 38.214, Tables 5.1.3.1-1 to -3: the code rates × 1024 of each modulation order.
+MCS_TABLES = {
+    QAM64: _table(
+        {
+            2: (120, 157, 193, 251, 308, 379, 449, 526, 602, 679),
+            4: (340, 378, 434, 490, 553, 616, 658),
+            6: (438, 466, 517, 567, 616, 666, 719, 772, 822, 873, 910, 948),
+        }
+    ),
+    "qam256": _table(
+        {
+            2: (120, 193, 308, 449, 602),
+            4: (378, 434, 490, 553, 616, 658),
+            6: (466, 517, 567, 616, 666, 719, 772, 822, 873),
+            8: (682.5, 711, 754, 797, 841, 885, 916.5, 948),
+        }
+    ),
+    "low-se": _table(
+        {
+            2: (30, 40, 50, 64, 78, 99, 120, 157, 193, 251, 308, 379, 449, 526, 602),
+            4: (340, 378, 434, 490, 553, 616),
+            6: (438, 466, 517, 567, 616, 666, 719, 772),
+        }
+    ),
 }
-MODULATION_ORDER = tuple(order for order, rates in _RATES.items() for _ in rates)
-EFFICIENCY = tuple(order * rate / 1024 for order, rates in _RATES.items() for rate in rates)
+EFFICIENCY = tuple(each.efficiency for each in MCS_TABLES[QAM64])
+_CRC_BITS = 24
 # Table 5.1.3.2-1: the transport block sizes up to 3824 bits.
 _SMALL_SIZES = (
     *range(24, 193, 8),
@@ -26,53 +70,68 @@ _SMALL_SIZES = (
 )
 
 MCS_RULES = PAPER, STANDARD = "paper", "standard"
-MAX_BLOCKS = 100
+MAX_BLOCKS = 273
 _PAPER_ELEMENTS, _PAPER_HEADER_BYTES = 134.16, 8
 ELEMENTS_PER_BLOCK = 132  # 12 symbols, one of them for DMRS
 HEADER_BYTES = 12  # of PDCP, RLC and the MAC, and a buffer report
 
 
-def transport_block_bits(mcs: int, n_rb: int, elements: int = ELEMENTS_PER_BLOCK) -> int:
+def scheme_of(mcs: int, table: str = QAM64) -> Scheme:
+    schemes = MCS_TABLES[table]
+    if not 0 <= mcs < len(schemes):
+        which = f" in the table {table}" * (table != QAM64)
+        raise InputError(f"mcs must be from 0 to {len(schemes) - 1}{which}, not {mcs}")
+    return schemes[mcs]
+
+
+def transport_block_bits(
+    mcs: int, n_rb: int, elements: int = ELEMENTS_PER_BLOCK, table: str = QAM64
+) -> int:
     """TS 38.214, section 5.1.3.2, for one layer and so many resource elements a block."""
-    bits = min(156, elements) * n_rb * EFFICIENCY[mcs]
+    scheme = scheme_of(mcs, table)
+    bits = min(156, elements) * n_rb * scheme.efficiency
     if bits <= 3824:
         step = 2 ** max(3, math.floor(math.log2(bits)) - 6)
         return _SMALL_SIZES[bisect.bisect_left(_SMALL_SIZES, bits // step * step)]
-    step = 2 ** (math.floor(math.log2(bits - 24)) - 5)
-    with_crc = max(3840, step * math.floor((bits - 24) / step + 0.5)) + 24
-    if EFFICIENCY[mcs] / MODULATION_ORDER[mcs] <= 1 / 4:
-        code_blocks = math.ceil(with_crc / 3816)
-    else:
-        code_blocks = math.ceil(with_crc / 8424) if with_crc - 24 > 8424 else 1
-    return int(8 * code_blocks * math.ceil(with_crc / (8 * code_blocks)) - 24)
+    step = 2 ** (math.floor(math.log2(bits - _CRC_BITS)) - 5)
+    with_crc = max(3840, step * math.floor((bits - _CRC_BITS) / step + 0.5)) + _CRC_BITS
+    unit = 8 * scheme.code_blocks(with_crc)
+    return int(unit * math.ceil(with_crc / unit) - _CRC_BITS)
 
 
-def fewest_blocks_for(mcs: int, packet_bytes: int, rule: str = PAPER) -> int:
+def largest_packet(table: str = QAM64, n_rb: int = MAX_BLOCKS) -> int:
+    """In bytes, by the standard's rule."""
+    return transport_block_bits(len(MCS_TABLES[table]) - 1, n_rb, table=table) // 8 - HEADER_BYTES
+
+
+def fewest_blocks_for(mcs: int, packet_bytes: int, rule: str = PAPER, table: str = QAM64) -> int:
     """The smallest allocation in which this MCS carries a packet. It may be past MAX_BLOCKS."""
+    efficiency = scheme_of(mcs, table).efficiency
     if rule == PAPER:
         bits = 8 * (packet_bytes + _PAPER_HEADER_BYTES)
-        return math.ceil(bits / (_PAPER_ELEMENTS * EFFICIENCY[mcs]))
+        return math.ceil(bits / (_PAPER_ELEMENTS * efficiency))
     bits = 8 * (packet_bytes + HEADER_BYTES)
-    n_rb = max(1, int(0.8 * bits / (ELEMENTS_PER_BLOCK * EFFICIENCY[mcs])))
-    while transport_block_bits(mcs, n_rb) < bits:
+    n_rb = max(1, int(0.8 * bits / (ELEMENTS_PER_BLOCK * efficiency)))
+    while transport_block_bits(mcs, n_rb, table=table) < bits:
         n_rb += 1
     return n_rb
 
 
-def mcs_for(n_rb: int, packet_bytes: int, rule: str = PAPER) -> int:
+def mcs_for(n_rb: int, packet_bytes: int, rule: str = PAPER, table: str = QAM64) -> int:
     """The lowest MCS that carries a packet in `n_rb` resource blocks."""
-    for mcs in range(len(EFFICIENCY)):
-        if fewest_blocks_for(mcs, packet_bytes, rule) <= n_rb:
+    for mcs in range(len(MCS_TABLES[table])):
+        if (least := fewest_blocks_for(mcs, packet_bytes, rule, table)) <= n_rb:
             return mcs
-    least = fewest_blocks_for(len(EFFICIENCY) - 1, packet_bytes, rule)
+    allowed = f"allowed: {least} to {MAX_BLOCKS}"
+    if least > MAX_BLOCKS:
+        allowed = f"with the table {table} it needs {least}, and a carrier has {MAX_BLOCKS}"
     raise InputError(
-        f"n_rb: no MCS fits a packet of {packet_bytes} bytes in {n_rb} resource blocks; "
-        f"allowed: {least} to {MAX_BLOCKS}"
+        f"n_rb: no MCS fits a packet of {packet_bytes} bytes in {n_rb} resource blocks; {allowed}"
     )
 
 
-def require_carried(mcs: int, n_rb: int, packet_bytes: int, rule: str) -> None:
-    least = fewest_blocks_for(mcs, packet_bytes, rule)
+def require_carried(mcs: int, n_rb: int, packet_bytes: int, rule: str, table: str = QAM64) -> None:
+    least = fewest_blocks_for(mcs, packet_bytes, rule, table)
     if least > min(n_rb, MAX_BLOCKS):
         raise InputError(
             f"mcs: MCS {mcs} cannot carry a packet of {packet_bytes} bytes in "
@@ -80,12 +139,8 @@ def require_carried(mcs: int, n_rb: int, packet_bytes: int, rule: str) -> None:
         )
 
 
-def allocations(packet_bytes: int, rule: str = PAPER) -> list[int]:
+def allocations(packet_bytes: int, rule: str = PAPER, table: str = QAM64) -> list[int]:
     """Each N_RB at which a lower MCS becomes possible."""
-    sizes = {fewest_blocks_for(mcs, packet_bytes, rule) for mcs in range(len(EFFICIENCY))}
+    indices = range(len(MCS_TABLES[table]))
+    sizes = {fewest_blocks_for(mcs, packet_bytes, rule, table) for mcs in indices}
     return sorted(size for size in sizes if size <= MAX_BLOCKS)
-
-
-def lowest_efficiency(mcs: int) -> float:
-    """The efficiency of the lowest code rate that has this MCS's modulation."""
-    return EFFICIENCY[MODULATION_ORDER.index(MODULATION_ORDER[mcs])]

@@ -5,6 +5,7 @@ from collections import namedtuple
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from harqdvp.system.mcs import Scheme, scheme_of
 from harqdvp.system.parameter import Parameter
 from harqdvp.system.parts import DECLARED
 from harqdvp.system.parts.cell import Cell, slot_ms_of
@@ -60,11 +61,15 @@ class Point(_Columns):
 
     __slots__ = ()
 
-    has_speed = Radio.has_speed
+    has_speed, doppler_hz = Radio.has_speed, Radio.doppler_hz
 
     @property
     def slot_ms(self) -> float:  # type: ignore[override]
         return slot_ms_of(self.numerology)
+
+    @property
+    def scheme(self) -> Scheme:
+        return scheme_of(self.mcs, self.mcs_table)
 
     @property
     def has_frame(self) -> bool:

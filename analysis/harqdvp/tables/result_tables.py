@@ -12,6 +12,7 @@ from harqdvp.experiment.schema import Testbed
 from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
+from harqdvp.system.channel import NO_BLOCKS
 from harqdvp.system.method_names import OF_THE_PAPER, TESTBED
 from harqdvp.system.point import POINT_COLUMNS, Point
 from harqdvp.tables import point_tables as rows
@@ -69,6 +70,8 @@ def _warn_of_limits(tables: Mapping[str, pd.DataFrame], settings: TableSettings,
         drawn = dvp.loc[dvp["method"] == left_out[0], POINT_COLUMNS].drop_duplicates()
         lacking = per.merge(drawn, how="left", indicator=True)
         flagged[problem] = lacking[lacking["_merge"] == "left_only"]
+    if "burst" in settings.methods and name in ("lena", "recorded", "builtin"):
+        flagged[f"{NO_BLOCKS}, so it is left out"] = points[points["block_slots"].isna()]
     for problem, table in flagged.items():
         if count := len(table[POINT_COLUMNS].drop_duplicates()):
             message = f"{name}: at {count} of {len(points)} points {problem}"

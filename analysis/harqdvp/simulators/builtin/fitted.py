@@ -9,22 +9,30 @@ from harqdvp.simulators.lineage import naming_digests
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
 from harqdvp.system.channel import frame_block_slots
-from harqdvp.system.mcs import EFFICIENCY, MODULATION_ORDER, lowest_efficiency
-from harqdvp.system.point import ATTEMPTS, Point
+from harqdvp.system.mcs import EFFICIENCY, QAM64, Scheme
+from harqdvp.system.point import Point
 
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 
 # What the experiments that are recorded cover.
 VALIDATED = {
-    "snr_db": (5, 35),
+    "snr_db": (3.5, 35),  # over all antennas
     "n_rb": (2, 40),
-    "mcs": (0, 21),
+    "mcs": (0, 21),  # or the same efficiencies in another table
     "arrival_prob": (0.025, 0.6),
     "packet_bytes": (32, 300),
     "channel_update_ms": (1, 10),
     "numerology": (0, 1),
+    "rx_antennas": (1, 4),
+    "speed_kmh": (3, 30),
+    "carrier_ghz": (3.3, 4.2),
+    "attempts": (1, 4),
 }
+
+
+def code_blocks(scheme: Scheme, packet_bytes: int) -> int:
+    return scheme.code_blocks(8 * (packet_bytes + _OVERHEAD_BYTES))
 
 
 @dataclass(frozen=True)
@@ -48,24 +56,28 @@ class BuiltinParameters:
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path} is not an output of the rule fit_builtin: {error}") from error
 
-    def error_curve(self, mcs: int, packet_bytes: int, attempt: int) -> tuple[float, float, float]:
-        """The linear gap to capacity, the rate in nats a symbol, and spread / √blocklength."""
+    def error_curve(
+        self, scheme: Scheme, packet_bytes: int, attempt: int
+    ) -> tuple[float, float, float]:
+        """A code block's linear gap to capacity, rate in nats a symbol, and spread / √length."""
         # Redundancy lowers the code rate, down to the lowest that the modulation has.
-        efficiency = max(EFFICIENCY[mcs] / attempt, lowest_efficiency(mcs))
-        octaves = math.log2(efficiency)
+        efficiency = max(scheme.efficiency / attempt, scheme.lowest_efficiency)
+        # Below the lowest rate that is fitted, the code only repeats its bits, at the same gap.
+        octaves = math.log2(max(efficiency, EFFICIENCY[0]))
         gap_db = self.gap_db + self.gap_slope_db * octaves + self.gap_curvature_db * octaves**2
-        gap_db += self.gap_db_per_order * (MODULATION_ORDER[mcs] - 2)
-        symbols = 8 * (packet_bytes + _OVERHEAD_BYTES) / efficiency
-        return 10 ** (gap_db / 10), efficiency * math.log(2), self.spread / math.sqrt(symbols)
+        gap_db += self.gap_db_per_order * (scheme.order - 2)
+        bits = 8 * (packet_bytes + _OVERHEAD_BYTES) / code_blocks(scheme, packet_bytes)
+        spread = self.spread / math.sqrt(bits / efficiency)
+        return 10 ** (gap_db / 10), efficiency * math.log(2), spread
 
     def error_curves(self, point: Point) -> list[tuple[float, float, float]]:
         """That of each attempt, under the point's combining."""
-        curves = []
-        for attempt in range(1, ATTEMPTS + 1):
+        curves, scheme = [], point.scheme
+        for attempt in range(1, point.attempts + 1):
             coded = 1 if point.combining == "chase" else attempt
-            gap, nats, spread = self.error_curve(point.mcs, point.packet_bytes, coded)
+            gap, nats, spread = self.error_curve(scheme, point.packet_bytes, coded)
             if point.combining == "ir":  # The bits beyond the lowest rate count as repetition.
-                gap /= max(1, attempt * lowest_efficiency(point.mcs) / EFFICIENCY[point.mcs])
+                gap /= max(1, attempt * scheme.lowest_efficiency / scheme.efficiency)
             curves.append((gap, nats, spread))
         return curves
 
@@ -75,8 +87,8 @@ class BuiltinParameters:
             return frame_block_slots(point)
         return max(1.0, point.channel_update_ms + self.extra_block_slots)
 
-    def beta_for(self, mcs: int) -> float:
-        return float(self.beta * ((2 ** MODULATION_ORDER[mcs] - 1) / 3) ** self.beta_exponent)
+    def beta_for(self, scheme: Scheme) -> float:
+        return float(self.beta * ((2**scheme.order - 1) / 3) ** self.beta_exponent)
 
 
 def sources() -> list[Path]:
@@ -93,9 +105,18 @@ def fingerprint(fit: Path) -> str:
     return shipped.joint_hash([], repr(BuiltinParameters.read(fit)), code)
 
 
+def _beyond(point: Point, name: str) -> str | None:
+    (low, high), value = VALIDATED[name], getattr(point, name)
+    if name == "speed_kmh" and not point.has_speed:
+        return None
+    if name == "snr_db" and point.rx_antennas > 1:
+        name, value = "snr_db over all antennas", value + 10 * math.log10(point.rx_antennas)
+    if name == "mcs" and point.mcs_table != QAM64:
+        name, value = "a spectral efficiency", point.scheme.efficiency
+        low, high = EFFICIENCY[int(low)], EFFICIENCY[int(high)]
+    return None if low <= value <= high else f"{name} outside {low:.3g} to {high:.3g}"
+
+
 def outside_validated_range(points: list[Point]) -> list[str]:
-    return [
-        f"{name} outside {low:g} to {high:g}"
-        for name, (low, high) in VALIDATED.items()
-        if any(not low <= getattr(point, name) <= high for point in points)
-    ]
+    found = (_beyond(point, name) for name in VALIDATED for point in points)
+    return list(dict.fromkeys(filter(None, found)))

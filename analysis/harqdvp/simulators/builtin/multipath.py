@@ -1,4 +1,4 @@
-"""Multipath profiles of indoor channels, by 3GPP TR 38.901, section 7.5."""
+"""Multipath profiles: what a place is like, apart from the amplitudes of its scatter."""
 
 import math
 from typing import NamedTuple
@@ -7,103 +7,144 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
+from harqdvp.simulators.builtin.environments import (
+    ANGLE_SCALING,
+    DELAY_LINES,
+    Environment,
+    environment,
+    has_one_profile,
+)
 from harqdvp.support.arrays import Array, Floats
+from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.point import Point
 
-CARRIER_GHZ = 3.725
-BLOCK_HZ = 180e3  # at numerology 0
-
-
-class Environment(NamedTuple):
-    """A column of TR 38.901, Table 7.5-6."""
-
-    k_db: tuple[float, float] | None  # mean and deviation; None with no line of sight
-    log_delay_spread: tuple[float, float]
-    delay_spread_with_k: float  # their correlation
-    clusters: int
-    delay_scaling: float
-    cluster_shadowing_db: float
-
-
-_LOG_CARRIER = math.log10(1 + CARRIER_GHZ)
-_HALL_M = 4  # its volume over its surface, at 120 × 60 × 10 m
-ENVIRONMENTS = {
-    "inh-los": Environment((7.0, 4.0), (-0.01 * _LOG_CARRIER - 7.692, 0.18), -0.5, 15, 3.6, 6.0),
-    "inh-nlos": Environment(
-        None, (-0.28 * _LOG_CARRIER - 7.173, 0.1 * _LOG_CARRIER + 0.055), 0, 19, 3.0, 3.0
-    ),
-    "inf-los": Environment(
-        (7.0, 8.0), (math.log10(26 * _HALL_M + 14) - 9.35, 0.15), -0.7, 25, 2.7, 4.0
-    ),
-}
+PROFILES = 512
+SCORES = K, DELAY, AZIMUTH, ZENITH = range(4)  # a place's parameters, in deviations from the mean
 _WEAKEST_CLUSTER_DB = -25.0
+_WIDEST_AZIMUTH_SPREAD, _WIDEST_ZENITH_SPREAD = 104.0, 52.0
 # Table 7.5-5: each of the two strongest clusters has three parts.
 _PART_POWERS = np.array([0.5, 0.3, 0.2])
 _PART_DELAYS_S = np.array([0, 1.28, 2.56]) * 3.91e-9
 
-PROFILES = 512
-_BLOCKS_PER_SUBBAND = 6  # about a fifth of the office's coherence bandwidth
-_NEGLIGIBLE_MODE_POWER = 1e-4
+
+class Profiles(NamedTuple):
+    """The line of sight has no delay and no shift. The others are relative to it."""
+
+    shares: Floats  # how often each occurs
+    direct: Floats  # the power of the line of sight
+    powers: Floats  # [profile, tap]
+    delays_s: Floats  # the same way
+    # The same way, over the largest Doppler shift. None if nothing moves, and for Jakes's spectrum.
+    shifts: Floats | None
+
+    def chosen(self, which: Array, shares: Floats) -> "Profiles":
+        shifts = None if self.shifts is None else self.shifts[which]
+        return Profiles(
+            shares, self.direct[which], self.powers[which], self.delays_s[which], shifts
+        )
 
 
-def draw_profiles(
-    place: Environment, k_score: Floats, rng: Generator
-) -> tuple[Floats, Floats, Floats]:
-    """The line-of-sight power, and the scattered clusters' powers and delays in seconds.
+def _correlated(place: Environment, scores: Floats) -> Floats:
+    of = place.correlations
+    lower = [
+        [1, 0, 0, 0],
+        [of.delay_with_k, 1, 0, 0],
+        [0, of.azimuth_with_delay, 1, 0],
+        [of.zenith_with_k, of.zenith_with_delay, of.zenith_with_azimuth, 1],
+    ]
+    return np.asarray(np.linalg.cholesky(np.array(lower, float)) @ scores)
 
-    There is a profile for each K-factor, which is given in deviations from its mean.
-    """
-    k_score, rho = k_score[:, None], place.delay_spread_with_k
-    spread_score = rho * k_score + math.sqrt(1 - rho**2) * rng.standard_normal(k_score.shape)
-    delay_spread = 10 ** (place.log_delay_spread[0] + place.log_delay_spread[1] * spread_score)
-    direct: Array = np.zeros(k_score.shape)
-    stretch: Array = np.ones(k_score.shape)
+
+def _log_normal(law: tuple[float, float], score: Floats) -> Floats:
+    return np.asarray(10 ** (law[0] + law[1] * score[:, None]))
+
+
+def _shifts(
+    place: Environment, scores: Floats, k_db: Floats | None, powers: Floats, rng: Generator
+) -> Floats:
+    """Of each cluster's centre, by step 7, for a UE that heads anywhere on the floor."""
+    azimuth_scale, zenith_scale = (np.full(1, each) for each in ANGLE_SCALING[place.clusters])
+    if k_db is not None:  # Equations 7.5-10 and 7.5-15
+        azimuth_scale = azimuth_scale * np.polyval([0.0001, -0.002, -0.028, 1.1035], k_db)
+        zenith_scale = zenith_scale * np.polyval([0.0002, -0.0077, 0.0339, 1.3086], k_db)
+    weakness = np.log(powers.max(axis=1, keepdims=True) / powers)
+
+    def angles(spread: Floats, away: Floats) -> Floats:
+        side = 2 * rng.integers(2, size=away.shape) - 1
+        drawn = np.radians(spread) * (side * away + rng.standard_normal(away.shape) / 7)
+        # Single precision is ample for an angle, and its cosine is far faster.
+        return np.asarray(drawn if k_db is None else drawn - drawn[:, :1], np.float32)
+
+    azimuths = angles(
+        _log_normal(place.log_azimuth_spread, scores[AZIMUTH]).clip(max=_WIDEST_AZIMUTH_SPREAD),
+        2 * np.sqrt(weakness) / 1.4 / azimuth_scale,
+    )
+    elevations = angles(
+        _log_normal(place.log_zenith_spread, scores[ZENITH]).clip(max=_WIDEST_ZENITH_SPREAD),
+        weakness / zenith_scale,
+    )
+    heading = rng.uniform(0, 2 * math.pi, (len(powers), 1)).astype(np.float32)
+    shifts = np.abs(np.cos(elevations)) * np.cos(azimuths - heading)
+    return np.asarray(shifts - shifts[:, :1], float)
+
+
+def _with_parts(values: Floats, strong_parts: Floats) -> Floats:
+    return np.hstack([strong_parts.reshape(len(values), -1), values[:, 2:]])
+
+
+def indoor_profiles(place: Environment, scores: Floats, moves: bool, rng: Generator) -> Profiles:
+    """By TR 38.901, section 7.5, from independent scores[parameter, profile]."""
+    scores, count = _correlated(place, scores), scores.shape[1]
+    k_db: Floats | None = None
+    direct: Array = np.zeros((count, 1))
+    stretch: Array = np.ones((count, 1))
     if place.k_db:
-        k_db = place.k_db[0] + place.k_db[1] * k_score
+        k_db = place.k_db[0] + place.k_db[1] * scores[K][:, None]
         direct = 1 / (1 + 10 ** (-k_db / 10))
         stretch = np.polyval([0.000017, 0.0002, -0.0433, 0.7705], k_db)  # equation 7.5-3
 
-    delays = np.sort(rng.exponential(place.delay_scaling, (len(k_score), place.clusters)))
+    delays = np.sort(rng.exponential(place.delay_scaling, (count, place.clusters)))
     delays -= delays[:, :1]
-    shadowing = 10 ** (rng.normal(0, place.cluster_shadowing_db, delays.shape) / 10)
-    powers = np.exp(-delays * (place.delay_scaling - 1) / place.delay_scaling) * shadowing
+    shadowing = rng.normal(0, place.cluster_shadowing_db * math.log(10) / 10, delays.shape)
+    powers = np.exp(shadowing - delays * (place.delay_scaling - 1) / place.delay_scaling)
     powers *= (1 - direct) / powers.sum(axis=1, keepdims=True)
-    strongest = np.maximum(direct + powers[:, :1], powers.max(axis=1, keepdims=True))
-    powers[:, 1:] *= powers[:, 1:] >= strongest * 10 ** (_WEAKEST_CLUSTER_DB / 10)
-    return direct[:, 0], *_split_strongest(powers, delays * delay_spread / stretch)
+    with_direct = np.hstack([direct + powers[:, :1], powers[:, 1:]])
+    weakest = with_direct.max(axis=1, keepdims=True) * 10 ** (_WEAKEST_CLUSTER_DB / 10)
+    powers[:, 1:] *= powers[:, 1:] >= weakest
+    delays *= _log_normal(place.log_delay_spread, scores[DELAY]) / stretch
 
-
-def _split_strongest(powers: Floats, delays: Floats) -> tuple[Floats, Floats]:
     order = np.argsort(-powers)
     powers, delays = np.take_along_axis(powers, order, 1), np.take_along_axis(delays, order, 1)
-    part_powers = (powers[:, :2, None] * _PART_POWERS).reshape(len(powers), -1)
-    part_delays = (delays[:, :2, None] + _PART_DELAYS_S).reshape(len(powers), -1)
-    return np.hstack([part_powers, powers[:, 2:]]), np.hstack([part_delays, delays[:, 2:]])
+    shifts = None
+    if moves:
+        shifts = np.take_along_axis(_shifts(place, scores, k_db, with_direct, rng), order, 1)
+        shifts = _with_parts(shifts, shifts[:, :2].repeat(len(_PART_POWERS), axis=1))
+    return Profiles(
+        shares=np.full(count, 1 / count),
+        direct=direct[:, 0],
+        powers=_with_parts(powers, powers[:, :2, None] * _PART_POWERS),
+        delays_s=_with_parts(delays, delays[:, :2, None] + _PART_DELAYS_S),
+        shifts=shifts,
+    )
 
 
-def subband_fading(
-    n_rb: int,
-    rng: Generator,
-    channel: str = "inh-los",
-    numerology: int = 0,
-    profiles: int = PROFILES,
-) -> tuple[Floats, Array]:
-    """Each profile's gain over the allocation, as a constant plus a few Gaussian modes.
+def _only_profile(channel: str) -> Profiles:
+    if channel == AWGN:
+        return Profiles(np.ones(1), np.ones(1), np.zeros((1, 1)), np.zeros((1, 1)), None)
+    line = DELAY_LINES[channel]
+    powers, delays_s = 10 ** (np.array([line.powers_db]) / 10), np.array([line.delays_ns]) * 1e-9
+    return Profiles(np.ones(1), np.zeros(1), powers / powers.sum(), delays_s, None)
 
-    Returns line_of_sight[profile] and scatter[profile, subband, mode], for modes whose real and
-    imaginary parts are standard normal.
-    """
-    place = ENVIRONMENTS[channel]
-    # One K-factor from each quantile, as the low ones make nearly all deep fades.
-    k_score = ndtri((np.arange(profiles) + rng.uniform(1e-9, 1, profiles)) / profiles)
-    direct, powers, delays = draw_profiles(place, k_score, rng)
-    # A longer delay spread, or wider blocks, make the subbands narrower.
-    spread = 10 ** (place.log_delay_spread[0] - ENVIRONMENTS["inh-los"].log_delay_spread[0])
-    subbands = min(n_rb, math.ceil(n_rb * 2**numerology * spread / _BLOCKS_PER_SUBBAND), 24)
-    offsets_hz = (np.arange(subbands) - (subbands - 1) / 2) * n_rb * BLOCK_HZ / subbands
-    offsets_hz *= 2**numerology
-    # The line of sight has no delay, and so one phase at every frequency.
-    rays = np.sqrt(powers[:, None]) * np.exp(-2j * np.pi * offsets_hz[:, None] * delays[:, None])
-    mode_power, shapes = np.linalg.eigh(rays @ rays.conj().transpose(0, 2, 1))
-    needed = mode_power.mean(axis=0) / subbands > _NEGLIGIBLE_MODE_POWER
-    scatter = shapes * np.sqrt(np.maximum(mode_power, 0) / 2)[:, None]
-    return np.sqrt(direct), np.ascontiguousarray(scatter[:, :, needed])
+
+def draw_scores(count: int, rng: Generator) -> Floats:
+    """One K-factor from each quantile, as the low ones make nearly all deep fades."""
+    scores = rng.standard_normal((len(SCORES), count))
+    scores[K] = ndtri((np.arange(count) + rng.uniform(1e-9, 1, count)) / count)
+    return scores
+
+
+def draw_profiles(point: Point, rng: Generator, count: int = PROFILES) -> Profiles:
+    if has_one_profile(point.channel):
+        return _only_profile(point.channel)
+    place = environment(point.channel, point.carrier_ghz)
+    return indoor_profiles(place, draw_scores(count, rng), point.doppler_hz > 0, rng)

@@ -1,4 +1,4 @@
-"""The radio of `builtin`: block fading, effective SINR and combining."""
+"""The radio of `builtin`: fading in time, effective SINR and combining."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,19 +7,25 @@ import numpy as np
 from numpy.random import Generator
 
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rate, safe_sinr
-from harqdvp.simulators.builtin.fade_kernel import Fade, Tilt, draw_fade
+from harqdvp.simulators.builtin.fade_kernel import draw_fade, draw_fade_under
+from harqdvp.simulators.builtin.gain_kernel import Fade, look
+from harqdvp.simulators.builtin.tilt_kernel import Tilt
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.compiled import compiled_without_allocation, inlined
 from harqdvp.system.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 
+# A block is a stretch in which the SINRs stay the same. With a speed it is one slot.
 FADING_BLOCK = np.dtype(
     [
         ("ends", float),  # in slots
-        ("phase", float),  # the share of a block that has passed at slot 0
+        ("fade_ends", float),  # when the next one is drawn
+        ("phase", float),  # the share of a fade that has passed at slot 0
+        ("view", np.int64),  # the fade's
         ("mean_db", float),
         ("first_tbler", float),
         ("evidence", float),  # _UNKNOWN until it is needed
         ("safe_sinr", float),  # above which a first attempt never fails
+        ("next_sum", np.int64),  # the row of the radio's sums that is the longest out of use
     ]
 )
 _UNKNOWN = -1.0
@@ -31,23 +37,32 @@ _BORDER_BLOCKS, _BORDER_SLOTS = 1e-9, 1e-6
 class Radio(NamedTuple):
     fade: Fade
     tilt: Tilt
-    block_slots: float
+    block_slots: float  # from one draw of a fade to the next
     beta: float  # of the exponential effective SINR
-    adds_sinrs: bool  # Chase combining, in place of incremental redundancy
     gap: Floats  # these three by attempt
     nats: Floats
     spread: Floats
+    code_blocks: int
+    # For Chase combining, a ring of [transmission, subband]: the SINRs of a block's attempts so
+    # far. Empty for incremental redundancy.
+    sums: Array
     block: Any  # a FADING_BLOCK record: the current one
 
 
 @inlined
+def _evidence_of(radio: Radio, sinr: Array) -> float:
+    """The mean of exp(-SINR/β) over the subbands."""
+    total, scale = 0.0, np.float32(-1 / radio.beta)
+    for subband in range(radio.fade.subbands):
+        total += math.exp(float(sinr[subband] * scale))
+    return max(total / radio.fade.subbands, _LEAST_EVIDENCE)
+
+
+@inlined
 def _evidence(radio: Radio) -> float:
-    """The mean of exp(-SINR/β) over the subbands, worked out once a block and only if needed."""
+    """The current block's, worked out once and only if needed."""
     if radio.block["evidence"] == _UNKNOWN:
-        total, sinr = 0.0, radio.fade.sinr
-        for subband in range(len(sinr)):
-            total += math.exp(-sinr[subband] / radio.beta)
-        radio.block["evidence"] = max(total / len(sinr), _LEAST_EVIDENCE)
+        radio.block["evidence"] = _evidence_of(radio, radio.fade.sinr[radio.block["view"]])
     return float(radio.block["evidence"])
 
 
@@ -55,39 +70,72 @@ def _evidence(radio: Radio) -> float:
 def _error_rate(radio: Radio, evidence: float, attempt: int) -> float:
     effective = max(-radio.beta * math.log(evidence / attempt), 0.0)
     at = attempt - 1
-    return block_error_rate(effective, radio.gap[at], radio.nats[at], radio.spread[at])
+    rate = block_error_rate(effective, radio.gap[at], radio.nats[at], radio.spread[at])
+    return -math.expm1(radio.code_blocks * math.log1p(-rate)) if radio.code_blocks > 1 else rate
 
 
 @inlined
 def restart(radio: Radio, phase: float) -> None:
     """Begin a run, whose first transmission draws a fade."""
-    radio.block["ends"], radio.block["phase"] = 0.0, phase
+    radio.block["ends"], radio.block["fade_ends"], radio.block["phase"] = 0.0, 0.0, phase
     radio.block["safe_sinr"] = safe_sinr(radio.gap[0], radio.nats[0], radio.spread[0])
 
 
 @inlined
-def enter_block(radio: Radio, rng: Generator, slot: int, tilt_chance: float) -> float:
-    """Draw the fade of the block that this slot is in. Returns its weight."""
-    mean, weakest, weight = draw_fade(radio.fade, radio.tilt, tilt_chance, rng)
+def _time_fade(radio: Radio, slot: int) -> None:
     block = radio.block
-    block["mean_db"], block["evidence"] = math.log(mean) * (10 / math.log(10)), _UNKNOWN
-    is_safe = weakest > block["safe_sinr"]
+    fades = math.floor(slot / radio.block_slots + block["phase"] + _BORDER_BLOCKS) + 1
+    block["fade_ends"] = (fades - block["phase"]) * radio.block_slots - _BORDER_SLOTS
+
+
+@inlined
+def begin_block(radio: Radio, slot: int) -> None:
+    """Take the current fade as it is at this slot."""
+    block, moves = radio.block, len(radio.fade.shifts) > 0
+    block["view"] = look(radio.fade, slot if moves else 0)
+    view = radio.fade.views[block["view"]]
+    block["mean_db"], block["evidence"] = math.log(view["mean"]) * (10 / math.log(10)), _UNKNOWN
+    is_safe = view["weakest"] > block["safe_sinr"]
     block["first_tbler"] = 0.0 if is_safe else _error_rate(radio, _evidence(radio), 1)
-    blocks = math.floor(slot / radio.block_slots + block["phase"] + _BORDER_BLOCKS) + 1
-    block["ends"] = (blocks - block["phase"]) * radio.block_slots - _BORDER_SLOTS
+    block["ends"] = slot + 1 if moves else block["fade_ends"]
+
+
+@inlined
+def enter_block(radio: Radio, rng: Generator, slot: int, tilt_chance: float) -> float:
+    """Begin this slot's block, with a new fade if one is due. Returns that fade's weight."""
+    weight = 1.0
+    if slot >= radio.block["fade_ends"]:
+        weight = draw_fade_under(radio.fade, slot, radio.tilt, tilt_chance, rng)
+        _time_fade(radio, slot)
+    begin_block(radio, slot)
     return weight
 
 
 @inlined
+def _add_sinrs(radio: Radio, attempt: int, earlier_row: int) -> int:
+    """Each subband's on its own, so a repetition in the same fade meets the same notch."""
+    row, sinr = radio.block["next_sum"], radio.fade.sinr[radio.block["view"]]
+    radio.block["next_sum"] = (row + 1) & (len(radio.sums) - 1)
+    for subband in range(radio.fade.subbands):
+        earlier = radio.sums[earlier_row, subband] if attempt > 1 else np.float32(0)
+        radio.sums[row, subband] = earlier + sinr[subband]
+    return int(row)
+
+
+@inlined
 def receive(radio: Radio, attempt: int, earlier: float) -> tuple[float, float, float]:
+    """What an attempt leaves for the next is its evidence so far, or its row of the sums."""
     block = radio.block
-    if attempt == 1:
-        return block["mean_db"], block["first_tbler"], block["evidence"]
-    if radio.adds_sinrs:  # The effective SINRs add up as the evidence multiplies.
-        combined = max(earlier * _evidence(radio), _LEAST_EVIDENCE)
-        return block["mean_db"], _error_rate(radio, combined, 1), combined
-    combined = earlier + _evidence(radio)
-    return block["mean_db"], _error_rate(radio, combined, attempt), combined
+    tbler, left = block["first_tbler"], block["evidence"]
+    if len(radio.sums) and (attempt > 1 or tbler > 0):
+        row = _add_sinrs(radio, attempt, int(earlier))
+        left = float(row)
+        if attempt > 1:
+            tbler = _error_rate(radio, _evidence_of(radio, radio.sums[row]), 1)
+    elif attempt > 1:
+        left = earlier + _evidence(radio)
+        tbler = _error_rate(radio, left, attempt)
+    return block["mean_db"], tbler, left
 
 
 @inlined
@@ -95,7 +143,10 @@ def _transmit(
     radio: Radio, rng: Generator, slot: int, attempt: int, earlier: float
 ) -> tuple[float, float, float]:
     if slot >= radio.block["ends"]:
-        enter_block(radio, rng, slot, 0.0)
+        if slot >= radio.block["fade_ends"]:  # As `enter_block`, with no tilt to compile.
+            draw_fade(radio.fade, slot, rng)
+            _time_fade(radio, slot)
+        begin_block(radio, slot)
     return receive(radio, attempt, earlier)
 
 

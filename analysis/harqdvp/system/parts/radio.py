@@ -2,10 +2,15 @@
 
 import re
 
-from harqdvp.system.mcs import MAX_BLOCKS
+from harqdvp.support.errors import InputError
+from harqdvp.system.mcs import MAX_BLOCKS, MCS_TABLES, QAM64
 from harqdvp.system.parameter import Range, between, declared, one_of, part
 
 STANDING_GRANT = "standing-grant"
+AWGN = "awgn"
+CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", AWGN, "tdl-a30", "tdl-b100", "tdl-c300")
+_USUAL_UPDATE_MS = 10.0
+_LIGHT_KMH = 299_792_458 * 3.6
 
 
 @part
@@ -39,10 +44,10 @@ class Radio:
         allowed=between(0, 28),
         label="MCS index",
         short="MCS {}",
-        help="The MCS index of TS 38.214, Table 5.1.3.1-1",
+        help="The index in the MCS table",
     )
     channel_update_ms: float = declared(
-        default=10.0,
+        default=_USUAL_UPDATE_MS,
         column=7,
         in_link=False,
         allowed=between(0.1, 100),
@@ -68,10 +73,13 @@ class Radio:
         default="inh-los",
         column=23,
         in_link=False,
-        allowed=one_of(("inh-los", "inh-nlos", "inf-los")),
+        allowed=one_of(CHANNELS),
         label="Channel",
         short="{}",
-        help="The channel of TR 38.901: an office with or without line of sight, or a factory",
+        help=(
+            "An office or a factory of TR 38.901, with or without line of sight; no fading; or a"
+            " profile of TS 38.104"
+        ),
     )
     rx_antennas: int = declared(
         default=1,
@@ -115,10 +123,10 @@ class Radio:
         flag="--carrier",
     )
     mcs_table: str = declared(
-        default="qam64",
+        default=QAM64,
         column=28,
         in_link=False,
-        allowed=one_of(("qam64", "qam256", "low-se")),
+        allowed=one_of(MCS_TABLES),
         label="MCS table",
         short="{}",
         help="Table 5.1.3.1-1, -2 or -3 of TS 38.214",
@@ -128,3 +136,16 @@ class Radio:
     def has_speed(self) -> bool:
         """Whether the fading is continuous. At a speed of 0 it is, and never changes."""
         return self.speed_kmh >= 0
+
+    @property
+    def doppler_hz(self) -> float:
+        """The shift of a path that comes from straight ahead."""
+        return max(self.speed_kmh, 0) / _LIGHT_KMH * self.carrier_ghz * 1e9
+
+
+def require_one_kind_of_fading(radio: Radio) -> None:
+    if radio.has_speed and radio.channel_update_ms != _USUAL_UPDATE_MS:
+        raise InputError(
+            "speed_kmh and channel_update_ms are two ways to say how long a fade lasts; "
+            "give only one"
+        )

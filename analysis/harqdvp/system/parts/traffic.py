@@ -36,7 +36,7 @@ class Traffic:
         default=100,
         column=5,
         in_link=False,
-        allowed=between(10, 2000),
+        allowed=between(10, 40_000),
         measured=between(1, 1e6),
         label="Packet size",
         unit="bytes",

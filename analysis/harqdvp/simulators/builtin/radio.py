@@ -1,0 +1,115 @@
+"""The radio of one point, ready for the kernels."""
+
+import math
+
+import numpy as np
+
+from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks
+from harqdvp.simulators.builtin.gain_kernel import PLACE, VIEW, Fade
+from harqdvp.simulators.builtin.lanes_kernel import LANES, in_lanes
+from harqdvp.simulators.builtin.multipath import Profiles
+from harqdvp.simulators.builtin.radio_kernel import FADING_BLOCK, Radio
+from harqdvp.simulators.builtin.subbands import fewest_modes, subband_count, tap_response
+from harqdvp.simulators.builtin.tilt_kernel import NO_TILT
+from harqdvp.support.arrays import Array, Floats
+from harqdvp.system.calendar import calendar_of
+from harqdvp.system.link import Link
+from harqdvp.system.parts.radio import AWGN, require_one_kind_of_fading
+from harqdvp.system.point import Point
+
+# A mode is left out if it adds less than this to the SINR at which the last attempt fails, and
+# less than that to the mean.
+_NEGLIGIBLE_AT_FAILURE, _NEGLIGIBLE_OF_MEAN = 0.01, 1e-3
+# A new place ends a fade at once, so it comes only after so many lives of a packet or a backlog.
+_LIVES_IN_A_PLACE, _SHORTEST_LIFE_MS = 25, 20.0
+_SLIDING = 996 / 997  # so that the places do not fall in step with a frame or its traffic
+_FEWEST_RAYS, _MOST_RAYS = 8, 24
+
+
+def retry_slots(link: Link) -> int:
+    """The usual time from an attempt to the next."""
+    calendar = calendar_of(link)
+    slots = np.arange(calendar.period)
+    return int(np.median((calendar.retransmission(slots) - slots)[calendar.is_open]))
+
+
+def _place_slots(point: Point, link: Link) -> float:
+    lives = (point.attempts * retry_slots(link), 1 / link.arrival_prob)
+    return _LIVES_IN_A_PLACE * _SLIDING * max(*lives, _SHORTEST_LIFE_MS / point.slot_ms)
+
+
+def _jakes_shifts(turns: float) -> Floats:
+    """Rays whose correlation is J₀ for so many turns of the fastest: Chebyshev's nodes."""
+    rays = min(max(_FEWEST_RAYS, math.ceil(math.pi * turns) + 3), _MOST_RAYS)
+    return np.cos(np.pi * (np.arange(rays) + 0.5) / rays)
+
+
+def _shifts(point: Point, link: Link, profiles: Profiles) -> Array:
+    if not point.doppler_hz or point.channel == AWGN:
+        return np.empty((0, 1, 0), np.float32)
+    fastest, taps = point.doppler_hz * point.slot_ms / 1000, profiles.powers.shape[1]
+    if profiles.shifts is None:
+        shifts = _jakes_shifts(fastest * point.attempts * retry_slots(link))[None, :, None]
+    else:
+        shifts = profiles.shifts[:, None]
+    padded = np.zeros((*shifts.shape[:2], taps + -taps % LANES), np.float32)
+    padded[:, :, :taps] = fastest * shifts
+    return padded
+
+
+def _fade(point: Point, profiles: Profiles, response: Array, shifts: Array) -> Fade:
+    amplitude, antennas = 10 ** (point.snr_db / 20), point.rx_antennas
+    _, subbands, taps = response.shape
+    # The eigenvalues of equally correlated antennas
+    scatter_powers = np.full(antennas, 1 - point.antenna_correlation)
+    scatter_powers[0] = 1 + (antennas - 1) * point.antenna_correlation
+    rays = np.zeros((antennas, shifts.shape[1], 2, shifts.shape[2] or taps), np.float32)
+    cdf = np.append(np.cumsum(profiles.shares)[:-1], np.inf)
+    packed = in_lanes(response * np.float32(amplitude))
+    return Fade(
+        profile_cdf=cdf,
+        profile_guide=np.searchsorted(cdf, (np.arange(len(cdf)) + 1e-9) / len(cdf)),
+        line_of_sight=np.sqrt(antennas * profiles.direct) * amplitude,
+        response=packed,
+        subbands=subbands,
+        shifts=shifts,
+        scatter_scale=np.sqrt(scatter_powers / shifts.shape[1]),
+        place=np.zeros(1, PLACE)[0],
+        rays=rays,
+        gains=rays[:, 0].copy() if len(shifts) else rays[:, 0],
+        views=np.zeros(1, VIEW),
+        sinr=np.zeros((1, packed.shape[1] * LANES), np.float32),
+    )
+
+
+def failing_sinrs(point: Point, parameters: BuiltinParameters) -> Floats:
+    """By attempt, the SINR of a flat and lasting fade in which half of them fail."""
+    gap, nats, _ = np.array(parameters.error_curves(point)).T
+    repetitions = np.arange(point.attempts) + 1 if point.combining == "chase" else 1
+    return np.asarray(gap * np.expm1(nats) / repetitions)
+
+
+def radio_for(point: Point, link: Link, parameters: BuiltinParameters, profiles: Profiles) -> Radio:
+    require_one_kind_of_fading(point)
+    beta, failing = parameters.beta_for(point.scheme), failing_sinrs(point, parameters)
+    subbands, shifts = subband_count(point, beta, failing[0]), _shifts(point, link, profiles)
+    response = tap_response(point, profiles, subbands)
+    if not len(shifts):
+        at_failure = failing.min() / point.rx_antennas / 10 ** (point.snr_db / 10)
+        negligible = min(_NEGLIGIBLE_AT_FAILURE * at_failure, _NEGLIGIBLE_OF_MEAN)
+        response = fewest_modes(response, negligible)
+    gap, nats, spread = np.array(parameters.error_curves(point)).T.copy()
+    # Before a retry is due there is a transmission a slot, and then only the retries before it.
+    rows = 2 << int(calendar_of(link).to_due.max()).bit_length()
+    return Radio(
+        fade=_fade(point, profiles, response, shifts),
+        tilt=NO_TILT,
+        block_slots=_place_slots(point, link) if point.has_speed else parameters.block_slots(point),
+        beta=beta,
+        gap=gap,
+        nats=nats,
+        spread=spread,
+        code_blocks=code_blocks(point.scheme, point.packet_bytes),
+        sums=np.zeros((rows * (point.combining == "chase"), subbands), np.float32),
+        block=np.zeros(1, FADING_BLOCK)[0],
+    )
