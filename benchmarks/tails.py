@@ -2,23 +2,21 @@
 
 import sys
 from dataclasses import replace
-from unittest.mock import patch
 
 import numpy as np
 
 from brute_force import FIT, brute_force, question
-from harqdvp.planning import tail
 from harqdvp.planning.question import Question
-from harqdvp.planning.search import FINE
-from harqdvp.planning.tail import Effort, estimate_tail
-from harqdvp.simulators.builtin.multipath import PROFILES, subband_fading
+from harqdvp.planning.search import FINE, ROUGH
+from harqdvp.planning.tail import estimate_tail
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.intervals import proportion
 from harqdvp.support.shipped import ROOT
 from harqdvp.system.building import simulated_link
 from harqdvp.tables.from_summary import summary_observation
 
-CLUSTERS = 200
+CLUSTERS, RARE_CLUSTERS, SEEDS = 200, 60, 20
+RARE = 5e-7  # Below it, brute force stops at the fewer clusters.
 DDDSU = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2}
 LINKS = [
     (10, {"snr_db": 27, "n_rb": 12}),
@@ -44,13 +42,138 @@ LINKS = [
         },
     ),
 ]
+RADIOS = [
+    (
+        9,
+        {
+            "snr_db": 3.5,
+            "n_rb": 24,
+            "packet_bytes": 255,
+            "channel": "inf-nlos",
+            "rx_antennas": 4,
+            "speed_kmh": 3,
+            "traffic_period_ms": 10.0,
+            **DDDSU,
+        },
+    ),
+    (10, {"snr_db": 5, "n_rb": 10, "rx_antennas": 4, "speed_kmh": 3, "arrival_prob": 0.1}),
+    (10, {"snr_db": 3, "n_rb": 10, "channel": "inf-los", "rx_antennas": 4, "speed_kmh": 30}),
+    (
+        10,
+        {
+            "snr_db": 11,
+            "n_rb": 14,
+            "channel": "inh-nlos",
+            "rx_antennas": 2,
+            "speed_kmh": 10,
+            "arrival_prob": 0.05,
+        },
+    ),
+    (5, {"snr_db": 18, "n_rb": 12, "rx_antennas": 2, "speed_kmh": 3, "traffic_period_ms": 10.0}),
+    (
+        8,
+        {
+            "snr_db": 10.5,
+            "n_rb": 10,
+            "channel": "inh-nlos",
+            "rx_antennas": 2,
+            "antenna_correlation": 0.5,
+            "speed_kmh": 120,
+            "direction": "dl",
+            **DDDSU,
+        },
+    ),
+    (
+        8,
+        {
+            "snr_db": 5,
+            "n_rb": 12,
+            "channel": "tdl-c300",
+            "combining": "chase",
+            "rx_antennas": 2,
+            "speed_kmh": 30,
+        },
+    ),
+    (
+        6,
+        {
+            "snr_db": 0.5,
+            "n_rb": 14,
+            "rx_antennas": 8,
+            "speed_kmh": 10,
+            "traffic_period_ms": 20.0,
+            **DDDSU,
+        },
+    ),
+    (
+        4,
+        {
+            "snr_db": -1.2,
+            "n_rb": 60,
+            "mcs_table": "low-se",
+            "channel": "inf-nlos",
+            "rx_antennas": 2,
+            "speed_kmh": 3,
+            "traffic_period_ms": 20.0,
+            **DDDSU,
+        },
+    ),
+    (
+        20,
+        {
+            "snr_db": 3.5,
+            "n_rb": 10,
+            "attempts": 6,
+            "channel": "inh-nlos",
+            "rx_antennas": 2,
+            "speed_kmh": 30,
+            "arrival_prob": 0.05,
+        },
+    ),
+    (
+        10,
+        {
+            "snr_db": 15,
+            "n_rb": 10,
+            "rx_antennas": 2,
+            "speed_kmh": 30,
+            "carrier_ghz": 2.6,
+            "traffic_period_ms": 10.0,
+        },
+    ),
+    (
+        10,
+        {
+            "snr_db": 12,
+            "n_rb": 4,
+            "channel": "inh-nlos",
+            "rx_antennas": 4,
+            "speed_kmh": 10,
+            "traffic_period_ms": 20.0,
+        },
+    ),
+]
+WIDEST = (
+    4,
+    {
+        "snr_db": 0,
+        "n_rb": 273,
+        "packet_bytes": 1354,
+        "channel": "inf-nlos",
+        "rx_antennas": 4,
+        "speed_kmh": 3,
+        "traffic_period_ms": 5.0,
+        **DDDSU,
+    },
+)
 SURVIVING = {"snr_db": 20, "n_rb": 10}
 
 
-def against_brute_force() -> None:
-    for deadline_ms, values in LINKS:
+def against_brute_force(links: list[tuple[float, dict]] = LINKS) -> None:
+    for deadline_ms, values in links:
         asked = question(deadline_ms, **values)
-        ours, counted = estimate_tail(asked, FIT, FINE), brute_force(asked, CLUSTERS)
+        ours = estimate_tail(asked, FIT, FINE)
+        counted = brute_force(asked, CLUSTERS if ours.dvp > RARE else RARE_CLUSTERS)
         is_met = abs(ours.dvp / counted.dvp - 1) <= 0.25 or ours.low <= counted.dvp <= ours.high
         print(
             f"| {values} | {deadline_ms} | {ours.dvp:.2e} ({ours.low:.2e} to {ours.high:.2e}) |"
@@ -59,6 +182,10 @@ def against_brute_force() -> None:
             "" if is_met else "MISSED",
             flush=True,
         )
+
+
+def with_antennas_and_speed() -> None:
+    against_brute_force(RADIOS)
 
 
 def against_lena() -> None:
@@ -75,19 +202,18 @@ def against_lena() -> None:
             )
 
 
-def with_profiles(asked: Question, count: int, seed: int) -> float:
-    point, rng = asked.point, np.random.default_rng(seed)
-    drawn = subband_fading(point.n_rb, rng, point.channel, point.numerology, count)
-    with patch.object(tail, "profiles_for", lambda *_: drawn):
-        return estimate_tail(asked, FIT, Effort(0.04, 1e7), seed).dvp
-
-
-def against_more_profiles() -> None:
-    for values in ({"snr_db": 35, "n_rb": 14}, {"snr_db": 26, "n_rb": 29}):
-        asked = question(10, **values)
-        many = np.mean([with_profiles(asked, 32 * PROFILES, seed) for seed in range(2)])
-        few = np.array([with_profiles(asked, PROFILES, seed) for seed in range(12)]) / many
-        print(f"{values}: {many:.2e}; {PROFILES} give {few.mean():.2f} ± {few.std():.2f} of it")
+def over_seeds() -> None:
+    """Each seed has profiles of its own, and the interval must hold their scatter too."""
+    for deadline_ms, values in (*RADIOS[::3], WIDEST):
+        asked = question(deadline_ms, **values)
+        tails = [estimate_tail(asked, FIT, ROUGH, seed) for seed in range(SEEDS)]
+        values_found = np.array([each.dvp for each in tails])
+        mean = values_found.mean()
+        print(
+            f"{values}: {mean:.2e} ± {values_found.std() / mean:.0%} a seed;"
+            f" {sum(each.low <= mean <= each.high for each in tails)} of {SEEDS} intervals hold it",
+            flush=True,
+        )
 
 
 def survival() -> None:
@@ -104,6 +230,6 @@ def survival() -> None:
 
 
 if __name__ == "__main__":
-    for table in (against_more_profiles, survival, against_lena, against_brute_force):
+    for table in (over_seeds, survival, against_lena, against_brute_force, with_antennas_and_speed):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
