@@ -128,6 +128,8 @@ def test_a_5qi_sends_one_burst_in_each_budget(planned):
     [
         "--snr 25 --5qi 82 --cell-preset srsran-tuned",
         "--n-rb 14 --5qi 82 --cell-preset srsran-tuned",
+        "--snr 20 --n-rb 14 --deadline 3 --target 1e-5 --feedback 0.5ms --traffic-period-ms 10"
+        " --cs-period none",
         "--snr 20 --deadline 1.5 --target 1e-3 --slot 1 --cs-period none --arrival 0.3 --n-rb 6",
     ],
 )
@@ -163,3 +165,29 @@ def test_with_no_snr_the_csv_and_the_plot_have_it(cli, tmp_path):
 def test_one_floor_takes_one_row(cli):
     _, out, _ = cli("plan", *f"--snr 20 --deadline 10 --target 1e-3 {EVERY_GRANT}".split())
     assert out.split("\n\n")[-1].splitlines()[1:] == ["2 to 29  21 to 0  1    1       1"]
+
+
+def test_advice_is_tried_on_an_allocation_that_can_gain(planned):
+    found = planned("--snr 10 --deadline 10 --target 1e-2 --cell-preset oai --k2 2")
+    assert (found["floor"], found["best_change"]["met"]) == ("overload", True)
+    assert "tdd" in found["best_change"]["values"]
+
+
+def test_an_overload_that_the_blocked_slot_makes_says_so(planned):
+    found = planned(
+        "--snr 20 --n-rb 14 --deadline 10 --target 1e-3 --traffic-period-ms 5 --grant-period 5"
+    )
+    assert "owed to the blocked slot" in found["warnings"][0]
+    assert found["best_change"]["values"] == {"cs_period": None}
+
+
+def test_queue_sim_says_when_its_queue_cannot_fill_in_time(cli):
+    link = ("dvp", "--per", "0.001,0.01,0.01,0.01", "--method", "queue-sim", "--packets", 1000)
+    stuck = ("--grant-period", 5, "--traffic-period-ms", 5, "--feedback", 1.5)
+    assert "begins with an empty queue" in cli(*link, *stuck)[2]
+    assert "begins with an empty queue" not in cli(*link, "--tdd", "DDDSU")[2]
+
+
+def test_a_fixed_allocation_is_not_said_to_be_all_that_there_are(cli):
+    out = cli("plan", "--snr", 20, "--n-rb", 14, "--deadline", 10, "--target", 1e-3)[1]
+    assert out.count("this allocation meets the target") == 2

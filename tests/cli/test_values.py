@@ -96,3 +96,19 @@ def test_explain_gives_the_answer_first_and_one_period(cli):
     out = cli(*PER, "--tdd", "DDDSU", "--arrival", 0.01, "--explain")[1]
     assert out.startswith("method")
     assert [line[0] for line in out.split("\n\n")[-1].splitlines()[1:]] == list("01234")
+
+
+@pytest.mark.parametrize(
+    "flags", ["--per 0.1,0.01", "--per 0.1,0.0102 --direction dl --seed 2 --deadline 8"]
+)
+def test_there_is_no_percentile_that_the_losses_use_up(cli, flags):
+    link = ("--cell-preset", "srsran-default", "--arrival", 0.01, *flags.split())
+    [row] = json.loads(cli("dvp", *link, "--percentiles", "--format", "json")[1])
+    assert row["p99_ms"] > 0
+    assert row["p99.9_ms"] is None
+
+
+def test_a_warning_names_the_line_of_the_callers_program():
+    with pytest.warns(UserWarning, match="overload") as said:
+        delay_distribution(Link([0], 0.4, tdd="DDDSU"), horizon_ms=2)
+    assert said[0].filename == __file__

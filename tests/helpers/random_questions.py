@@ -143,7 +143,7 @@ def held_against_brute_force(seed, most_packets):
     asked = random_question(seed)
     with warnings.catch_warnings(record=True, action="always") as said:
         answer = plan(**asked)
-    row = next(each for each in answer.curve if each.dvp == answer.dvp)
+    row = answer.best
     link = Link([0] * 4, **answer.link)
     radio = {name: asked[name] for name in (*RADIO, "packet_bytes")}
     point = point_of(link, radio | {"snr_db": row.snr_db, "n_rb": row.n_rb, "mcs": row.mcs})

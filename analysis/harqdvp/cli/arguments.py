@@ -56,7 +56,7 @@ def add_link_flags(
         "--cell-preset",
         choices=CELL_PRESETS,
         type=str.lower,
-        help="a cell that people run; the other flags go before it",
+        help="a cell that people run; the other flags override it",
     )
     for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):
         _add_flag(group, declared, (defaults or {}).get(declared.name, declared.shown_default))

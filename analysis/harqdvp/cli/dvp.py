@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--deadline", type=values.quantities("ms"), default=[2, 3, 5, 8, 10], metavar="MS,...")
     add(
         "--method",
-        type=arguments.methods,
+        type=values.methods,
         metavar="NAME,...",
         help=f"{', '.join(METHODS)} (bound,exact)",
     )
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--class",
         dest="classes",
         action="append",
-        type=arguments.numbers,
+        type=values.numbers,
         metavar="SHARE,P1,P2,...",
         help="a channel class and its error rates; repeat it for each",
     )
@@ -52,8 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="block length (10)",
     )
     simulation = parser.add_argument_group("the method queue-sim").add_argument
-    simulation("--packets", type=arguments.whole, default=1_000_000, help="arrivals (1e6)")
-    simulation("--seed", type=arguments.whole, default=1)
+    simulation("--packets", type=values.whole, default=1_000_000, help="arrivals (1e6)")
+    simulation("--seed", type=values.whole, default=1)
     add("--explain", action="store_true", help="also give the causes, and the pattern slot by slot")
     add("--percentiles", action="store_true", help="in JSON or CSV, give these in place of the DVP")
     arguments.add_plot_flag(parser, "the delay's CCDF, up to the longest deadline")

@@ -22,7 +22,8 @@ def causes_in_words(link: Link, channel: Channel | None, deadlines: Sequence[flo
         splits = [split_by_cause(link, deadline, channel) for deadline in deadlines]
     except HarqDvpError:
         return "This link is too large to split its DVP by cause."
-    return "\n".join(
+    note = "A packet that only others make late counts as queueing here, whatever its column."
+    return f"{note}\n" * bool(link.beyond_the_paper) + "\n".join(
         paragraph(f"The causes at {deadline:g} ms: {shares_in_words(parts) or 'none'}.")
         for deadline, parts in zip(deadlines, splits, strict=True)
     )

@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--5qi",
         dest="five_qi",
-        type=arguments.whole,
+        type=values.whole,
         metavar="N",
         help="gives the deadline, the target, the size and the traffic",
     )
     add(
         "--survive",
-        type=arguments.whole,
+        type=values.whole,
         default=0,
         metavar="N",
         help="periodic packets in a row that may be late or lost",

@@ -42,7 +42,7 @@ def _verdict(plan: Plan) -> str:
         return f"{_blocks(plan.n_rb, plan.mcs)} need an SNR of {plan.snr_db:g} dB: {chance}"
     if plan.met:
         return f"Use {_blocks(plan.n_rb, plan.mcs)}: {chance}"
-    best = next(each for each in plan.curve if each.dvp == plan.dvp)
+    best = plan.best or plan.curve[-1]
     at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(plan.snr_curve)
     floor = f" The floor is set by the {plan.floor}." * bool(plan.floor)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
@@ -77,6 +77,8 @@ def _advice(plan: Plan) -> str:
 def _fades(plan: Plan) -> Iterator[str]:
     for other in plan.other_fades:
         needs = f"it takes {other.n_rb} blocks" if other.n_rb else "no allocation meets the target"
+        if len(plan.curve) == 1:
+            needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
         if plan.snr_curve:
             is_met = other.snr_db is not None
             needs = f"it takes {other.snr_db:g} dB" if is_met else "no SNR meets the target"
@@ -114,7 +116,7 @@ def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
 
 def in_words(plan: Plan, reading: str | None = None) -> str:
     shares = shares_in_words(plan.causes)
-    notes = [_close_call(plan), _advice(plan), f"It is made up of: {shares}." * bool(shares)]
+    notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _advice(plan)]
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
         notes.append(
             f"One packet's DVP is {_short(plan.packet_dvp)}. Its power of {plan.survive + 1}, as if"

@@ -70,7 +70,8 @@ def run(options: argparse.Namespace) -> int:
             print(f"{_ANSWERS[question]} = {answer.value:.4g}")
         link = first.link
         load = "" if question == "load" else f"f = {link.arrival_prob:.4g}, "
-        load += "".join(f"{name} {getattr(link, name)}, " for name in link.beyond_the_paper)
+        used = (n for n in link.beyond_the_paper if (question, n) != ("load", "traffic_period_ms"))
+        load += "".join(f"{name} {getattr(link, name)}, " for name in used)
         print(explanation)
         print(f"Method {row['method']}, with {load}a queue of {link.queue_size}. It assumes:")
         print(*(paragraph(f"- {each}") for each in assumptions_of(link)), sep="\n")

@@ -52,7 +52,8 @@ def link_label(link: Link) -> str:
     """Its traffic, and whatever else is not as in the paper."""
     values = {name: getattr(link, name) for name in LINK_PARAMETERS}
     shown = {n: v for n, v in values.items() if v is not None and v != PARAMETERS[n].default}
-    shown.pop("arrival_prob", None)
+    unused = ["arrival_prob", *["sr_period", "request_lead"] * (not link.asks_for_grants)]
+    shown = {name: value for name, value in shown.items() if name not in unused}
     traffic = {} if link.traffic_period_ms else {"arrival_prob": link.arrival_prob}
     return values_label(traffic | shown)
 

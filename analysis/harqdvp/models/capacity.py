@@ -5,6 +5,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,7 +45,10 @@ def capacity(link: Link, channel: Channel | None = None) -> float:
 
 
 def _can_take_a_grant(calendar: Calendar, most_retries: int) -> bool:
-    """Whether any retransmission lands on a grant, perhaps after others have pushed it on."""
+    """Whether a retransmission lands on a grant in a seeded run in which most attempts fail.
+
+    A run is needed, as one can get there only because others have pushed it on.
+    """
     period, rng = calendar.period, random.Random(0)
     opens, grants = (
         np.flatnonzero(each).tolist() for each in (calendar.is_open, calendar.is_granted)
@@ -71,7 +75,8 @@ def _can_take_a_grant(calendar: Calendar, most_retries: int) -> bool:
 
 
 def uses_every_grant(link: Link) -> bool:
-    return math.isclose(link.arrival_prob, grants_a_slot(link), rel_tol=_SAME_LOAD)
+    is_equal = math.isclose(link.arrival_prob, grants_a_slot(link), rel_tol=_SAME_LOAD)
+    return is_equal and bool(link.traffic_period_ms)
 
 
 def is_overloaded(link: Link, channel: Channel | None = None) -> bool:
@@ -80,7 +85,7 @@ def is_overloaded(link: Link, channel: Channel | None = None) -> bool:
     Periodic traffic can use every grant. Then each one that a retransmission takes, however
     rarely, leaves a packet behind for good.
     """
-    if not (link.traffic_period_ms and uses_every_grant(link)):
+    if not uses_every_grant(link):
         return link.arrival_prob >= capacity(link, channel)
     rates: Sequence[float] = np.max(channel.per, axis=0).tolist() if channel else link.per
     rates = [*rates, *[rates[-1]] * (_FOLLOWED_ATTEMPTS * link.persistent)]
@@ -88,13 +93,17 @@ def is_overloaded(link: Link, channel: Channel | None = None) -> bool:
     return _can_take_a_grant(calendar_of(link), retries)
 
 
-def overload_in_words(link: Link, most: float) -> str:
-    if link.traffic_period_ms and uses_every_grant(link):
-        return (
+def overload_in_words(link: Link, channel: Channel | None = None) -> str:
+    words = (
+        f"overload: the load of {link.arrival_prob:.3g} packets a slot is at or above the frame's"
+        f" capacity of about {capacity(link, channel):.3g}, with retransmissions, so the queue"
+        " stays full"
+    )
+    if uses_every_grant(link):
+        words = (
             "overload: the traffic uses every grant, so none is spare after a retransmission takes"
             " one. The backlog never clears, and in the long run the queue stays full"
         )
-    return (
-        f"overload: the load of {link.arrival_prob:.3g} packets a slot is above the frame's"
-        f" capacity of about {most:.3g}, with retransmissions, so the queue stays full"
-    )
+    if link.cs_period and not is_overloaded(replace(link, cs_period=None), channel):
+        return f"{words}. It is owed to the blocked slot, which --cs-period none removes"
+    return words

@@ -1,9 +1,7 @@
 """What every answer about a link must say, where it applies."""
 
-import warnings
-
 from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
-from harqdvp.support.errors import HarqDvpWarning
+from harqdvp.support.errors import caution
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.ue_timing import timing_caveats
@@ -11,10 +9,7 @@ from harqdvp.system.ue_timing import timing_caveats
 # Where the rule for requests gives 5G-LENA's slot for 95% of the packets; see docs/cells.md.
 _REQUESTS_MOST_LOAD, _REQUESTS_LEAST_PERIOD_MS = 0.003, 50
 _REQUESTS_MOST_PER, _REQUESTS_LEAST_DVP = 0.04, 0.05
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, HarqDvpWarning, stacklevel=3)
+_LEAST_EXCESS = 1e-12  # of the load over the capacity, where that is too small to show
 
 
 def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[str]:
@@ -42,12 +37,23 @@ def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[str]
 
 def warn_about(link: Link, channel: Channel | None = None) -> None:
     if is_overloaded(link, channel):
-        warn(overload_in_words(link, capacity(link, channel)))
+        caution(overload_in_words(link, channel))
     for caveat in timing_caveats(link):
-        warn(caveat)
+        caution(caveat)
+
+
+def warn_about_queue_sim(link: Link, warm_up_packets: int) -> None:
+    if not is_overloaded(link):
+        return
+    slots = link.queue_size / max(link.arrival_prob - capacity(link), _LEAST_EXCESS)
+    if slots * link.arrival_prob > warm_up_packets:
+        caution(
+            f"queue-sim begins with an empty queue, which takes {slots * link.slot_ms / 1000:.2g} s"
+            " or so to fill here. Its DVP can be far under that of the long run, which exact gives"
+        )
 
 
 def warn_about_requests(link: Link, channel: Channel | None, lowest_dvp: float) -> None:
     classes = zip(channel.shares, channel.per, strict=True) if channel else [(1.0, link.per)]
     for caveat in request_caveats(link, sum(s * per[0] for s, per in classes), lowest_dvp):
-        warn(caveat)
+        caution(caveat)

@@ -18,7 +18,7 @@ LEVELS = (0.5, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 _UNSETTLED = 1e-6  # The packets that are still under way then change no figure.
 _QUICK_OUTSTANDING = 4  # With more retransmissions under way, a long horizon takes minutes.
 _LONGEST_SLOTS = 100_000
-_SIMULATED_PACKETS, _LEAST_BEYOND = 200_000, 200  # past a percentile, for it to be given
+_SIMULATED_PACKETS, _LEAST_BEYOND = 200_000, 150  # past a percentile, for it to be given
 _ROUNDING = 1e-9
 
 
@@ -31,13 +31,13 @@ class DelaySummary(NamedTuple):
 
 def _summary(method: str, delay: DelayDistribution, least_beyond: float = 0.0) -> DelaySummary:
     is_settled, lost = delay.tail <= _UNSETTLED, delay.discarded + delay.dropped
-    later = np.append(np.cumsum(delay.probabilities[:0:-1])[::-1], 0) + delay.tail + lost
     percentiles = {}
-    for level in (level for level in LEVELS if 1 - level >= least_beyond - _ROUNDING):
-        if (meets := later <= (1 - level) * (1 + _ROUNDING)).any():
-            percentiles[level] = float(delay.delays_ms[meets.argmax()])
-        elif is_settled or lost > 1 - level:
+    for level in LEVELS:
+        room = 1 - level - lost  # for packets that are delivered later
+        if room <= _ROUNDING * (1 - level):
             percentiles[level] = math.inf
+        elif room > max(delay.tail, least_beyond):
+            percentiles[level] = delay.quantile(level)
     has_mean = is_settled and not math.isnan(delay.mean_ms)
     return DelaySummary(
         method, delay.mean_ms if has_mean else None, percentiles, lost if is_settled else None
@@ -63,7 +63,8 @@ def _simulated(link: Link, seed: int) -> DelayDistribution:
     )
     slots = np.rint((delays[~np.isnan(delays)] - link.delay_ms(0)) / link.slot_ms).astype(int)
     shares = np.bincount(slots, minlength=1) / len(delays)
-    return DelayDistribution(link, shares, 0.0, 1 - len(slots) / len(delays), 0.0)
+    discarded = 0.0 if link.persistent else math.prod(link.per)  # known, and too rare to count
+    return DelayDistribution(link, shares, 0.0, max(1 - len(slots) / len(delays), discarded), 0.0)
 
 
 def summarise(

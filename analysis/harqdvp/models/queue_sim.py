@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from harqdvp.models.caveats import warn_about_queue_sim
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
@@ -30,6 +31,10 @@ def _rules_by_offset(link: Link) -> list[SlotRules]:
     return [rules._replace(traffic_offset=offset) for offset in distinct_offsets(link)]
 
 
+def warm_up_packets(link: Link) -> int:
+    return min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
+
+
 def simulated_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]]:
     """Each run's batch and packets, which the next run overwrites. The batches are independent."""
     systems = _rules_by_offset(link)
@@ -39,7 +44,7 @@ def simulated_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, A
     if period := link.traffic_period_slots:  # Meet each slot of the calendar equally often.
         cycle = len(systems[0].use) // math.gcd(period, len(systems[0].use))
         counted = math.ceil(counted / cycle) * cycle
-    warm_up = min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
+    warm_up = warm_up_packets(link)
     records, no_transmissions = np.empty(warm_up + counted, PACKET), np.empty(0, TRANSMISSION)
     rng, per = np.random.default_rng(seed), np.array(link.per)
     rings = Rings.for_rules(systems[0])
@@ -58,6 +63,7 @@ def queue_sim(
     seed = whole_number("seed", seed, 0)
     if link.jams:
         return [Estimate(1.0, 1.0, 1.0)] * len(deadlines_ms)
+    warn_about_queue_sim(link, warm_up_packets(link))
     longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
     violations, arrivals = np.zeros((BATCHES, len(deadlines_ms)), np.int64), np.zeros(BATCHES, int)
     for batch, run in simulated_runs(link, packets, seed):

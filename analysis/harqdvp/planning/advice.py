@@ -9,21 +9,27 @@ from harqdvp.planning.request import Request
 from harqdvp.planning.search import HIGHEST_SNR_DB, Search
 from harqdvp.support.errors import InputError
 from harqdvp.system import causes
+from harqdvp.system.link import LINK_KEYS
+from harqdvp.system.parts import DECLARED
+from harqdvp.system.presets import CELL_PRESETS
+from harqdvp.system.spelling import counts_slots
 from harqdvp.system.ue_timing import timing_caveats
 
 _PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
 _WORTH_A_CHANGE = 0.7
-_AS_GOOD = 1.3  # Among changes this close, the first is taken, as it costs the cell least.
+# The first change that is enough, or this close to the best, is taken: it costs the cell least.
+_AS_GOOD = 1.3
 _HIGHEST_NUMEROLOGY = 2  # below 7 GHz
 _MORE_SNR_DB = 6
 _LONGER_QUEUE = 4
+_BY_THE_BLOCKED_SLOT = {causes.BLOCKED_SLOT, causes.OVERLOAD}
 
 Changes = Iterator[tuple[str, dict[str, Any]]]
 
 
 def _frame_changes(request: Request, tail: Tail) -> Changes:
     link = request.question.link
-    if causes.BLOCKED_SLOT in tail.causes:
+    if link.cs_period and _BY_THE_BLOCKED_SLOT & set(tail.causes):
         yield "no blocked slot", {"cs_period": None}
     if causes.OVERFLOW in tail.causes:
         yield "a longer queue", {"queue_size": link.queue_size * _LONGER_QUEUE}
@@ -38,12 +44,24 @@ def _frame_changes(request: Request, tail: Tail) -> Changes:
             yield f"the pattern {pattern}", {"tdd": pattern}
 
 
+def _in_half_slots(request: Request) -> dict[str, Any]:
+    """The times that were stated stay as long. A period of one slot stays one of every slot."""
+    stated = CELL_PRESETS.get(request.given.get("cell_preset", ""), {}) | dict(request.given)
+    slots = {n: getattr(request.question.link, n) for n in LINK_KEYS if n in stated}
+    return {
+        name: 1 if value == 1 and name.endswith("period") else 2 * value
+        for name, value in slots.items()
+        if value and counts_slots(DECLARED[name])
+    }
+
+
 def _other_changes(request: Request, tail: Tail) -> Changes:
     link, point = request.question.link, request.question.point
-    if link.cs_period and causes.BLOCKED_SLOT not in tail.causes:
+    if link.cs_period and not _BY_THE_BLOCKED_SLOT & set(tail.causes):
         yield "no blocked slot", {"cs_period": None}
     if link.numerology < _HIGHEST_NUMEROLOGY and link.traffic_offset is None:
         values: dict[str, Any] = {"numerology": link.numerology + 1}
+        values |= _in_half_slots(request)
         if "slot_ms" in request.given:
             values["slot_ms"] = link.slot_ms / 2
         if not link.traffic_period_ms:  # the same packets a second
@@ -77,8 +95,8 @@ def best_change(search: Search, request: Request, best: Question, tail: Tail) ->
         tried = list(_tried(search, request, changes, fixed))
         if not tried:
             continue
-        lowest = min(each[0].dvp for each in tried)
-        found, description, values = next(e for e in tried if e[0].dvp <= _AS_GOOD * lowest)
+        good = max(_AS_GOOD * min(each[0].dvp for each in tried), search.target)
+        found, description, values = next(e for e in tried if e[0].dvp <= good)
         if found.dvp > _WORTH_A_CHANGE * tail.dvp:
             continue
         changed = request.changed(values)

@@ -61,6 +61,7 @@ class Plan:
         packet_dvp: Under `survive`, one packet's DVP.
         independent_dvp: The same to the power `survive` + 1, as if packets failed independently.
         channel, fade_ms: The channel that it rests on, and the length of its fades.
+        best: The row of `curve` that `dvp` is of.
         decided: False if an allocation up to the answer's has the target within its interval.
         snr_curve: With no SNR given, each that was tried.
         link: The cell and the traffic, as keywords of `Link`.
@@ -96,6 +97,7 @@ class Plan:
     round_trip_slots: int | None = None
     assumptions: list[str] = field(default_factory=list)
     seed: int = 1
+    best: Allocation | None = None
 
     @property
     def close_calls(self) -> list[Allocation]:

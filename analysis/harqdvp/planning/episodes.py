@@ -38,7 +38,7 @@ class Load(NamedTuple):
     @property
     def is_saturated(self) -> bool:
         """Whether periodic packets take every grant, so that the queue's length stays put."""
-        return bool(self.link.traffic_period_ms) and uses_every_grant(self.link)
+        return uses_every_grant(self.link)
 
     @property
     def stays_full(self) -> bool:

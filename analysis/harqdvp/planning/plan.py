@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from harqdvp.models.caveats import request_caveats, warn
+from harqdvp.models.caveats import request_caveats
 from harqdvp.planning.advice import best_change
 from harqdvp.planning.answer import Allocation, OtherFades, Plan
 from harqdvp.planning.question import Question, Tail
 from harqdvp.planning.request import Request
 from harqdvp.planning.search import Search, Tried
 from harqdvp.simulators.builtin import fitted
-from harqdvp.support.errors import UnknownKeyError, without_other_methods
+from harqdvp.support.errors import UnknownKeyError, caution, without_other_methods
 from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import values_of
 from harqdvp.system.checks import require, whole_number
@@ -24,7 +24,7 @@ from harqdvp.system.ue_timing import timing_caveats
 _FADE_FACTORS = (1 / 3, 3)
 
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
-_AS_GOOD = 1.02  # A DVP this close to the lowest is the same floor.
+_SAME_FLOOR = 1.02
 
 
 def _other_fades(search: Search, request: Request, chosen: Question) -> Iterator[OtherFades]:
@@ -56,7 +56,9 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         tried += [(question, search.tail(question)) for question in larger]
     else:
         lowest = min(each.dvp for _, each in tried)
-        chosen, tail = next(pair for pair in tried if pair[1].dvp <= _AS_GOOD * lowest)
+        # Of those on one floor, the one that fails least can gain most from a change.
+        alike = (pair for pair in reversed(tried) if pair[1].dvp <= _SAME_FLOOR * lowest)
+        chosen, tail = min(alike, key=lambda pair: pair[1].first_per)
     point = chosen.point
     answer = Plan(
         met,
@@ -81,6 +83,7 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         round_trip_slots=chosen.link.round_trip_slots,
         assumptions=request.assumptions,
         seed=search.seed,
+        best=_rows([(chosen, tail)])[0],
     )
     if not met:
         change = best_change(search, request, chosen, tail)
@@ -147,7 +150,7 @@ def plan(
         (True, 3, 15)
     """
     if unknown := set(link_values) - set(LINK_KEYS):
-        raise UnknownKeyError.of(unknown, LINK_KEYS)
+        raise UnknownKeyError.of(unknown, (*(plan.__kwdefaults__ or ()), *LINK_KEYS))
     require(progress is None or callable(progress), "progress", "a function", progress)
     optional = {
         "snr_db": snr_db,
@@ -178,5 +181,5 @@ def plan(
             single = search.tail(replace(chosen, in_a_row=1)).dvp
             answer = replace(answer, packet_dvp=single, independent_dvp=single**chosen.in_a_row)
     for caveat in _caveats(answer, chosen, tail):
-        warn(caveat)
+        caution(caveat)
     return answer

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from harqdvp.models.caveats import warn
 from harqdvp.planning.answer import LOWEST_CHECKED, LOWEST_TARGET
 from harqdvp.planning.question import Question
 from harqdvp.planning.services import service
-from harqdvp.support.errors import InputError
+from harqdvp.support.errors import InputError, caution
 from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import NO_ERRORS, SIMULATED_ROUND_TRIP, build_link, feedback_for
 from harqdvp.system.checks import as_declared, is_number, require, whole_number
@@ -40,7 +39,7 @@ def _from_service(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
             f"that the core takes {promised.core_ms:g} of 5QI {five_qi}'s {promised.budget_ms:g} ms"
         )
         if not promised.is_core_confirmed:
-            warn(f"the core's share of 5QI {five_qi} is assumed to be {promised.core_ms:g} ms")
+            caution(f"the core's share of 5QI {five_qi} is assumed to be {promised.core_ms:g} ms")
     if not _TRAFFIC_KEYS & set(given):
         values["traffic_period_ms"] = promised.budget_ms
         assumed.append(
@@ -66,7 +65,7 @@ def _deadline(link: Link, deadline_ms: float) -> float:
     if link.slots_within(deadline_ms) == 0:
         raise InputError(
             f"a deadline of {deadline_ms:g} ms is under one transmission, which takes"
-            f" {link.delay_ms(0):g} ms"
+            f" {link.delay_ms(0):g} ms{' with extra_delay_ms' * bool(link.extra_delay_ms)}"
         )
     return float(deadline_ms)
 
@@ -77,7 +76,7 @@ def _target(target: float) -> float:
             f"a target of {target:g} is below what harqdvp can resolve, which is {LOWEST_TARGET:g}"
         )
     if target < LOWEST_CHECKED:
-        warn(f"DVPs below {LOWEST_CHECKED:g} have not been checked against plain simulation")
+        caution(f"DVPs below {LOWEST_CHECKED:g} have not been checked against plain simulation")
     return target
 
 

@@ -8,7 +8,7 @@ from harqdvp.models.capacity import is_overloaded
 from harqdvp.models.causes import split_by_cause
 from harqdvp.models.caveats import warn_about, warn_about_requests
 from harqdvp.models.exact import distribution_within, exact_dvp, require_link
-from harqdvp.support.errors import InputError, without_other_methods
+from harqdvp.support.errors import InputError, caution, without_other_methods
 from harqdvp.system import causes
 from harqdvp.system.building import changed
 from harqdvp.system.channel import Channel
@@ -114,6 +114,8 @@ def highest_load(
     """
     require_link(link, channel)
     deadline_ms, target = checked_deadline(deadline_ms), checked_target(target)
+    if link.traffic_period_ms:
+        caution("the highest load is that of random arrivals; the traffic's period is not used")
 
     def dvp_at(load: float) -> float:
         return _dvp(changed(link, {"arrival_prob": load}), deadline_ms, channel)

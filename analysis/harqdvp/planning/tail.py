@@ -127,9 +127,6 @@ def _plain_tails(
         added = kinds[-1].fates
         added[causes.OVERFLOW] -= base.get(causes.OVERFLOW, 0)
         added[causes.QUEUEING] -= floor - base.get(causes.OVERFLOW, 0)
-        if load.is_overloaded:
-            lost = added.pop(causes.DISCARDS)
-            added = {causes.DISCARDS: lost, causes.OVERLOAD: sum(added.values())}
         dvp, played = float(values.mean()), sum(runs.played for runs in kinds)
         parts = _joined(base, causes.scaled_to(dvp - floor, added))
         yield Tail(dvp, float(lows.min()), float(highs.max()), parts, floor, played)
@@ -172,6 +169,16 @@ def _tilted_tails(
         earlier_variance = variance
 
 
+def _under_load(tail: Tail, load: Load) -> Tail:
+    tail = replace(tail, first_per=load.link.per[0])
+    if not load.is_overloaded:
+        return tail
+    parts = {name: part for name, part in tail.causes.items() if name not in causes.OF_A_BACKLOG}
+    parts[causes.OVERLOAD] = tail.dvp - sum(parts.values())
+    overload = overload_in_words(load.link)
+    return replace(tail, causes=causes.scaled_to(tail.dvp, parts), overload=overload)
+
+
 def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> Iterator[Tail]:
     """Estimates without end, each from more packets than the last."""
     link, rng = question.link, np.random.default_rng(seed)
@@ -186,8 +193,7 @@ def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> 
         tails = _tilted_tails(_Runs(question, episode, radio.cost, rng), radios, base)
     else:
         tails = _plain_tails(question, load, radios, base, rng)
-    overload = overload_in_words(link, load.capacity) if load.is_overloaded else None
-    return (replace(tail, first_per=trial.per[0], overload=overload) for tail in tails)
+    return (_under_load(tail, load) for tail in tails)
 
 
 def estimate_tail(

@@ -1,8 +1,12 @@
 """The errors and warnings that harqdvp raises on purpose."""
 
 import re
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
+from types import FrameType
 
 
 class HarqDvpError(Exception):
@@ -18,7 +22,10 @@ class UnknownKeyError(InputError, TypeError):
 
     @classmethod
     def of(cls, unknown: Iterable[str], known: Iterable[str]) -> "UnknownKeyError":
-        return cls(f"unknown key {min(unknown)!r}; a link has {', '.join(known)}")
+        key, known = min(unknown), list(known)
+        close = [name for name in known if name.startswith(key)] or get_close_matches(key, known)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        return cls(f"unknown key {key!r}{hint}; allowed: {', '.join(known)}")
 
 
 class TooLargeError(InputError):
@@ -31,6 +38,15 @@ class NewerFormatError(InputError):
 
 class HarqDvpWarning(UserWarning):
     """A result was computed, but an assumption behind it does not hold."""
+
+
+def caution(message: str) -> None:
+    """Raise a HarqDvpWarning at the line of the program that called harqdvp."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("harqdvp."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HarqDvpWarning, stacklevel=level)
 
 
 @contextmanager

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from harqdvp.support.errors import InputError, UnknownKeyError
+from harqdvp.support.errors import InputError, UnknownKeyError, caution
 from harqdvp.system.checks import as_declared, require
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, Link
 from harqdvp.system.parts import DECLARED
-from harqdvp.system.parts.cell import require_same_slot
+from harqdvp.system.parts.cell import numerology_of, require_same_slot
 from harqdvp.system.parts.harq import ATTEMPTS
 from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.point import FIRST_COLUMNS, PARAMETERS, Point
-from harqdvp.system.presets import CELL_PRESETS, PRESET_ROUND_TRIP
+from harqdvp.system.presets import CELL_PRESETS
 
-SIMULATED_ROUND_TRIP = 3  # 5G-LENA's shortest, which `builtin` has too
+SIMULATED_ROUND_TRIP = 3  # 5G-LENA's shortest, which `builtin` and the presets have too
 NO_ERRORS = (0.0,) * ATTEMPTS  # for a radio to replace
 
 
@@ -47,10 +47,14 @@ def stated_values(given: Mapping[str, Any], preset: str | None = None) -> dict[s
     require(preset in (None, *CELL_PRESETS), "cell_preset", known, preset)
     values = {}
     if preset:
-        values = CELL_PRESETS[preset] | {"feedback_slots": feedback_for(PRESET_ROUND_TRIP, given)}
+        values = CELL_PRESETS[preset] | {
+            "feedback_slots": feedback_for(SIMULATED_ROUND_TRIP, given)
+        }
     direction = as_declared(DECLARED["direction"], given.get("direction", "ul"))
     if direction == "dl":  # Only the uplink has requests.
         values.pop("access", None)
+    if preset and "slot_ms" in given and numerology_of(given["slot_ms"]) != values["numerology"]:
+        del values["numerology"]
     values |= given
     if "numerology" in values and "slot_ms" in values:
         require_same_slot(
@@ -68,7 +72,11 @@ def build_link(
     source: Mapping[str, Any] | None = None,
 ) -> Link:
     """`source` has what a file or a simulator says. All else takes the paper's value."""
-    return Link(per, **_overlaid(source or {}, stated_values(given, preset)))
+    link = Link(per, **_overlaid(source or {}, stated_values(given, preset)))
+    unused = [name for name in ("sr_period", "request_lead") if name in given]
+    if unused and not link.asks_for_grants and "access" not in given:
+        caution(f"{unused[0]} changes nothing, as the UE has a standing grant; see access")
+    return link
 
 
 def values_of(link: Link) -> dict[str, Any]:

@@ -9,6 +9,7 @@ QUEUEING = "queueing"
 OVERFLOW = "overflow"
 RETRANSMISSIONS = "retransmissions"
 DISCARDS = "discards"
+OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OVERFLOW)  # In an overload, they are all one.
 
 REMEDIES = {
     DEADLINE: "The deadline is shorter than one transmission and its decoding.",

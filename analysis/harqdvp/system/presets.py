@@ -2,7 +2,6 @@
 
 from typing import Any
 
-PRESET_ROUND_TRIP = 3  # in slots, before K1, K2 and the frame's waits
 # A real sounding signal takes a symbol or two, and blocks no slot.
 _REAL = {"numerology": 1, "cs_period": None}
 _ASKS = _REAL | {"access": "request-report"}

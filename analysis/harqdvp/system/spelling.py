@@ -1,5 +1,6 @@
 """A parameter's value from what people type, in a flag or in an experiment."""
 
+import re
 from typing import Any
 
 from harqdvp.support.errors import InputError
@@ -8,6 +9,7 @@ from harqdvp.system.parameter import Parameter
 from harqdvp.system.parts.cell import NUMEROLOGIES, ROUNDING
 
 _NUMEROLOGY_BY_KHZ = {15 * 2**mu: mu for mu in NUMEROLOGIES}
+_RATE = re.compile(r"(/\s*s|pps|hz)\s*$", re.IGNORECASE)
 _COUNTED_IN = {"n_rb": "RB", "traffic_offset": "slots"}
 
 
@@ -28,6 +30,11 @@ def parse_value(declared: Parameter, typed: Any) -> Any:
         return declared.tidy(typed)
     if declared.name == "numerology" and isinstance(typed, str):
         return _numerology(typed)
+    if declared.name == "arrival_prob" and _RATE.search(str(typed)):
+        raise InputError(
+            f"{typed!r} is a rate; give the packets a slot, or the time between two as the"
+            " traffic's period"
+        )
     number = parse_quantity(typed, declared.unit or _COUNTED_IN.get(declared.name, ""))
     if declared.kind is int and number != int(number):
         raise InputError(f"{typed!r} is not a whole number")
