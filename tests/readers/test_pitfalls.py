@@ -239,3 +239,10 @@ def test_the_plot_keeps_its_axis_near_the_data(
     model = ["--method", "exact", "--arrival", 0.01, "--deadline", 40]
     imported(CASES / case, *flags, *model, "--plot", tmp_path / "a.svg")
     assert limits[0][0] > lowest > limits[0][1]
+
+
+def test_the_flags_take_units(imported):
+    flags = ["--direction", "dl", "--deadline", "500us", "--warm-up", "25ms"]
+    found = imported(CASES / "mmwave-old", *flags)
+    assert (found["sent"], found["dvp"][0]["deadline_ms"]) == (8, 0.5)
+    assert imported(CASES / "oai-ulsim.csv", "--snr", "5dB")["per"][0] == 0.1

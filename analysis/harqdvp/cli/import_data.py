@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from harqdvp.cli import arguments
+from harqdvp.cli import arguments, values
 from harqdvp.cli.output import print_json, print_rows
 from harqdvp.readers.options import ReadOptions
 from harqdvp.support.console import our_warnings, warn
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "or sockperf, the log of srsRAN or OpenAirInterface, a delay list, a histogram or a "
         "PER table",
     )
-    add("--deadline", type=arguments.numbers, default=[2, 3, 5, 8, 10], metavar="MS,...")
+    add("--deadline", type=values.quantities("ms"), default=[2, 3, 5, 8, 10], metavar="MS,...")
     add(
         "--method",
         type=arguments.methods,
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--per",
-        type=arguments.numbers,
+        type=values.error_rates,
         metavar="P1,P2,...",
         help="error rates for --method, in place of the file's",
     )
@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--warm-up",
         dest="warm_up_s",
-        type=arguments.number,
+        type=values.quantity("s"),
         default=0,
         metavar="SECONDS",
         help="skip the start",
@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--histogram", action="store_true", help="rows are a lower edge, and a count or a share")
     add("--sheet", help="of a workbook in which several hold data")
-    add("--snr", type=arguments.number, metavar="DB", help="only this row of a PER table")
+    add("--snr", type=values.quantity("dB"), metavar="DB", help="only this row of a PER table")
     arguments.add_link_flags(
         parser,
         "For --method. The load and the timing come from the traces where they can.",

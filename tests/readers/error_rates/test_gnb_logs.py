@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harqdvp import InputError
+from harqdvp.readers.error_rates import oai_counters
 from harqdvp.support.intervals import proportion
 
 STAMP = "2026-03-02T10:00:00.000000"
@@ -143,3 +144,17 @@ def test_the_downlinks_grants_as_they_were_in_2024(run_of):
     line = STAMP + " [SCHED   ] [I] DL: ue=0 c-rnti=0x4601 rb=[0..4) h_id=0 ss_id=2 k1=4 newtx={}\n"
     data, _ = run_of(line.format("true") + line.format("false"), direction="dl")
     assert totals(data) == [[1, 1], [1, 0]]
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(st.sampled_from(["0a0b", "beef"]), st.integers(0, 5)), min_size=1))
+def test_the_thinned_and_the_full_counters_agree(run_of, steps):
+    lines, reports = [], {}
+    for ue, step in steps:
+        n = reports[ue] = reports.get(ue, 9) + step if step else 1  # 0 is a restart
+        lines.append(counters(ue, f"{100 * n}/{10 * n}/{n}", n // 2))
+    data, notes = run_of("".join(lines))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(oai_counters, "_LINES_IN_FULL", 0)
+        thinned, its_notes = run_of("".join(lines))
+    assert (totals(thinned), its_notes) == (totals(data), notes)

@@ -30,10 +30,10 @@ class AttemptTally:
         if self._entries >= self._full:
             self._close()
 
-    def add_counts(self, counts: Sequence[int]) -> None:
+    def add_counts(self, counts: Sequence[int], entries: int = 1) -> None:
         for at, count in enumerate(counts):
             self._batch[at] += count
-        self._entries += 1
+        self._entries += entries
         if self._entries >= self._full:
             self._close()
 

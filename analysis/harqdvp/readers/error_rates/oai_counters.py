@@ -19,6 +19,7 @@ _OF_OAI = re.compile(
     r"[ud]lsch_rounds \d|^\S{0,30} ?\[(?:NR_MAC|NR_PHY|GNB_APP|LIBCONFIG)\] ", re.M
 )
 _UE = re.compile(r"UE (?:RNTI |0x)?([0-9a-f]{1,4})\b", re.IGNORECASE)
+_LINES_IN_FULL = 50_000  # Past these, a batch is longer than a block, and needs few of its lines.
 
 
 def is_oai_log(head: str) -> bool:
@@ -26,13 +27,18 @@ def is_oai_log(head: str) -> bool:
 
 
 class _Counters:
-    def __init__(self) -> None:
+    def __init__(self, rntis: Collection[int] | None) -> None:
         self.tally, self.rounds, self.resets = AttemptTally(), 0, 0
         self.latest: dict[int, list[int]] = {}
+        self.seen: set[int] = set()
+        self._wanted = rntis
 
-    def add(self, rnti: int, counts: list[int]) -> None:
-        """`counts` are the rounds and then the errors."""
-        before = self.latest.get(rnti)
+    def add(self, ue: str, rounds: str, errors: str, lines: int = 1) -> None:
+        """It stands for `lines` lines of this UE, of which it is the last."""
+        self.seen.add(rnti := int(ue, 16))
+        if self._wanted is not None and rnti not in self._wanted:
+            return
+        counts, before = [*map(int, rounds.split("/")), int(errors)], self.latest.get(rnti)
         if before is None or len(before) != len(counts):
             before = [0] * len(counts)
         elif counts[0] < before[0] / 2:
@@ -41,28 +47,47 @@ class _Counters:
             return  # The file is overwritten in place, and an older line can remain at its end.
         self.latest[rnti], self.rounds = counts, max(self.rounds, len(counts) - 1)
         new = [max(0, now - then) for now, then in zip(counts, before, strict=True)]
-        self.tally.add_counts([count for at in range(len(new) - 1) for count in new[at : at + 2]])
+        pairs = [count for at in range(len(new) - 1) for count in new[at : at + 2]]
+        self.tally.add_counts(pairs, lines)
+
+    def add_thinned(self, rows: list[tuple[str, str, str, str]]) -> None:
+        """Of each UE only the first line and the last, and those around a fall."""
+        held: dict[str, tuple[int, str, str, int]] = {}
+        for ue, rounds, first, errors in rows:
+            count, last = int(first), held.get(ue)
+            if last and count >= last[0]:
+                held[ue] = count, rounds, errors, last[3] + 1
+                continue
+            if last:
+                self.add(ue, *last[1:])
+            self.add(ue, rounds, errors)
+            held[ue] = count, rounds, errors, 0
+        for ue, last in held.items():
+            self.add(ue, *last[1:])
 
 
 def read_oai_counters(path: Path, direction: str, rntis: Collection[int] | None) -> LoggedRates:
     channel = f"{direction}sch"
-    pattern = re.compile(
-        rf"{channel}_rounds(?: +(\d{{1,15}}(?:/\d{{1,15}})*),"
-        rf".*?{channel}_errors +(\d{{1,15}})(?=\D))?"
-    )
-    counters, seen, unread = _Counters(), set[int](), list[int]()
+    rounds = rf"((\d{{1,15}})(?:/\d{{1,15}}){{0,{MAX_ATTEMPTS - 1}}})"
+    values = rf" +{rounds},.*?{channel}_errors +(\d{{1,15}})(?=\D)"
+    usual = re.compile(rf"{channel}_rounds(?<=UE ([0-9a-f]{{4}}): {channel}_rounds){values}")
+    any_line = re.compile(rf"{channel}_rounds(?:{values})?")
+    counters, unread = _Counters(rntis), list[int]()
     for line, block in line_blocks(path):
         block = without_colours(block)
-        for match in pattern.finditer(block):
-            ue = _UE.search(block, block.rfind("\n", 0, match.start()) + 1, match.start())
-            if not (ue and match[1]) or match[1].count("/") >= MAX_ATTEMPTS:
-                unread = unread or [line + block.count("\n", 0, match.start())]
+        if line > _LINES_IN_FULL:
+            rows = usual.findall(block)
+            if len(rows) == block.count(f"{channel}_rounds"):
+                counters.add_thinned(rows)
                 continue
-            seen.add(rnti := int(ue[1], 16))
-            if rntis is None or rnti in rntis:
-                counters.add(rnti, [*map(int, match[1].split("/")), int(match[2])])
+        for match in any_line.finditer(block):
+            ue = _UE.search(block, block.rfind("\n", 0, match.start()) + 1, match.start())
+            if ue and match[1]:
+                counters.add(ue[1], match[1], match[3])
+            elif not unread:
+                unread.append(line + block.count("\n", 0, match.start()))
     attempts = counters.tally.counts(counters.rounds)
-    if unread and not seen:
+    if unread and not counters.seen:
         raise InputError(
             f"{path}, line {unread[0]}: expected counters as in "
             f"UE 0a0b: {channel}_rounds 9/2/1/0, {channel}_errors 0"
@@ -80,4 +105,4 @@ def read_oai_counters(path: Path, direction: str, rntis: Collection[int] | None)
     assumed = [
         "every retransmission follows a failure, though a missed grant or feedback causes one too"
     ]
-    return LoggedRates(attempts, set(counters.latest), seen, notes, assumed)
+    return LoggedRates(attempts, set(counters.latest), counters.seen, notes, assumed)
