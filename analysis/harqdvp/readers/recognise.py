@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from harqdvp.readers.delays.delay_list import delay_sheet, read_delay_list
 from harqdvp.readers.delays.flow_monitor import is_flow_monitor, read_flow_monitor
-from harqdvp.readers.delays.histogram import is_histogram
+from harqdvp.readers.delays.histogram_layout import is_histogram
 from harqdvp.readers.delays.irtt_json import is_json, read_irtt_json
 from harqdvp.readers.delays.measured import MeasuredDelays
 from harqdvp.readers.delays.omnet.exports import is_export, read_export

@@ -47,6 +47,19 @@ def byte_blocks(path: Path, size: int) -> Iterator[bytes]:
         ) from None
 
 
+def _zero_bytes_error(path: Path, text: str) -> InputError:
+    if (
+        "\n" in (rest := text.replace("\0", ""))
+        and "".join(without_colours(rest).split()).isprintable()
+    ):
+        before = text[: text.index("\0")].rstrip()[-40:]
+        return InputError(
+            f"{path} has zero bytes after {before!r}, as a crash or a rotated log leaves them; "
+            "remove them, as with tr -d '\\000'"
+        )
+    return InputError(f"{path} is not a text file")
+
+
 def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
     """The file's text, with every line ending as a newline."""
     decoder, encoding = None, None
@@ -66,7 +79,7 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
                 message = f"{path} is not UTF-8; reading it as Windows-1252"
                 warnings.warn(message, HarqDvpWarning, stacklevel=2)
         if "\0" in text:
-            raise InputError(f"{path} is not a text file")
+            raise _zero_bytes_error(path, text)
         yield newlines.decode(text.replace("\ufeff", "").replace("\x1a", ""))
     yield newlines.decode("", final=True)
 

@@ -1,6 +1,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +11,7 @@ from harqdvp.readers.delays import list_rows
 from harqdvp.readers.delays.columns import DelayCells
 from harqdvp.readers.delays.delay_list import read_delay_list
 from harqdvp.readers.options import ReadOptions
-from harqdvp.readers.sheets import plain_rows
+from harqdvp.readers.sheets import plain_batches, plain_rows
 
 ODD_DELAYS = ["", "-1", "-3", "nan", "inf", "1e2", "+4", " 5 ", '"6"', "1,5", "1,234", "1.234"]
 ODD_DELAYS += ["2.5", "7 us", "1/2", "1_0", "0x10", "1e12", "1.234.567", "0", "5."]
@@ -116,3 +117,19 @@ def test_gaps_and_zeros_together(run_of):
 def test_a_run_of_1000_packets_is_no_counter_of_1024(run_of):
     rows = (f"{n % 1000 + 1},{n / 100 + 1}" for n in range(3000))
     assert run_of("\n".join(["seq,delay_ms", *rows]), lost="gaps")[0].delays.sent == 3000
+
+
+@pytest.mark.parametrize(
+    "odd", [{}, {"delay_ms": None}, {"delay_ms": -2}, {"ue": "Total"}, {"seq": 1.5}]
+)
+@pytest.mark.parametrize("kind", ["str", "category"])
+def test_both_paths_agree_on_parquet(tmp_path, monkeypatch, odd, kind):
+    monkeypatch.setattr(plain_batches, "_ROWS_AT_ONCE", 16)
+    rows = [{"ue": "ab"[n % 2], "seq": n // 2 + n // 50, "delay_ms": 1 + n / 8} for n in range(99)]
+    rows[70] |= odd
+    pd.DataFrame(rows).astype({"ue": kind}).to_parquet(tmp_path / "a")
+    fast, careful = (
+        outcome(tmp_path / "a", ReadOptions(lost="gaps"), way) for way in (True, False)
+    )
+    assert fast == careful
+    assert "line 72" in fast if odd else sum(fast[2]) == 2

@@ -10,6 +10,7 @@ LAYOUTS = [
     ("", "{a}.0|{s:.6f}", True),
     ("", "{a}|{b}|{c}", True),
     ("Latency histogram", "{a}|{c}", True),
+    ("", "{a}-{b}|{c}", True),
     ("x|y", "{a}|{c}", True),
     ("latency|seen", "{a}|{c}", True),
     ("bin_start|Frequency", "{a}|{c}", False),
@@ -76,6 +77,7 @@ def test_counts_are_told_from_a_lists_other_columns(run_of, text, sent):
         ("delay_ms,share\n2,0.5\n4,0.5\n", {"lost": 3}, "shares and no packets"),
         ("percentile,delay_ms\n50,4\n90,7\n99,12\n", {}, "leaves out the last 0.01"),
         ("from_ms,to_ms,count\n4,2,5\n", {}, "line 2: this bin ends at 2 ms"),
+        ("<2\t5\n2\t6\n4\t1\n", {"histogram": True, "unit": "ms"}, "line 1: column 1: '<2' is not"),
         ("2\t5\n", {"histogram": True, "unit": "ms"}, "one bin"),
         ("2\t5\n4\t6\n", {"histogram": True}, "line 1: column 1 names no unit"),
         ("delay_ms\n2\n", {"histogram": True}, "needs a column of delays and one of counts"),
@@ -84,3 +86,10 @@ def test_counts_are_told_from_a_lists_other_columns(run_of, text, sent):
 def test_a_bad_histogram_is_refused(run_of, text, options, message):
     with pytest.raises(InputError, match=message):
         run_of(text, **options)
+
+
+def test_counts_that_never_fall_may_be_cumulative(run_of):
+    text = "upper_ms,count\n2,70\n4,95\n6,99\n8,100\n"
+    assert "head the column cumulative" in run_of(text)[1]
+    found = run_of(text.replace("count", "cumulative_count"))[0].delays
+    assert (found.sent, found.violations(4)[0].sum()) == (100, 5)

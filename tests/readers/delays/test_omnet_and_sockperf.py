@@ -116,6 +116,7 @@ ONE = vectors_of([4, 5, 6])[1:2]
         (vec_file(ONE) + vec_file(vectors_of([1])), "line 14: vector 0 is declared twice"),
         (f"version 3\nrun {RUN}\nscalar Net delay:mean 4\n", "has no vector"),
         (records(ONE).replace(' 0.006"', '"'), "line 4: 2 times and 1 values"),
+        (vertical(ONE).replace("0.02,", "-1,"), "times fall"),
         (",runID,module,name,vectime,vecvalue\n0,a,b,c,[1 ... 2],[1 ... 2]\n", "a chart's data"),
     ],
 )

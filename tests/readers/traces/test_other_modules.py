@@ -85,7 +85,7 @@ def test_a_trace_without_times_takes_no_warm_up(run_of):
         run_of(trace("oldest", [(1, 0, 1, 0, 0)]), direction="dl", warm_up_s=1)
 
 
-@pytest.mark.parametrize(("old", "new"), [(" \n", "\n"), ("\n", "\r\n"), (" ", "\t")])
+@pytest.mark.parametrize(("old", "new"), [(" \n", "\n"), ("\n", "  \r\n"), (" ", "\t")])
 def test_pdcp_rows_without_a_header_and_without_signalling(run_of, old, new):
     signalling = "Tx 0.001 1 1 1 29 \nTx 0.002 1 1 2 29 \n"
     text = signalling + (CASES / "mmwave-old" / "DlPdcpStats.txt").read_text()

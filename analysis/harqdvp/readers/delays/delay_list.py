@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from harqdvp.readers.delays import columns
-from harqdvp.readers.delays.histogram import is_histogram, is_histogram_header, read_histogram
+from harqdvp.readers.delays.histogram import read_histogram
+from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_header
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.delays.sequence import Findings, Packets, Stream
@@ -56,9 +57,8 @@ def _warn_of(findings: Findings, path: Path, name: str, options: ReadOptions) ->
         warn(path, f"{rows:,} rows repeat a {name} with another delay, and count as packets")
     if runs := findings.restarts:
         warn(path, f"{name} falls back, and a new run is taken to begin there: {runs + 1:,} runs")
-    if findings.missing and not (
-        options.counts_as_lost(GAPS) or str(options.lost)[0] in "123456789"
-    ):
+    states_count = isinstance(options.lost, int) and options.lost
+    if findings.missing and not (options.counts_as_lost(GAPS) or states_count):
         remedy = option("lost", f"{GAPS},{options.lost}" if options.lost else GAPS)
         missing = f"{findings.missing:,} sequence numbers are missing from {name}"
         warn(path, f"{missing}; to count them as lost, set {remedy}")

@@ -20,7 +20,7 @@ _TIME = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?)ns")
 
 
 def is_flow_monitor(head: str) -> bool:
-    return head.lstrip().startswith("<")
+    return bool(re.match(r"\s*<(?![\d= ])", head))
 
 
 def _number(attributes: dict[str, str], name: str, kind: type = int) -> float:

@@ -13,7 +13,7 @@ from harqdvp.readers.delays.columns import DelayCells
 from harqdvp.readers.delays.measured import LONGEST_DELAY_MS
 from harqdvp.readers.delays.units import MS_PER_UNIT, split_unit, units_named
 from harqdvp.readers.options import ReadOptions
-from harqdvp.readers.sheets import plain_rows
+from harqdvp.readers.sheets import plain_batches, plain_rows
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
 from harqdvp.readers.sheets.cells import Cell, Row
 from harqdvp.readers.sheets.sheet import Sheet
@@ -108,9 +108,7 @@ class RowReader:
             _, firsts, key = np.unique(key, return_index=True, return_inverse=True)
         found = np.zeros(len(firsts), np.int64)
         for row in np.sort(firsts):
-            cells = tuple(
-                block.words[at][block.columns[at][row]].strip() for at in self._senders_at
-            )
+            cells = tuple(block.words[at][block.columns[at][row]] for at in self._senders_at)
             found[key[row]] = self._sender(int(block.lines[row]), cells)
         return found[key]
 
@@ -145,7 +143,8 @@ class RowReader:
         if suffix and wanted.decimal_mark != ".":
             yield from self._in_parts(self._sheet.rows())
             return
-        for block in plain_rows.blocks(self._sheet, wanted):
+        blocks = plain_rows.blocks if self._sheet.delimiter else plain_batches.blocks
+        for block in blocks(self._sheet, wanted):
             if not len(block.lines) or (plain := self._plainly(block, unit)) is None:
                 yield from self._in_parts(block.every_row)
                 continue
@@ -157,7 +156,7 @@ class RowReader:
 
     def groups(self, in_blocks: bool) -> Iterator[ListRows]:
         """Of one size on either path, so that what follows cannot tell the two apart."""
-        is_fast = in_blocks and self._sheet.delimiter
+        is_fast = in_blocks and (self._sheet.delimiter or self._sheet.is_parquet)
         held, count = list[ListRows](), 0
         for part in self._in_blocks() if is_fast else self._in_parts(self._sheet.rows()):
             held, count = [*held, part], count + len(part.delays_ms)

@@ -19,7 +19,7 @@ from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import line_blocks, without_colours
 
-_HEADER = re.compile(r'txTime ?\(sec\)"? *([,;\t|]) *"?rxTime ?\(sec\)(.*)', re.IGNORECASE)
+_HEADER = re.compile(r'txTime ?\(sec\)[" ]*([,;\t|])[" ]*rxTime ?\(sec\)(.*)', re.IGNORECASE)
 _RULE = re.compile(r"\W*-{5,}\W*")
 _NO_ROW = re.compile(r'\n(?![ "]*\d)')
 _COUNTS = {
@@ -65,7 +65,7 @@ class _Log:
     def read_text(self, line: int, text: str) -> None:
         if header := _HEADER.search(text):
             self.delimiter, self.tables = header[1], self.tables + 1
-            self.width = len(text.strip(f" {header[1]}").split(header[1]))
+            self.width = min(4, len(text.strip(f" {header[1]}").split(header[1])))
             self.legs = 2 if "latency" in header[2].lower() else 1
         elif self.delimiter and _RULE.fullmatch(text):
             self.delimiter = ""
@@ -77,15 +77,15 @@ class _Log:
 
     def _table(self, text: str) -> Floats:
         """Raises ValueError if a row is bad."""
-        text = (
-            text.replace('"', "")
-            if self.delimiter == ","
-            else text.replace('"', "").replace(",", ".")
+        text = text.replace('"', "")
+        text = text if self.delimiter == "," else text.replace(",", ".")
+        rows = np.loadtxt(
+            StringIO(text),
+            delimiter=self.delimiter,
+            usecols=range(self.width),
+            ndmin=2,
+            comments=None,
         )
-        text = text.replace(f"{self.delimiter}\n", "\n").removesuffix(self.delimiter)
-        rows = np.loadtxt(StringIO(text), delimiter=self.delimiter, ndmin=2, comments=None)
-        if rows.shape[1] != self.width:
-            raise ValueError
         sent_s, received_s = rows[:, :2].T if self.width == 2 else rows[:, 1:3].T
         trips_ms = np.round((received_s - sent_s) * 1e3, 6)
         stated_ms = rows[:, 3] * self.legs / 1e3 if self.width > 3 else trips_ms

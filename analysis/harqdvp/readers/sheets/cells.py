@@ -24,7 +24,7 @@ def normalised(name: object) -> str:
     return re.sub(r"[\W_]+", "_", text).strip("_")
 
 
-def _cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else str(value).strip()
@@ -43,20 +43,32 @@ def text_rows(
         raise InputError(f"{path}, line {first_line - 1 + reader.line_num}: {error}") from None
 
 
-def parquet_rows(path: Path) -> Iterator[Row]:
-    """A row of nulls is a missing value, not a blank line."""
+def parquet_batches(path: Path, rows: int = 20_000) -> Iterator[Any]:
+    """First the names of the columns, less those of dates, and then Arrow's batches of them."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            names = [f.name for f in file.schema_arrow if not pa.types.is_temporal(f.type)]
-            yield (line := 1), list(names)
-            for batch in file.iter_batches(20_000, columns=names):
-                for values in zip(*(column.to_pylist() for column in batch.columns), strict=True):
-                    yield (line := line + 1), [_cell(value) for value in values]
+            yield (names := [f.name for f in file.schema_arrow if not pa.types.is_temporal(f.type)])
+            yield from file.iter_batches(rows, columns=names, use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path} is a damaged Parquet file: {error}") from None
+
+
+def batch_rows(batch: Any, first_line: int) -> Iterator[Row]:
+    """A row of nulls is a missing value, not a blank line."""
+    values = zip(*(column.to_pylist() for column in batch.columns), strict=True)
+    for line, row in enumerate(values, first_line):
+        yield line, [as_cell(value) for value in row]
+
+
+def parquet_rows(path: Path) -> Iterator[Row]:
+    batches, line = parquet_batches(path, 2000), 2
+    yield 1, list(next(batches))
+    for batch in batches:
+        yield from batch_rows(batch, line)
+        line += len(batch)
 
 
 def workbook_pages(path: Path) -> dict[str, Any]:
@@ -77,7 +89,7 @@ def page_rows(path: Path, page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # Some programs store wrong ones, which would cut the rows short.
     try:
         for line, values in enumerate(page.values, 1):
-            cells = [_cell(value) for value in values]
+            cells = [as_cell(value) for value in values]
             if any(cell != "" for cell in cells):
                 yield line, cells
     except Exception as error:

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from harqdvp.readers.sheets.cells import Row, text_rows
+from harqdvp.readers.sheets.cells import Cell, Row, as_cell, text_rows
 from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.text_files import line_blocks
@@ -39,7 +39,7 @@ class Wanted:
 class Block(NamedTuple):
     lines: Ints  # of the plain rows, as an order only
     columns: dict[int, Array]  # of a column of words, the indices into `words`
-    words: dict[int, list[str]]
+    words: dict[int, list[Cell]]
     others: Iterator[Row]  # the rows that are not plain
     every_row: Iterator[Row]  # for a reader that finds fault with a plain one
 
@@ -51,7 +51,7 @@ class _Parser:
     first_filled: int  # the columns before it are empty
     has_closing_delimiter: bool
     columns: dict[int, Array] = field(default_factory=dict)
-    words: dict[int, list[str]] = field(default_factory=dict)
+    words: dict[int, list[Cell]] = field(default_factory=dict)
 
     def _types(self, width: int) -> dict[int, pa.DataType]:
         wanted = self.wanted
@@ -60,23 +60,6 @@ class _Parser:
         types |= dict.fromkeys(wanted.words, _WORDS) | dict.fromkeys(wanted.wholes, pa.int64())
         types |= dict.fromkeys(wanted.numbers, pa.float64() if wanted.decimal_mark else pa.int64())
         return types | {wanted.numbers[0]: pa.string()} if wanted.unit else types
-
-    def _require_plain_beginnings(self, cells: pa.Array) -> None:
-        if cells.type == _WORDS:
-            cells = cells.dictionary
-        if cells.type != pa.string():
-            return
-        _, offsets, data = cells.buffers()
-        starts = np.frombuffer(offsets, np.int32, len(cells) + 1)
-        if np.all(starts[1:] > starts[:-1]):
-            initials = np.frombuffer(data, np.uint8)[starts[:-1]]
-            if np.all((initials >= ord("0")) & (initials <= ord("9"))):
-                return
-        import pyarrow.compute as pc  # slow to import, and seldom needed
-
-        pattern = rf"^\s*(?:$|{self.wanted.not_first})"
-        if pc.match_substring_regex(cells, pattern, ignore_case=True).true_count:
-            raise ValueError
 
     def _without_unit(self, cells: pa.Array) -> pa.Array:
         import pyarrow.compute as pc
@@ -112,12 +95,12 @@ class _Parser:
         if table.num_rows != rows:
             raise ValueError
         arrays = {at: table[str(at)].chunk(0) for at, kind in types.items() if kind != pa.null()}
-        self._require_plain_beginnings(arrays[self.first_filled])
+        require_plain_beginnings(arrays[self.first_filled], self.wanted.not_first)
         if self.wanted.unit:
             arrays[self.wanted.numbers[0]] = self._without_unit(arrays[self.wanted.numbers[0]])
-        self.words = {at: arrays[at].dictionary.to_pylist() for at in self.wanted.words}
+        self.words = {at: words_of(arrays[at]) for at in self.wanted.words}
         self.columns = {
-            at: _as_numpy(arrays[at])
+            at: as_numpy(arrays[at])
             for at in (*self.wanted.numbers, *self.wanted.wholes, *self.wanted.words)
         }
 
@@ -140,12 +123,35 @@ class _Parser:
         return "^" + delimiter.join(cells) + delimiter * self.has_closing_delimiter + "\n$"
 
 
-def _as_numpy(array: pa.Array) -> Array:
+def require_plain_beginnings(cells: pa.Array, not_first: str) -> None:
+    if cells.type == _WORDS:
+        cells = cells.dictionary
+    if cells.type != pa.string():
+        return
+    _, offsets, data = cells.buffers()
+    starts = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    if np.all(starts[1:] > starts[:-1]):
+        initials = np.frombuffer(data, np.uint8)[starts[:-1]]
+        if np.all((initials >= ord("0")) & (initials <= ord("9"))):
+            return
+    import pyarrow.compute as pc  # slow to import, and seldom needed
+
+    pattern = rf"^\s*(?:$|{not_first})"
+    if pc.match_substring_regex(cells, pattern, ignore_case=True).true_count:
+        raise ValueError
+
+
+def words_of(array: pa.Array) -> list[Cell]:
+    return [as_cell(word) for word in array.dictionary.to_pylist()]
+
+
+def as_numpy(array: pa.Array) -> Array:
     if array.null_count:
         raise ValueError
-    array = array.indices if array.type == _WORDS else array
+    array = array.indices if pa.types.is_dictionary(array.type) else array
+    array = array.cast(pa.int32()) if array.type.bit_width < 32 else array
     dtype = {pa.float64(): np.float64, pa.int64(): np.int64, pa.int32(): np.int32}[array.type]
-    return np.frombuffer(array.buffers()[1], dtype, len(array))
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
 def _body(sheet: Sheet) -> Iterator[tuple[int, str]]:
@@ -184,7 +190,7 @@ def _plain_mask(parser: _Parser, text: str) -> tuple[pa.Array, Array]:
     return lines.filter(mask), np.unpackbits(bits, count=len(mask), bitorder="little").view(bool)
 
 
-def _only(rows: Iterator[Row]) -> Block:
+def careful_block(rows: Iterator[Row]) -> Block:
     return Block(np.empty(0, np.int64), {}, {}, rows, rows)
 
 
@@ -203,7 +209,7 @@ def _mixed_block(parser: _Parser, line: int, text: str) -> Block | None:
         end = int(np.frombuffer(offsets, np.int32)[len(plain)])
         parser.parse(data[:end].to_pybytes().decode(), len(plain))
     except ValueError:
-        return _only(every_row)
+        return careful_block(every_row)
     rows = (
         row for at in odd for row in text_rows(sheet.path, [texts[at]], sheet.delimiter, line + at)
     )
@@ -222,7 +228,9 @@ def blocks(sheet: Sheet, wanted: Wanted) -> Iterator[Block]:
         try:
             if ("x" in text and "0x" in text) or ("X" in text and "0X" in text):
                 raise ValueError  # Arrow would take it for a whole number.
-            parser.parse(text, rows := text.count("\n"))
+            # Python's csv module leaves a blank line after each row, if misused on Windows.
+            filled = text.replace("\n\n", "\n").lstrip("\n") if "\n\n" in text[:2000] else text
+            parser.parse(filled, rows := filled.count("\n"))
             every_row = _rows_of_block(sheet, text, line)
             block: Block | None = Block(
                 np.arange(line, line + rows), parser.columns, parser.words, iter(()), every_row
@@ -232,5 +240,5 @@ def blocks(sheet: Sheet, wanted: Wanted) -> Iterator[Block]:
         if block is None:
             texts = itertools.chain([text], (text for _, text in body))
             lines = (each for text in texts for each in StringIO(text, newline="\n"))
-            block = _only(_rows(sheet, lines, line))
+            block = careful_block(_rows(sheet, lines, line))
         yield block

@@ -53,6 +53,10 @@ class Sheet:
     def width(self) -> int:
         return max(index for index, name in enumerate(self.names) if name) + 1
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.header_line == 1 and next(byte_blocks(self.path, 4)) == b"PAR1"
+
     def checked(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Without comments and repeated headers, and each as wide as the header."""
         width = self.width
@@ -187,7 +191,19 @@ def is_number(cell: Cell) -> bool:
 
 
 def _are_numbers(cells: list[Cell]) -> bool:
-    return all(is_number(cell) for cell in cells if cell != "")
+    """Or ranges of them, as 2-4."""
+    parts = (part for cell in cells for part in re.split(r"(?<=\d) ?[-–] ?", str(cell)))
+    return all(is_number(part) for part in parts if part)
+
+
+def _first_row_of_numbers(top: list[Row], delimiter: str) -> int:
+    first = next((at for at, (_, cells) in enumerate(top) if _are_numbers(cells)), len(top))
+    # A row that ends in a number is a bad row and no title, unless only spaces split it.
+    while 0 < first < len(top) and len(above := top[first - 1][1]) == len(top[first][1]):
+        if not is_number(above[-1]) or (delimiter == " " and str(above[0]).istitle()):
+            break
+        first -= 1
+    return first
 
 
 def read_bare_sheet(path: Path, sheet: str | None = None) -> Sheet | None:
@@ -199,10 +215,10 @@ def read_bare_sheet(path: Path, sheet: str | None = None) -> Sheet | None:
     )
     for open_rows, delimiter in sources:
         top = _top(open_rows())
-        first = next((at for at, (_, cells) in enumerate(top) if _are_numbers(cells)), len(top))
+        first = _first_row_of_numbers(top, delimiter)
         filled = [[at for at, cell in enumerate(cells) if cell != ""] for _, cells in top[first:]]
-        if filled and len(filled[0]) > 1 and filled[0] == filled[:2][-1]:
-            names = [str(at + 1) * (at in filled[0]) for at in range(filled[0][-1] + 1)]
+        if filled and len(used := max(filled[:2], key=len)) > 1:
+            names = [str(at + 1) * (at in used) for at in range(used[-1] + 1)]
             title = [" ".join(map(str, cells)).strip() for _, cells in top[:first]]
             line, header = top[first][0] - 1, [""] * len(names)
             return Sheet(path, header, names, title, delimiter, line, open_rows, first, False)

@@ -12,15 +12,15 @@ LTE_NAMES = {"pct_time": "time_ms", "time": "time_ms", "size": "tbsize", "layer"
 BARE_PDCP_NAMES = ["type", "time", "cellid", "rnti", "lcid", "packetsize", "delay_ns"]
 BARE_PDCP_ROW = r"^(?:Tx|Rx)[ \t][\d.e+-]+(?:[ \t]\d+){4,5}[ \t]*\r?$"
 _SUBFRAMES = 10  # in a frame, by default
-_SENT_ROW = re.compile(rb"^(Tx(?:\t\S+){5})\t?$", re.MULTILINE)
+_SENT_ROW = re.compile(rb"^(Tx(?:\t\S+){5})$", re.MULTILINE)
 
 
 def as_tabbed_pdcp(chunk: bytes) -> bytes:
     """Rows without a header, in the shape of today's."""
     chunk = chunk.replace(b"\r", b"").replace(b" ", b"\t")
-    if chunk.count(b"\t\n") == chunk.count(b"Tx"):
+    if chunk.count(b"\t\n") == chunk.count(b"Tx") and b"\t\t" not in chunk:
         return chunk.replace(b"\t\n", b"\t0\n")
-    return _SENT_ROW.sub(rb"\1\t0", chunk).replace(b"\t\n", b"\n")
+    return _SENT_ROW.sub(rb"\1\t0", re.sub(rb"\t+\n", b"\n", chunk))
 
 
 def derived_names(names: list[str]) -> set[str]:

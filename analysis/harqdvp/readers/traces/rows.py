@@ -137,6 +137,7 @@ def _explained(error: ValueError, names: list[str]) -> str:
     if cell := re.search(r"column #(\d+).*invalid value (.*)", str(error), re.DOTALL):
         name = names[int(cell[1])]
         kind = "a number" if _TYPES[name] == pa.float64() else "a whole number from 0"
+        name = name.removesuffix("_ms")
         return f"{name} must be {'empty' if name == UNUSED else kind}, not {cell[2][:60]}"
     if width := re.search(r"Expected (\d+) columns, got (\d+)", str(error)):
         return f"{width[2]} cells where the rows have {width[1]}"

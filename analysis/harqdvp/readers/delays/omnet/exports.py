@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from harqdvp.readers.delays.measured import MeasuredDelays
 from harqdvp.readers.delays.omnet.vectors import (
     MOST_VECTORS,
@@ -117,7 +119,7 @@ def _read_rows(path: Path, header: str, delimiter: str, options: ReadOptions) ->
                 if kind == "TIME" or (is_records and place == start):
                     tally.add_times(numbers_in(words))
                     times += len(words)
-                else:
+                elif not is_records or place == start + 1:
                     tally.add(numbers_in(words))
                     values += len(words)
             if kind != "TIME" and times != values:
@@ -151,6 +153,8 @@ def _read_columns(path: Path, options: ReadOptions) -> MeasuredDelays:
     chosen = choose(path, list(vectors.values()), options.column)
     tally, is_joined = VectorTally(path, chosen, {}, options), titles[0] == "t"
     pairs = [(0, at) if is_joined else (at, at + 1) for at in vectors if vectors[at] in chosen]
+    if not is_joined and any(at % 2 for at in vectors):
+        raise InputError(f"{path}: each vector needs two columns, its times and then its values")
 
     def add(group: list[tuple[int, list[str]]]) -> None:
         found = [
@@ -161,6 +165,10 @@ def _read_columns(path: Path, options: ReadOptions) -> MeasuredDelays:
         ]
         times = numbers_in([time.replace(",", ".") for _, time, _ in found])
         values = numbers_in([value.replace(",", ".") for _, _, value in found])
+        columns = np.array([at for at, _, _ in found])
+        order = np.argsort(columns, kind="stable")
+        if np.any((np.diff(times[order]) < 0) & (np.diff(columns[order]) == 0)):
+            raise InputError(f"{path}: a vector's times fall, so its columns are not as exported")
         tally.add(values)
         tally.add_times(times)
         tally.senders.update(row[0] for row in found)
@@ -171,6 +179,8 @@ def _read_columns(path: Path, options: ReadOptions) -> MeasuredDelays:
     ]:
         try:
             add(group)
+        except InputError:
+            raise
         except ValueError:
             for row in group:
                 try:

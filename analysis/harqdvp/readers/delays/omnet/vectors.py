@@ -27,7 +27,7 @@ class Vector(NamedTuple):
 
     @property
     def short_name(self) -> str:
-        return self.name.removesuffix(":vector")
+        return re.sub(r"(?i):vector$", "", self.name)
 
     def fits(self, pattern: re.Pattern[str]) -> bool:
         names = (self.name, self.short_name)

@@ -110,6 +110,8 @@ def _delay_ms(text: str) -> float | None:
 def parsed(text: str) -> Line:
     # As pasted from a page, with its kinds of space. What ping wrote is at the end.
     text = " ".join(text[-400:].split()).strip('"')
+    if "min/avg/max" in text and "PING" not in text:  # The next run can begin on this line.
+        return Line(Kind.OTHER)
     number, has_hops = _number(text), bool(_HOPS.search(text))
     is_of_icmp = number is not None and bool(_OF_ICMP.search(text))
     is_reply = has_hops or is_of_icmp or _REPLY_WITHOUT_HOPS.search(text)

@@ -12,7 +12,7 @@ from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import line_blocks, without_colours
 
 # Nearly every line is a reply in one of these shapes, and needs no other pattern tried.
-_USUAL_REPLY = re.compile(r"seq=(\d{1,9}) ttl=\d+ [^\s=]+=(\d{1,9}(?:\.\d+)?) ms$", re.ASCII)
+_USUAL_REPLY = re.compile(r"seq=(\d{1,9}) (?:ttl|hlim)=\d+ [^\s=]+=(\d{1,9}(?:[.,]\d+)?) ms ?$")
 _WINDOWS_REPLY = re.compile(r"=\d+ [^\s=<]+[=<](\d{1,9}) ?ms TTL=\d+ ?$", re.ASCII)
 _MAY_BE_OF_PING = re.compile(r"^.*(?:ttl ?=|ping|bytes|packets|[=<]\d+ ?ms).*", re.I | re.M)
 _LINES_TO_TELL_BY = 300
@@ -135,8 +135,9 @@ class _Log:
         usual_reply = _USUAL_REPLY.search
         for place, text in enumerate(without_colours(block).split("\n"), first_line):
             if usual := usual_reply(text):
-                if not self.run.reply(int(usual[1]), float(usual[2])):
-                    self.restart(int(usual[1]), float(usual[2]))
+                number, delay_ms = int(usual[1]), float(usual[2].replace(",", "."))
+                if not self.run.reply(number, delay_ms):
+                    self.restart(number, delay_ms)
                 self._is_numbered = True
             elif usual := _WINDOWS_REPLY.search(text):
                 self.run.reply(None, float(usual[1]))

@@ -1,0 +1,169 @@
+"""Whether a table is a histogram or a list of packets, and which of its columns is which."""
+
+import itertools
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from harqdvp.readers.delays import columns
+from harqdvp.readers.options import ReadOptions, option, warn
+from harqdvp.readers.sheets.cells import Cell, normalised
+from harqdvp.readers.sheets.sheet import Sheet
+from harqdvp.support.arrays import Floats
+from harqdvp.support.errors import InputError
+
+_ROWS_TO_TELL_BY = 200
+_OF = r"(?:(?:packet|pkt|sample|bin|delay|latency|rtt)s?_)?"
+_COUNT = re.compile(
+    rf"{_OF}(?:counts?|cnt|freq|frequency|occurrences?|hits|weight)"
+    r"|(?:(?:n|no|num|number|count)_?(?:of_)?)?(?:packets|pkts|samples)|n|num|number"
+)
+SHARE = re.compile(
+    rf"{_OF}(?:share|fraction|proportion|probability|prob|pmf|pdf|density|percent|percentage|pct"
+    r"|rel(?:ative)?_freq(?:uency)?)(?:_pct)?"
+)
+CUMULATIVE = re.compile(r"(?:.*_)?(?:[ec]?cdf|cum|cumulative|percentile|quantile)(?:_.*)?")
+_AROUND = (
+    r"(?:(?:bin|bucket|delay|latency|rtt)_)*(?:{})(?:_(?:edge|bound|delay|latency|rtt|[mun]?s))*"
+)
+_LOWER = re.compile(_AROUND.format("start|from|low|lower|lo|left|edges?|bins?|bucket|bin_min"))
+_UPPER = re.compile(_AROUND.format("end|to|high|upper|hi|right|le|bin_max"))
+_CENTRE = re.compile(_AROUND.format("cent(?:er|re)|mid|middle|midpoint"))
+_OF_TIME = re.compile(r"(?:start|end)(?:_[mun]?s)?|(?:from|to)(?:_s)?")
+_MAY_NUMBER_ROWS = ("n", "num", "number")
+_TWO_NUMBERS = re.compile(r"(\d+(?:\.\d+)?),(\d+(?:\.\d+)?)")
+FLAG = option("histogram")
+
+
+@dataclass(frozen=True)
+class Layout:
+    delay: int
+    weight: int
+    meaning: str  # of the delay's column: "value", "lower", "upper" or "centre"
+    upper: int | None = None
+
+
+def _weights_at(names: list[str]) -> list[int]:
+    kinds = (_COUNT, SHARE, CUMULATIVE)
+    return [at for kind in kinds for at, name in enumerate(names) if kind.fullmatch(name)]
+
+
+def is_histogram_header(names: list[str]) -> bool:
+    """One that names no delay, as `bin_start_ms,count`."""
+    edges = [name for name in names if not _OF_TIME.fullmatch(name)]
+    is_edge = (kind.fullmatch(name) for name in edges for kind in (_LOWER, _UPPER, _CENTRE))
+    return bool(_weights_at(names)) and any(is_edge) and not columns.is_delay_header(names)
+
+
+def layout_of(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    """None if no column can be of counts."""
+    named = [at for at, name in enumerate(sheet.names) if name]
+    if not sheet.has_header:
+        if len(named) == 3:  # from, to, count
+            return Layout(named[0], named[2], "lower", named[1])
+        return Layout(named[0], named[1], "lower") if len(named) == 2 else None
+    weights = _weights_at(sheet.names)
+    if not (weights or options.histogram):
+        return None
+    lower, upper, centre = (columns.places(sheet, kind) for kind in (_LOWER, _UPPER, _CENTRE))
+    plain = [
+        at
+        for at in columns.places(sheet, columns.DELAY) + columns.places(sheet, columns.ROUND_TRIP)
+        if at not in (*weights, *lower, *upper, *centre)
+    ]
+    if options.column:
+        delay = sheet.names.index(normalised(options.column))
+    else:
+        delay = columns.delay_column(sheet, None) if len(plain) > 1 else -1
+        delay = delay if delay >= 0 else next(iter(plain or lower[-1:] or upper or centre), -1)
+    others = [at for at in weights or (named if len(named) == 2 else ()) if at != delay]
+    if delay < 0 or not others:
+        return None
+    if delay in upper or delay in centre:
+        return Layout(delay, others[0], "upper" if delay in upper else "centre")
+    if delay in lower or options.histogram:
+        return Layout(delay, others[0], "lower", next(iter(upper), None))
+    return Layout(delay, others[0], "value")
+
+
+def _rough(cells: list[Cell]) -> Floats:
+    """The numbers that cells begin with, well enough to see their order."""
+    found = (re.search(r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", str(cell)) for cell in cells)
+    return np.array([float(match[0].replace(",", ".")) if match else np.nan for match in found])
+
+
+def _rises_evenly(values: Floats, least: int = 4) -> bool:
+    steps = np.diff(values)
+    return len(values) >= least and steps[0] > 0 and bool(np.allclose(steps, steps[0], rtol=0.02))
+
+
+def _are_ranks(cumulative: Floats) -> bool:
+    """As beside a sorted list, where each row adds one packet's share."""
+    if cumulative[0] > cumulative[-1]:
+        cumulative = (100 if cumulative[0] > 1 else 1) - cumulative
+    return _rises_evenly(cumulative, 3) and cumulative[0] <= 1.02 * (cumulative[1] - cumulative[0])
+
+
+def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> None:
+    """A table that names no counts, but has a histogram's shape."""
+    if not sheet.has_header:
+        pairs = [_TWO_NUMBERS.fullmatch(str(cells[0])) for cells in top]
+        if all(pairs) and any("." in pair[0] for pair in pairs if pair):
+            if not any(re.fullmatch(r"\d{1,3}\.\d{3}", pair[1]) for pair in pairs if pair):
+                raise bare_table_error(sheet, 2)
+        elif all(pairs) and _rises_evenly(_rough([pair[1] for pair in pairs if pair])):
+            warn(sheet.path, f"the commas are taken as decimal; if counts follow them, set {FLAG}")
+    elif sum(map(bool, sheet.names)) == 2 and not columns.places(sheet, columns.SEQUENCE):
+        at = columns.delay_column(sheet, options.column)
+        if _rises_evenly(_rough([cells[at] for cells in top])):
+            warn(
+                sheet.path,
+                f"{sheet.names[at]} rises in even steps, as a histogram's bins do, and each row is "
+                f"taken as one packet; if the other column has counts, set {FLAG}",
+            )
+
+
+def bare_table_error(sheet: Sheet, width: int) -> InputError:
+    histogram = f"If it has bins' lower edges and counts or shares, set {FLAG}. " * (width <= 3)
+    return InputError(
+        f"{sheet.path} has {width} columns of numbers and no header. {histogram}"
+        "If it has a row for each packet, add a header that names the delay, such as "
+        "time,delay_ms"
+    )
+
+
+def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
+    """A column of counts is no list of packets; but a list may count or number its packets."""
+    if options.histogram:
+        return True
+    top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+    if not sheet.has_header or (layout := layout_of(sheet, options)) is None:
+        _doubt_list(sheet, top, options)
+        return False
+    name = sheet.names[layout.weight]
+    delays, weights = (_rough([cells[at] for cells in top]) for at in (layout.delay, layout.weight))
+    if layout.meaning != "value":
+        return True
+    if options.column is None:
+        columns.delay_column(sheet, None)  # Means over intervals have counts too.
+    steps, rises = np.diff(delays), np.diff(weights)
+    is_sorted = bool(np.all(steps > 0) or np.all(steps < 0))
+    if CUMULATIVE.fullmatch(name):
+        is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
+        return is_sorted and not ("cdf" in name and _are_ranks(weights))
+    is_index = len(top) > 1 and bool(np.all(rises == 1)) and not _rises_evenly(delays, 3)
+    if name in _MAY_NUMBER_ROWS and (len(top) < 3 or np.all(rises > 0)):
+        return False
+    is_by_count = (
+        len(top) > 2 and len(set(delays)) == len(top) and np.all(rises <= 0) and any(rises)
+    )
+    if (is_sorted or is_by_count) and not is_index and not columns.places(sheet, columns.SEQUENCE):
+        return True
+    if not np.all(rises > 0) and not np.all(weights == 1):
+        warn(
+            sheet.path,
+            f"each row is taken as one packet; if {name} says how many packets had that delay, "
+            f"set {FLAG}",
+        )
+    return False
