@@ -159,6 +159,7 @@ WINDOWS = written("windows", [([5, 5], True)])
         (START + replies((1, 5), (3, 5), (2, 1500), (4, 5)), 4, 4, ""),
         (START + replies((1, 5), (1, 5), (2, 6), (2, 6)), 2, 2, ""),
         (START + replies((0, 5), (1, 5)), 2, 2, ""),
+        (START.replace(".7", ".255") + replies((1, 5), (1, 9), (2, 5)), 2, 2, "a broadcast"),
         ("$ timeout 9 ping a\n" + replies((501, 5)) + NOISE + replies((502, 5)), 2, 2, ""),
         (replies((65534, 5), (1, 5)), 4, 2, ""),
         (replies((7, 5), (9, 5)) + "9 packets transmitted, 8 received\n", 3, 2, "begins inside"),

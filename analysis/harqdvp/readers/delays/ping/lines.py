@@ -41,7 +41,7 @@ _NUMBER = re.compile(r"(?:\b|_)(?:icmp?_(?:[sr]eq|sql)|seq) ?[= ] ?(\d{1,12})", 
 _NUMBER_IN_ANY_WORD = re.compile(r"=(\d{1,12})(?: \w+=\d+)? ttl ?=\d+ \S+=|pořadí=(\d{1,12})", _I)
 _REPLY_WITHOUT_HOPS = re.compile(rf"bytes from |{_ADDRESS} ?: [^=<]+[=<] ?\d+ ?\D+$", _I)
 _REPLY_BEGUN = re.compile(
-    rf"\b\d+ bytes (?:f|fr|fro|from|from \S+|from .*: .*)$"
+    rf"\b\d+ bytes (?:f|fr|fro|from|from \S+|from .*[:,] .*)$"
     rf"|\breply from {_ADDRESS}: (?:by|tim)[^ ]*( |$)",
     _I,
 )

@@ -15,6 +15,7 @@ from harqdvp.support.text_files import line_blocks, without_colours
 _USUAL_REPLY = re.compile(r"seq=(\d{1,9}) (?:ttl|hlim)=\d+ [^\s=]+=(\d{1,9}(?:[.,]\d+)?) ms ?$")
 _WINDOWS_REPLY = re.compile(r"=\d+ [^\s=<]+[=<](\d{1,9}) ?ms TTL=\d+ ?$", re.ASCII)
 _MAY_BE_OF_PING = re.compile(r"^.*(?:ttl ?=|ping|bytes|packets|[=<]\d+ ?ms).*", re.I | re.M)
+_HOST = re.compile(r"([\da-f:.]*[\da-f])(?:%\w+)?\)?[:,] icmp_seq")
 _LINES_TO_TELL_BY = 300
 _INTERLEAVED = (
     "the sequence numbers keep falling back, as when several pings write to one log at once; "
@@ -47,6 +48,7 @@ class _Log:
         self.run = Requests(self.tally)
         self._first: int | None = None  # the number that this log's runs start at
         self._has_start = self._is_numbered = False
+        self._headers: list[str] = []  # the first and the latest
         self._guessed_losses = 0
         # The requests and replies since the last start or totals, in runs that we told apart.
         self._earlier = (0, 0)
@@ -62,10 +64,14 @@ class _Log:
             self._sentences += self._guessed_losses
         self.run, self._guessed_losses = Requests(self.tally, first), 0
 
-    def restart(self, number: int, delay_ms: float) -> None:
+    def restart(self, number: int, delay_ms: float, text: str) -> None:
         """A number that comes again is not the same packet, so a run began here unannounced."""
         if self.run.is_latest(number, delay_ms) and (self._has_start or number > 1):
             return  # The log has this line twice.
+        host = _HOST.search(text)
+        if host and len(self._headers) == 1 and host[1] not in self._headers[0]:
+            warn(self.path, "several hosts answer one request, as to a broadcast; the first counts")
+            return
         is_odd = number > 2 and self.run.replies < 100
         self._restarts, self._odd_restarts = self._restarts + 1, self._odd_restarts + is_odd
         self._earlier = self._earlier[0] + self.run.count, self._earlier[1] + self.run.replies
@@ -105,16 +111,18 @@ class _Log:
         self._reported = sent + reported if self._has_start or reported else 0
         self._has_start, self._earlier = False, (0, 0)
 
-    def read(self, line: Line, place: int) -> None:
+    def read(self, text: str, place: int) -> None:
+        line = parsed(text)
         kind, number = line.kind, line.number
         if kind is Kind.REPLY:
             if line.delay_ms > LONGEST_DELAY_MS:
                 raise ValueError("the time is past the limit of 1e9 ms")
             if not self.run.reply(number, line.delay_ms):
-                self.restart(number or 0, line.delay_ms)
+                self.restart(number or 0, line.delay_ms, text)
             self._is_numbered = number is not None
         elif kind is Kind.START:
             self._next_run(number)
+            self._headers[1:] = [text]
             self._first, self._has_start, self._earlier, self._reported = number, True, (0, 0), 0
             self._is_numbered = number is not None
         elif kind is Kind.TOTALS:
@@ -137,14 +145,14 @@ class _Log:
             if usual := usual_reply(text):
                 number, delay_ms = int(usual[1]), float(usual[2].replace(",", "."))
                 if not self.run.reply(number, delay_ms):
-                    self.restart(number, delay_ms)
+                    self.restart(number, delay_ms, text)
                 self._is_numbered = True
             elif usual := _WINDOWS_REPLY.search(text):
                 self.run.reply(None, float(usual[1]))
                 self._is_numbered = False
             elif text:
                 try:
-                    self.read(parsed(text), place)
+                    self.read(text, place)
                 except ValueError as error:
                     raise InputError(f"{self.path}, line {place}: {error}") from None
 
