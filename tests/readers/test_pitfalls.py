@@ -110,6 +110,7 @@ def test_an_error_names_the_cause(cli, case, flags, words):
     [
         (b"Dear all,\nthe run went well.\n", "", "harqdvp reads", "--column"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "", "harqdvp reads", "--column"),
+        (b"The host is up with a low latency\nScan done\n", "", "harqdvp reads", "--column"),
         (b"name,town\nA,B\n", "", "harqdvp reads", "--column"),
         (
             b"when,took\nmonday,4.5\n",

@@ -95,6 +95,16 @@ def _read_rows(sheet: Sheet, at: int, options: ReadOptions, in_blocks: bool) -> 
     return MeasuredDelays(*tally.counts(), is_round_trip=is_round_trip, assumed=assumed)
 
 
+def _is_prose(sheet: Sheet) -> bool:
+    """A sentence that mentions a delay, with no number below it."""
+    if len(sheet.names) > 1 or sheet.names[0].count("_") < 4:
+        return False
+    try:
+        return not str(next(sheet.rows())[1][0])[:1].isdigit()
+    except InputError:
+        return True
+
+
 def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
     """Raises NoHeaderError if the file is no table of delays."""
     column = options.column
@@ -114,6 +124,8 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
         raise
     if options.histogram and sum(map(bool, sheet.names)) < 2:  # It was a title.
         return read_bare_sheet(path, options.sheet) or sheet
+    if not column and _is_prose(sheet):
+        raise NoHeaderError(f"{path}: found no header with {wanted}")
     return sheet
 
 

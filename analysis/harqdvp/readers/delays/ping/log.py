@@ -100,9 +100,14 @@ class _Log:
             warn(self.path, "the log begins inside a run, so that run's totals are not used")
             sent = shown
         elif not is_whole:
+            cause = (
+                "lines are missing, or are of another run"
+                if replies
+                else "run ping without -q or -f"
+            )
             raise ValueError(
                 f"ping counts {sent if received is None else received:,} replies, and the file has "
-                f"{replies:,}; it needs one line for each, so run ping without -q or -f"
+                f"{replies:,}; it needs one line for each, so {cause}"
             )
         if shown > sent:
             raise ValueError(f"ping counts {sent:,} requests, and the lines above show {shown:,}")
