@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from harqdvp.readers.delays.measured import LONGEST_DELAY_MS, DelayTally, MeasuredDelays
-from harqdvp.readers.delays.ping.lines import Kind, Line, parsed
+from harqdvp.readers.delays.ping.lines import Kind, parsed
 from harqdvp.readers.delays.ping.requests import Requests
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.support.errors import InputError
