@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: figures report test test-install test-slurm lint benchmarks replay
+.PHONY: figures report test test-install test-lowest test-slurm lint benchmarks replay
 
 # For example: make figures CONFIG="experiment=unseen ns3=/path/to/ns-3"
 figures: .venv/installed
@@ -18,6 +18,10 @@ test: .venv/installed-dev
 test-install: .venv/installed-dev
 	$(BIN)/pytest tests/install/installed_package.py
 
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest $(TESTS)
+
 test-slurm: .venv/installed-dev
 	tests/slurm/with-slurm.sh $(BIN)/pytest tests/slurm/on_slurm.py
 
@@ -30,7 +34,7 @@ lint: .venv/installed-dev
 	$(BIN)/clang-format --dry-run --Werror ns3-scenarios/*/*.cc ns3-scenarios/*/*.h
 
 benchmarks: .venv/installed-dev
-	for name in models intervals simulators grant_requests traces delay_files pipeline first_release planning tails; do \
+	for name in models intervals simulators grant_requests traces delay_files pipeline programs first_release planning tails; do \
 		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/helpers $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 
@@ -46,4 +50,10 @@ replay: .venv/installed
 
 .venv/installed-dev: .venv/installed envs/requirements-dev.txt
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements-dev.txt
+	touch $@
+
+.venv-lowest/installed: pyproject.toml envs/lowest.py envs/requirements-dev.txt
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) envs/lowest.py > .venv-lowest/requirements.txt
+	.venv-lowest/bin/python -m pip install --quiet --requirement .venv-lowest/requirements.txt --editable .
 	touch $@

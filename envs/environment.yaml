@@ -10,11 +10,13 @@ dependencies:
   - pip
   - pip:
       - ijson==3.6.0
+      - llvmlite==0.50.0
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - psutil==7.2.2
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - pygments==2.21.0
@@ -22,4 +24,5 @@ dependencies:
       - scipy==1.17.1
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-interface-logger-plugins==2.1.0
       - tqdm==4.70.2

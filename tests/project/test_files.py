@@ -1,7 +1,9 @@
+import ast
 import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import yaml
@@ -19,6 +21,22 @@ def test_the_pins_the_conda_file_and_the_package_agree():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     declared = project["dependencies"] + project["optional-dependencies"]["slurm"]
     assert {re.split("[<>=]", d)[0] for d in declared} == {pin.split("==")[0] for pin in pins}
+
+
+def test_all_that_we_import_is_listed_with_a_lowest_version():
+    imported = set()
+    for source in (ROOT / "analysis").rglob("*.py"):
+        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    packages = packages_distributions()
+    others = imported - sys.stdlib_module_names - {"harqdvp"}
+    lowest = subprocess.check_output([sys.executable, ROOT / "envs/lowest.py"], text=True).split()
+    assert all("==" in pin for pin in lowest)
+    needed = {packages[module][0].lower().replace("_", "-") for module in others}
+    assert needed <= {pin.partition("==")[0] for pin in lowest}
 
 
 def test_the_key_reference_is_current():
