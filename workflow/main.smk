@@ -4,6 +4,7 @@ include: "rules/scenarios.smk"
 include: "rules/collect.smk"
 include: "rules/tables.smk"
 include: "rules/figures.smk"
+include: "rules/program.smk"
 
 
 report: "report/workflow.rst"

@@ -7,7 +7,9 @@ import pytest
 
 from harqdvp import HarqDvpError
 from harqdvp.pipeline import cluster
+from harqdvp.pipeline.cluster import Submission
 
+SMALLER = {"runtime": "a smaller shard_packets"}
 HEALTHY = {
     "sinfo": "echo 'main* up'",
     "sacctmgr": "echo radio; echo Lab",
@@ -24,7 +26,8 @@ def check(tmp_path, monkeypatch):
             (tmp_path / name).write_text(f'#!/bin/sh\necho {name} "$@" >>"$0.log"\n{script}\n')
             (tmp_path / name).chmod(0o755)
         monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-        cluster.check_slurm([job, job | {"runtime": 9}], SimpleNamespace(status_command=status))
+        jobs = [Submission("tables", job), Submission("shard", job | {"runtime": 9}, SMALLER)]
+        cluster.check_slurm(jobs, SimpleNamespace(status_command=status))
 
     return run
 
@@ -40,6 +43,14 @@ def test_a_healthy_cluster_is_asked_about_the_largest_job(check, tmp_path):
         ({"slurm_account": "lba"}, "sacct", {}, "no account lba; set slurm_account.*lab, radio"),
         ({}, "sacct", {"sbatch": "echo Invalid account >&2; false"}, "change slurm_account"),
         ({}, "squeue", {"sacct": "false"}, r"a third of MinJobAge \(30 s\)"),
+        (
+            {},
+            "sacct",
+            {"sinfo": "echo 'main* up 8:00'"},
+            "shard asks for 9 .*smaller shard_packets",
+        ),
+        ({"runtime": 10}, "sacct", {"sinfo": "echo 'main* up 9:00'"}, "tables: {runtime: N}"),
+        ({"mem_mb": 9}, "sacct", {"sbatch": "echo Memory spec >&2; false"}, "tables: {mem_mb: N}"),
         ({}, "sacct", {"sinfo": "exec sleep 60"}, "sinfo gave no answer"),
     ],
 )

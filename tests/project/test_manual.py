@@ -40,7 +40,8 @@ def test_the_tutorial_gets_to_its_plots(tmp_path):
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("Use ") == 2
     assert "Nothing meets the target" in done.stdout
-    for plot in ("blocks", "frame", "study/results/patterns/builtin/figures/patterns"):
+    drawn = ("patterns/builtin/figures/patterns", "ues/program/figures/delay")
+    for plot in ("blocks", "frame", *(f"study/results/{path}" for path in drawn)):
         assert (tmp_path / f"{plot}.png").read_bytes().startswith(b"\x89PNG")
 
 

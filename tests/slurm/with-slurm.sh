@@ -42,6 +42,8 @@ PartitionName=main Nodes=ALL Default=YES
 PartitionName=closed Nodes=ALL State=DOWN
 PartitionName=radio Nodes=ALL AllowAccounts=radio
 PartitionName=short Nodes=ALL MaxTime=1
+PartitionName=brief Nodes=ALL MaxTime=5
+PartitionName=half Nodes=ALL MaxTime=30
 CONF
 
 head -c 1024 /dev/urandom >"$state/munge.key"

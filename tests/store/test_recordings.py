@@ -7,7 +7,8 @@ from harqdvp.support import shipped
 
 def test_the_recordings_come_from_these_scenarios():
     """The hash is the first release's for as long as `make replay` finds the same digests."""
-    assert len(recording_folders()) == len(list((shipped.ROOT / "config").glob("*.yaml")))
+    experiments = {path.stem for path in (shipped.ROOT / "config").glob("*.yaml")}
+    assert {folder.name for folder in recording_folders()} == experiments - {"ues"}  # a program's
     for folder in recording_folders():
         for name, recorded in SummaryFolder(folder).provenance["scenario_hashes"].items():
             assert recorded == scenario_hash(name), (

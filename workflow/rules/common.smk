@@ -10,6 +10,7 @@ from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import SHARDS
 from harqdvp.pipeline.stages import RESULT_TABLES, Stages, figure_code, own_files, table_code
 from harqdvp.pipeline.hooks import hook_into
+from harqdvp.tables.program.names import AS_CSV as PROGRAM_CSV, TABLES as PROGRAM_TABLES
 
 min_version("9.27")
 
@@ -22,7 +23,7 @@ for note in stages.notes:
 if workflow.is_main_process:
     announce_costs(stages)
 
-plan = stages.plan
+plan, program = stages.plan, stages.program
 FOLDER = stages.folder
 SHARD = "{fingerprint}/{point}+scenario~{scenario}/{shard}"
 BUILD = f"{BUILDS}/{{fingerprint}}/{release_tag()}"
@@ -41,6 +42,9 @@ def final_outputs(wildcards):
     except HarqDvpError as error:
         sys.exit(f"error: {error}")
     announce_figures(stages)
+    if program:
+        figures = [f"figures/{p.name}.{to}" for p in program.panels for to in ("png", "pdf")]
+        return [f"{FOLDER}/program/{name}" for name in ("tables.html", "dvp.parquet", *figures)]
     outputs = [f"{FOLDER}/{name}/tables.html" for name in stages.simulators]
     for name in stages.simulators:
         outputs += [f"{FOLDER}/{name}/{table}.parquet" for table in RESULT_TABLES]
@@ -93,3 +97,19 @@ def reference_runs(wildcards):
 def testbed_tables(wildcards):
     names = ["dvp", "ccdf"] if plan.experiment.testbed else []
     return [f"{FOLDER}/testbed/{name}.parquet" for name in names]
+
+
+def program_receipts(stage):
+    hook_into(workflow, stages)
+    # A module can have renamed the rule.
+    [rule, *_] = [each.name for each in workflow.rules if "span" in each.wildcard_names]
+    return stages.program_receipts(stage, rule)
+
+
+def counted_runs(wildcards):
+    hook_into(workflow, stages)
+    if program.recording:
+        return str(program.recording)
+    if plan.experiment.precision:
+        checkpoints.size_program.get()
+    return program_receipts("main")

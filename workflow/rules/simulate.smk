@@ -51,7 +51,7 @@ rule simulate_builtin:
         f"{SHARDS}/builtin/{{fingerprint}}/bundles/{{bundle}}.log",
     resources:
         mem_mb=lambda wildcards, attempt: stages.bundle_memory_mb(wildcards, attempt),
-        runtime=lambda wildcards, attempt: stages.bundle_minutes(wildcards, attempt),
+        runtime=stages.bundle_minutes,
     params:
         values=lambda wildcards: job_arguments.simulate_builtin(
             plan, stages.bundles.members(wildcards.bundle)

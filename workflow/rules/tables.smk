@@ -17,7 +17,7 @@ rule tables:
     priority: 1
     resources:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
-        runtime=lambda wildcards, attempt: stages.minutes_for_tables(wildcards, attempt),
+        runtime=stages.minutes_for_tables,
     params:
         values=lambda wildcards: job_arguments.tables(plan, wildcards.simulator),
         code=table_code(),

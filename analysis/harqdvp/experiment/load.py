@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import yaml
 from pydantic import ValidationError
 
+from harqdvp.experiment.program import PROGRAM, ProgramExperiment
 from harqdvp.experiment.schema import Experiment
 from harqdvp.experiment.strict_yaml import read_yaml
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
+from harqdvp.support.text_files import read_text
 
 DEFAULT_EXPERIMENT = "paper"
 _SHOWN_ERRORS = 10
@@ -29,7 +32,8 @@ def _experiment_file(name: str) -> Path:
 
 def validate(data: Mapping[str, Any], origin: str) -> Experiment:
     try:
-        experiment = Experiment.model_validate(dict(data))
+        has_program = PROGRAM in {str(key).strip().lower() for key in data}
+        experiment = (ProgramExperiment if has_program else Experiment).model_validate(dict(data))
     except ValidationError as error:
         lines = []
         for problem in error.errors(include_input=False)[:_SHOWN_ERRORS]:
@@ -42,6 +46,23 @@ def validate(data: Mapping[str, Any], origin: str) -> Experiment:
     return experiment
 
 
+def _as_typed(given: Any, parsed: Any, typed: Any) -> Any:
+    """Snakemake reads 010 as 8 and `no` as false, and a program must get what was typed.
+
+    `parsed` is a file as Snakemake reads it, and `typed` the same as text. Whatever `given` has
+    from elsewhere stays.
+    """
+    if all(isinstance(each, dict) for each in (given, parsed, typed)) and len(parsed) == len(typed):
+        keys = dict(zip(parsed, typed, strict=True))
+        return {
+            keys.get(key, key): (
+                _as_typed(value, parsed[key], typed[keys[key]]) if key in keys else value
+            )
+            for key, value in given.items()
+        }
+    return typed if given == parsed else given
+
+
 def load_experiment(config: Mapping[str, Any], config_files: Sequence[Path] = ()) -> Experiment:
     """The experiment that `config` names, with the other keys of `config` in place of its own.
 
@@ -51,8 +72,10 @@ def load_experiment(config: Mapping[str, Any], config_files: Sequence[Path] = ()
     if "simulator" in overrides:
         overrides["simulators"] = overrides.pop("simulator")
     for file in config_files:
-        read_yaml(file)  # Snakemake has read it already, but lets a repeated key pass.
-    own_data = {"grid", "traces", "per_table"} if config_files else {"grid", "traces"}
+        typed = read_yaml(file)  # Snakemake has read it already, but lets a repeated key pass.
+        if PROGRAM in typed:
+            overrides = _as_typed(overrides, yaml.safe_load(read_text(file)), typed)
+    own_data = {"grid", "traces", PROGRAM, *(["per_table"] if config_files else [])}
     if "experiment" not in config and own_data & set(config):
         file = config_files[-1] if config_files else Path("custom")
         return validate({"name": file.stem} | overrides, file.name)

@@ -13,7 +13,7 @@ MAX_PANELS = 500
 MAX_SERIES = 8
 AGREEMENT = "agreement"  # the figure that compares builtin with 5G-LENA
 
-_DEFAULT_METHODS = {
+DEFAULT_METHODS = {
     "dvp": (MEASURED, TESTBED, "bound", "exact", "burst"),
     "ccdf": (MEASURED, TESTBED, "bound", "exact", "burst"),
     "per": (),
@@ -55,25 +55,48 @@ def _count_series(panel: Panel) -> int:
     return len({tuple(getattr(point, name) for name in panel.series) for point in panel.points})
 
 
+def named_deadlines(
+    figure: Figure, all_deadlines: list[float], models: list[str]
+) -> list[tuple[str, list[float]]]:
+    """The name and the deadlines of each of a figure's panels."""
+    deadlines = figure.deadlines_ms or all_deadlines
+    if figure.kind != "ccdf" and (unknown := set(deadlines) - set(all_deadlines)):
+        raise InputError(f"figures: {figure.name!r} needs {min(unknown):g} in `deadlines_ms`")
+    if unknown_methods := set(figure.methods or ()) & set(METHODS) - set(models):
+        raise InputError(f"figures: {figure.name!r} needs {min(unknown_methods)} in `methods`")
+    if "{deadline}" not in figure.name:
+        return [(figure.name, deadlines)]
+    return [(figure.name.replace("{deadline}", f"{d:g}"), [d]) for d in deadlines]
+
+
 def _panels_of(
     figure: Figure, all_deadlines: list[float], models: list[str], points: list[Point]
 ) -> list[Panel]:
     chosen = select(points, figure.where.given())
     if not chosen:
         return []
-    deadlines = figure.deadlines_ms or all_deadlines
-    if figure.kind != "ccdf" and (unknown := set(deadlines) - set(all_deadlines)):
-        raise InputError(f"figures: {figure.name!r} needs {min(unknown):g} in `deadlines_ms`")
-    if unknown_methods := set(figure.methods or ()) & set(METHODS) - set(models):
-        raise InputError(f"figures: {figure.name!r} needs {min(unknown_methods)} in `methods`")
+    named = named_deadlines(figure, all_deadlines, models)
     x, series = _axes(figure, chosen)
-    methods = list(figure.methods or _DEFAULT_METHODS[figure.kind])
-    if "{deadline}" not in figure.name:
-        return [Panel(figure.name, figure, chosen, x, series, deadlines, methods)]
-    return [
-        Panel(figure.name.replace("{deadline}", f"{d:g}"), figure, chosen, x, series, [d], methods)
-        for d in deadlines
-    ]
+    methods = list(figure.methods or DEFAULT_METHODS[figure.kind])
+    return [Panel(name, figure, chosen, x, series, own, methods) for name, own in named]
+
+
+def check_panels(found: list[tuple[str, int]]) -> None:
+    """Each is a name and a number of series."""
+    if len(found) > MAX_PANELS:
+        raise InputError(f"figures: they make {len(found)} panels and the limit is {MAX_PANELS}")
+    taken = {AGREEMENT}
+    for name, series in found:
+        if not is_name(name):
+            raise InputError(f"figures.name: must be {NAME_RULE}, not {name!r}")
+        if name.lower() in taken:
+            raise InputError(f"figures.name: {name!r} is already taken")
+        taken.add(name.lower())
+        if series > MAX_SERIES:
+            raise InputError(
+                f"figures: {name!r} has {series} series and the limit is {MAX_SERIES}; "
+                "narrow it with `where`"
+            )
 
 
 def panels(
@@ -89,18 +112,5 @@ def panels(
     ]
     if not asked:
         found = [panel for panel in found if _count_series(panel) <= MAX_SERIES]
-    if len(found) > MAX_PANELS:
-        raise InputError(f"figures: they make {len(found)} panels and the limit is {MAX_PANELS}")
-    taken = {AGREEMENT}
-    for panel in found:
-        if not is_name(panel.name):
-            raise InputError(f"figures.name: must be {NAME_RULE}, not {panel.name!r}")
-        if panel.name.lower() in taken:
-            raise InputError(f"figures.name: {panel.name!r} is already taken")
-        taken.add(panel.name.lower())
-        if _count_series(panel) > MAX_SERIES:
-            raise InputError(
-                f"figures: {panel.name!r} has {_count_series(panel)} series and the limit is "
-                f"{MAX_SERIES}; narrow it with `where`"
-            )
+    check_panels([(panel.name, _count_series(panel)) for panel in found])
     return found

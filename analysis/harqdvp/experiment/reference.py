@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from harqdvp.experiment import schema
+from harqdvp.experiment import program, schema
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.system.point import PARAMETERS
@@ -18,6 +18,9 @@ _SECTIONS = (
     OwnRun,
     schema.Traces,
     schema.Testbed,
+    program.Program,
+    program.Read,
+    program.ProgramFigure,
 )
 
 
@@ -34,7 +37,7 @@ def _default(name: str, field: FieldInfo) -> str:
         return "none"
     if field.is_required():
         return "" if "Default" in str(field.description) else "required"
-    is_plain = isinstance(field.default, str | int | float | list)
+    is_plain = isinstance(field.default, str | int | float | list) and field.default != [{}]
     return _shown(field.default) if is_plain else ""
 
 
@@ -42,12 +45,10 @@ def reference() -> str:
     lines = []
     for section in _SECTIONS:
         lines += [str(section.__doc__), "", "| Key | Default | Meaning |", "|---|---|---|"]
+        parent: Any = section.__base__
+        inherited = parent.model_fields if parent in _SECTIONS else {}
         for name, field in section.model_fields.items():
-            if (
-                section is OwnRun
-                or not issubclass(section, OwnRun)
-                or name not in OwnRun.model_fields
-            ):
+            if name not in inherited or field.description != inherited[name].description:
                 lines.append(f"| `{name}` | {_default(name, field)} | {field.description} |")
         lines.append("")
     return "\n".join(lines)

@@ -43,6 +43,7 @@ class Figure(f.Section):
         "simulator", "`paper` draws `validation.parquet` in place of `dvp.parquet`"
     )
     title: f.Label | None = f.key(None, "Shown as typed. Default: the values that are fixed")
+    x_label: f.Label | None = f.key(None, "Shown as typed. Default: the name of `x`")
 
 
 class Precision(f.Section):
@@ -122,3 +123,4 @@ class Experiment(f.Section):
     testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = f.key(
         None, "Your own measured delays"
     )
+    program: Any = f.key(None, "Your own ns-3 program, with a grid of its arguments")

@@ -1,5 +1,6 @@
 """Probabilities on a log axis, with their intervals and upper limits."""
 
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,10 @@ from matplotlib.lines import Line2D
 
 from harqdvp.figures.labels import values_label
 from harqdvp.figures.style import DASHES, PALETTE, Look
+from harqdvp.system.method_names import MEASURED
 
+COUNTED = (MEASURED, "queue-sim")
+BASELINES = ("fixed-tx-rate", "max-throughput")
 Legend = list[tuple[Line2D, str]]
 
 
@@ -75,7 +79,7 @@ def draw_curves(
     *,
     baselines: list[Curve],
     steps: bool,
-    snr_offset_db: float | None = None,
+    label: Callable[[Mapping[str, Any]], str] = values_label,
 ) -> Legend:
     """Colour and marker tell the curves apart; dashes and open markers tell the series apart."""
     axes.set_yscale("log")
@@ -89,7 +93,8 @@ def draw_curves(
     has_limits = False
     for curve in curves:
         for index, key in enumerate(keys):
-            rows = curve.rows[(curve.rows[series] == key).all(axis=1)] if series else curve.rows
+            rows = curve.rows
+            rows = rows[(rows[series] == list(key)).all(axis=1)] if series else rows
             look = PALETTE[index % len(PALETTE)] if colour_by_series else curve.look
             style = _style(look, index)
             has_limits |= _draw(axes, rows.sort_values("x"), style, curve.is_counted, steps)
@@ -100,8 +105,8 @@ def draw_curves(
         legend = [(Line2D([], [], linestyle="none"), f"{curves[0].label}:")]
     for index, key in enumerate(keys if series else ()):
         look = PALETTE[index % len(PALETTE)] if colour_by_series else Look("0.45", "o")
-        label = values_label(dict(zip(series, key, strict=True)), snr_offset_db)
-        legend.append((Line2D([], [], **_style(look, index)), label))
+        values = dict(zip(series, key, strict=True))
+        legend.append((Line2D([], [], **_style(look, index)), label(values)))
     if has_limits:
         marker = Line2D([], [], color="0.45", marker="v", markersize=5, linestyle="none")
         legend.append((marker, "95% upper limit"))

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from harqdvp.experiment.grid import EXTERNAL, select
 from harqdvp.experiment.panels import Panel
 from harqdvp.figures import labels
-from harqdvp.figures.curves import Curve, draw_curves
+from harqdvp.figures.curves import BASELINES, COUNTED, Curve, draw_curves
 from harqdvp.figures.ratios import draw_accuracy
 from harqdvp.figures.style import (
     METHOD_LOOKS,
@@ -25,8 +25,6 @@ from harqdvp.store.parquet import read_table
 from harqdvp.system.method_names import MEASURED, TESTBED
 from harqdvp.system.point import POINT_COLUMNS, Point
 
-_COUNTED = (MEASURED, "queue-sim")
-_BASELINES = ("fixed-tx-rate", "max-throughput")
 _ALWAYS_IN_TITLE = ("snr_db", "n_rb", "arrival_prob", "cs_period")
 _read = cache(read_table)
 
@@ -77,7 +75,7 @@ def _method_curves(panel: Panel, folder: Path, testbed: Path | None) -> list[Cur
     names = labels.METHODS | {MEASURED: labels.MEASURED_BY.get(folder.name, "")}
     curves = [
         Curve(
-            names[method], METHOD_LOOKS[method], rows[rows["method"] == method], method in _COUNTED
+            names[method], METHOD_LOOKS[method], rows[rows["method"] == method], method in COUNTED
         )
         for method in panel.methods
         if method != TESTBED
@@ -104,6 +102,8 @@ def _label_axes(axes: Axes, panel: Panel) -> None:
         return
     quantity = "Packet error rate" if panel.figure.kind == "per" else "Delay violation probability"
     axes.set(xlabel=labels.AXES[panel.x], ylabel=quantity)
+    if panel.figure.x_label:
+        axes.set_xlabel(panel.figure.x_label, parse_math=False)
     values = sorted({getattr(point, panel.x) for point in panel.points})
     if isinstance(values[0], str):
         return
@@ -132,7 +132,7 @@ def draw_panel(
     curves = (
         _attempt_curves(panel, folder) if kind == "per" else _method_curves(panel, folder, testbed)
     )
-    baselines = [curve for curve in curves if curve.look in map(METHOD_LOOKS.get, _BASELINES)]
+    baselines = [curve for curve in curves if curve.look in map(METHOD_LOOKS.get, BASELINES)]
     has_deadline_series = kind == "dvp" and len(panel.deadlines_ms) > 1
     series = ["deadline_ms"] * has_deadline_series + panel.series
     with drawing(both_formats(stem), 2.55) as figure:
@@ -143,7 +143,7 @@ def draw_panel(
             series,
             baselines=baselines if kind != "per" else [],
             steps=kind == "ccdf",
-            snr_offset_db=snr_offset_db,
+            label=lambda values: labels.values_label(values, snr_offset_db),
         )
         _label_axes(axes, panel)
         add_title(

@@ -12,7 +12,8 @@ import shutil
 import subprocess
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from harqdvp.support.errors import HarqDvpError
 
@@ -29,15 +30,28 @@ _PASSED_ON = {
 _BLAMED = {
     "account": "slurm_account",  # Its complaint names the partition too.
     "partition": "slurm_partition",
-    "time limit": "slurm_partition, or a smaller shard_packets",
-    "memory|node configuration": "slurm_partition, or a smaller shard_packets",
     "qos": "qos",
 }
+_BLAMED_RESOURCE = {"time limit": "runtime", "memory|node configuration": "mem_mb"}
+_SIZES = ("runtime", "mem_mb")
+_PLACE = ("slurm_partition", "slurm_account", "clusters", "slurm_cluster", "cluster")
+
+
+class Submission(NamedTuple):
+    """What one call of sbatch will ask for: a job, or a group of jobs."""
+
+    rule: str
+    resources: Mapping[str, Any]
+    settings: Mapping[str, str] = {}  # by resource, what in the experiment would lower it
+
+    def remedy(self, resource: str) -> str:
+        own = f"`set-resources: {{{self.rule}: {{{resource}: N}}}}` there, if less will do"
+        return f"set another slurm_partition {_PROFILE}, or {self.settings.get(resource, own)}"
 
 
 class _Slurm:
-    def __init__(self) -> None:
-        self._ends = time.monotonic() + PATIENCE_SECONDS
+    def __init__(self, seconds: float) -> None:
+        self._ends = time.monotonic() + seconds
 
     def ask(self, *command: str) -> tuple[bool, str]:
         """Whether it succeeded, and its output or else its complaint."""
@@ -66,33 +80,66 @@ def _minutes(limit: str) -> float:
     return (days * 24 + hours) * 60 + minutes
 
 
-def _check_partition(slurm: _Slurm, asked: str | None, minutes: int | None) -> None:
+class _Partition(NamedTuple):
+    state: str
+    minutes: float
+    is_default: bool
+
+
+def _partitions(slurm: _Slurm) -> dict[str, _Partition]:
     is_good, listing = slurm.ask("sinfo", "--all", "--noheader", "--format=%P %a %l")
     if not is_good:
         raise HarqDvpError(
             f"Slurm does not answer ({listing}); mend that, or run without --profile"
         )
-    states = dict(line.split()[:2] for line in listing.splitlines() if len(line.split()) > 1)
-    default = [name[:-1] for name in states if name.endswith("*")]
-    states = {name.rstrip("*"): state for name, state in states.items()}
-    usable = ", ".join(name for name, state in states.items() if state == "up") or "none"
-    wanted = asked.split(",") if asked else default
-    for name in wanted:
-        if states.get(name) != "up":
-            problem = f"is {states[name]}" if name in states else "does not exist"
+    return {
+        row[0].rstrip("*"): _Partition(row[1], _minutes(row[-1]), row[0].endswith("*"))
+        for row in map(str.split, listing.splitlines())
+        if len(row) > 1
+    }
+
+
+def _wanted(partitions: Mapping[str, _Partition], asked: object) -> list[str]:
+    return str(asked).split(",") if asked else [n for n, p in partitions.items() if p.is_default]
+
+
+def _time_limit(partitions: Mapping[str, _Partition], asked: object) -> float:
+    wanted = (name for name in _wanted(partitions, asked) if name in partitions)
+    return max((partitions[name].minutes for name in wanted), default=math.inf)
+
+
+class TimeLimits:
+    """Of the partitions, in minutes. Where Slurm does not say, check_slurm will tell why."""
+
+    @cached_property
+    def _partitions(self) -> dict[str, _Partition]:
+        try:
+            return _partitions(_Slurm(PATIENCE_SECONDS / 4))
+        except HarqDvpError:
+            return {}
+
+    def of(self, resources: Mapping[str, Any]) -> float:
+        if any(resources.get(key) for key in _PLACE[2:]):
+            return math.inf
+        return _time_limit(self._partitions, resources.get("slurm_partition"))
+
+
+def _check_partition(slurm: _Slurm, asked: object, longest: Submission) -> None:
+    partitions = _partitions(slurm)
+    usable = ", ".join(name for name, each in partitions.items() if each.state == "up") or "none"
+    for name in _wanted(partitions, asked):
+        if name not in partitions or partitions[name].state != "up":
+            problem = f"is {partitions[name].state}" if name in partitions else "does not exist"
             raise HarqDvpError(
                 f"the partition {name} {problem}; set slurm_partition {_PROFILE} to one of:"
                 f" {usable}"
             )
     # Slurm takes a job that is too long for its partition, and never starts it.
-    limits = {
-        row[0].rstrip("*"): _minutes(row[-1]) for row in map(str.split, listing.splitlines()) if row
-    }
-    longest = max((limits[name] for name in wanted), default=math.inf)
-    if minutes and minutes > longest:
+    minutes, limit = _amount(longest, "runtime"), _time_limit(partitions, asked)
+    if minutes > limit:
         raise HarqDvpError(
-            f"a job asks for {minutes} minutes, and its partition's time limit is {longest:g}; "
-            f"set another slurm_partition {_PROFILE}, or a smaller shard_packets"
+            f"a job of the rule {longest.rule} asks for {minutes} minutes, and its partition's "
+            f"time limit is {limit:g}; {longest.remedy('runtime')}"
         )
 
 
@@ -150,7 +197,14 @@ def _check_status(slurm: _Slurm, settings: Any) -> None:
             raise HarqDvpError(f"no job's end would be seen, as sacct fails ({complaint}); {hint}")
 
 
-def _check_submission(slurm: _Slurm, resources: Mapping[str, Any]) -> None:
+def _amount(job: Submission, resource: str) -> int:
+    value = job.resources.get(resource)
+    return value if isinstance(value, int) else 0
+
+
+def _check_submission(slurm: _Slurm, most: Mapping[str, Submission]) -> None:
+    """`most` has the job that asks for the most, of time and of memory."""
+    resources = {**most["runtime"].resources} | {key: _amount(most[key], key) for key in most}
     flags = [f"{flag}={resources[key]}" for key, flag in _PASSED_ON.items() if resources.get(key)]
     flags += [
         f"--account={a}"
@@ -159,40 +213,33 @@ def _check_submission(slurm: _Slurm, resources: Mapping[str, Any]) -> None:
     flags += shlex.split(str(resources.get("slurm_extra") or "").strip("'"))
     is_good, complaint = slurm.ask("sbatch", "--test-only", *flags, "--wrap=true")
     if not is_good:
-        blamed = (
-            key for words, key in _BLAMED.items() if re.search(words, complaint, re.IGNORECASE)
-        )
+        remedies = {words: most[key].remedy(key) for words, key in _BLAMED_RESOURCE.items()}
+        remedies |= {words: f"change {key} {_PROFILE}" for words, key in _BLAMED.items()}
+        fitting = (text for words, text in remedies.items() if re.search(words, complaint, re.I))
         raise HarqDvpError(
             f"Slurm would refuse a job with {' '.join(flags)} ({complaint}); "
-            f"change {next(blamed, 'the resources')} {_PROFILE}"
+            f"{next(fitting, f'change the resources {_PROFILE}')}"
         )
 
 
-def check_slurm(jobs: Iterable[Mapping[str, Any]], settings: Any) -> None:
-    """Raise a HarqDvpError with the cause and the setting to change. A job is its resources."""
-    largest: dict[tuple[Any, ...], dict[str, Any]] = {}
+def check_slurm(jobs: Iterable[Submission], settings: Any) -> None:
+    """Raise a HarqDvpError with the cause and the setting to change."""
+    by_place: dict[tuple[Any, ...], list[Submission]] = {}
     for job in jobs:
-        place = tuple(
-            job.get(key)
-            for key in ("slurm_partition", "slurm_account", "clusters", "slurm_cluster", "cluster")
-        )
-        most = largest.setdefault(place, dict(job))
-        for key in ("runtime", "mem_mb"):
-            most[key] = max(
-                (r[key] for r in (most, job) if isinstance(r.get(key), int)), default=None
-            )
-    if largest and shutil.which("sbatch") is None:
+        by_place.setdefault(tuple(job.resources.get(key) for key in _PLACE), []).append(job)
+    if by_place and shutil.which("sbatch") is None:
         raise HarqDvpError(
             "sbatch is not on the PATH; run on the cluster's login node, or here without --profile"
         )
-    slurm = _Slurm()
-    for (partition, account, *other_cluster), resources in largest.items():
+    slurm = _Slurm(PATIENCE_SECONDS)
+    for (partition, account, *other_cluster), own in by_place.items():
         if not any(other_cluster):  # Our questions go to the local one.
-            _check_partition(slurm, str(partition) if partition else None, resources.get("runtime"))
+            most = {key: max(own, key=partial(_amount, resource=key)) for key in _SIZES}
+            _check_partition(slurm, partition, most["runtime"])
             if account:
                 _check_account(slurm, str(account))
             if partition and "," not in f"{partition}{account}":
                 _check_access(slurm, str(partition), str(account or ""))
-            _check_submission(slurm, resources)
-    if largest:
+            _check_submission(slurm, most)
+    if by_place:
         _check_status(slurm, settings)

@@ -6,14 +6,21 @@ import re
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import (
+    AbstractContextManager,
+    contextmanager,
+    redirect_stderr,
+    redirect_stdout,
+    suppress,
+)
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 
 DISPLAY_IS_ON = "HARQDVP_DISPLAY"  # in the environment, when the display shows the jobs' messages
-_PROGRESS = re.compile(r"^progress: (\d+)%\n", re.MULTILINE)
+_PROGRESS = re.compile(r"^progress: (?:(\d+)%|compiling|compiled)\n", re.MULTILINE)
+_COMPILER_LINES = {True: "progress: compiling\n", False: "progress: compiled\n"}
 
 
 class _Log(io.TextIOBase):
@@ -45,20 +52,43 @@ def logging_to(path: Path) -> Iterator[None]:
             sys.exit(1)
 
 
-def counted_off(items: Sequence[Item]) -> Iterator[Item]:
-    """The items, with a line in the log for each further percent of them."""
-    shown = 0
-    for done, item in enumerate(items, 1):
-        yield item
-        if (percent := 100 * done // len(items)) > shown:
-            shown = percent
+class Progress:
+    """Writes a line to the log for each further percent of a job's work."""
+
+    def __init__(self) -> None:
+        self._shown = 0
+
+    def __call__(self, share: float) -> None:
+        if (percent := int(100 * share)) > self._shown:
+            self._shown = percent
             sys.stdout.write(f"progress: {percent}%\n")
 
 
-def read_log(path: Path) -> tuple[float, str]:
-    """The share of its work that the job has done, and its messages."""
+def counted_off(items: Sequence[Item]) -> Iterator[Item]:
+    progress = Progress()
+    for done, item in enumerate(items, 1):
+        yield item
+        progress(done / len(items))
+
+
+def showing_compilation() -> AbstractContextManager[None]:
+    """Around code that calls kernels. It loads Numba, which a job with none should not wait for."""
+    from harqdvp.support.compiled import when_compiling
+
+    return when_compiling(lambda has_begun: sys.stdout.write(_COMPILER_LINES[has_begun]))
+
+
+class JobState(NamedTuple):
+    share: float  # of its work, that is done
+    is_compiling: bool
+    messages: str
+
+
+def read_log(path: Path) -> JobState:
     try:
         text = path.read_text(encoding="utf-8", errors="replace")
     except OSError:
-        return 0.0, ""
-    return max(map(int, _PROGRESS.findall(text)), default=0) / 100, _PROGRESS.sub("", text).strip()
+        return JobState(0.0, False, "")
+    percents = (int(percent) for percent in _PROGRESS.findall(text) if percent)
+    is_compiling = text.rfind(_COMPILER_LINES[True]) > text.rfind(_COMPILER_LINES[False])
+    return JobState(max(percents, default=0) / 100, is_compiling, _PROGRESS.sub("", text).strip())

@@ -122,10 +122,13 @@ def _check_traces(plan: Plan) -> None:
 
 def check(plan: Plan, simulators: list[str]) -> list[str]:
     """Raise an InputError, or return notes for the console."""
-    experiment, notes = plan.experiment, []
+    experiment = plan.experiment
+    notes: list[str] = []
     # Snakemake deletes a job's outputs before it starts it.
     for table in sorted(plan.folder("").rglob("[!.]*.parquet")):
         refuse_if_newer(table)
+    if experiment.program:  # It has checks of its own.
+        return notes
     for simulator in simulators:
         if simulator in SIMULATED:
             notes += _check_simulated(plan, simulator)

@@ -27,7 +27,7 @@ def release_tag() -> str:
     return shipped.content_hash(sources, point_header())[:8]
 
 
-def _settled(receipt: Path, is_stored: bool) -> str:
+def settled(receipt: Path, is_stored: bool) -> str:
     if is_stored != receipt.exists():
         with suppress(OSError):  # The job will then say why the folder cannot be written.
             receipt.parent.mkdir(parents=True, exist_ok=True)
@@ -37,7 +37,7 @@ def _settled(receipt: Path, is_stored: bool) -> str:
 
 def lena_receipts(sampling: Sampling, shards: list[Shard]) -> list[str]:
     name = f"done-{release_tag()}"
-    return [_settled(sampling.folder(s) / name, sampling.is_stored(s)) for s in shards]
+    return [settled(sampling.folder(s) / name, sampling.is_stored(s)) for s in shards]
 
 
 class Bundles:
@@ -59,7 +59,7 @@ class Bundles:
     def receipts(self, shards: list[Shard]) -> list[str]:
         folder = Path(SHARDS, "builtin", self._sampling.fingerprints[STANDING_GRANT], "bundles")
         return [
-            _settled(
+            settled(
                 folder / f"{name}.done", all(map(self._sampling.is_stored, self._members[name]))
             )
             for name in self._bundled(shards)

@@ -10,8 +10,10 @@ from typing import Any
 
 from harqdvp.experiment.load import load_experiment
 from harqdvp.experiment.own_run import OwnRun
+from harqdvp.experiment.program import ProgramExperiment
 from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
+from harqdvp.pipeline.program_stage import ProgramStage
 from harqdvp.pipeline.receipts import Bundles, lena_receipts
 from harqdvp.pipeline.sampling import Cost, shard_cost
 from harqdvp.readers.options import ReadOptions
@@ -26,6 +28,7 @@ from harqdvp.system.point import Point
 RESULT_TABLES = ("points", "per", "delays", "channel", "dvp", "validation", "ccdf", "accuracy")
 
 _RUNTIME_MARGIN = 3
+LEAST_MINUTES = 2  # that a shard asks for
 
 
 def _minutes(seconds: float) -> int:
@@ -43,12 +46,22 @@ class Stages:
             ns3 = config.get("ns3", os.environ.get("NS3_DIR"))
             experiment = load_experiment(config, [Path(file) for file in files])
             self.plan = Plan(experiment, str(ns3) if ns3 else None)
-            self.simulators, choice = preflight.choose_simulators(self.plan)
+            self.program: ProgramStage | None = None
+            self.simulators: list[str] = []
+            choice: list[str] = []
+            if isinstance(experiment, ProgramExperiment):
+                self.program = ProgramStage(experiment, self.plan.ns3)
+            else:
+                self.simulators, choice = preflight.choose_simulators(self.plan)
             if is_main:
                 self.notes += choice + preflight.check(self.plan, self.simulators)
+                self.notes += self.program.check() if self.program else []
             self.panels = {name: self.plan.panels(name) for name in self.simulators}
             self.point_counts = {name: len(self.plan.points(name)) for name in self.simulators}
         self.folder = str(self.plan.folder(""))
+        # The hooks set these on a cluster: a rule's name gives its partition's limit, in minutes.
+        self.is_on_cluster = False
+        self.time_limit: Callable[[str], float] = lambda rule: math.inf
         # What builtin is compared with and fitted to.
         self.reference = next((s for s in ("lena", "recorded") if s in self.simulators), None)
 
@@ -85,12 +98,16 @@ class Stages:
     def shard_memory_mb(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(shard_cost("lena", self.lena_shard(wildcards)).memory_mb)
 
-    def shard_minutes(self, slowdown: float = 1) -> Callable[[Any, int], int]:
+    def _retried(self, minutes: int, attempt: int, rule: str) -> int:
+        """A retry gets more time, but no more than its partition has: it would never start."""
+        return int(max(minutes, min(attempt * minutes, self.time_limit(rule))))
+
+    def shard_minutes(self, slowdown: float = 1) -> Callable[..., int]:
         """`slowdown` is for a scenario that takes longer than the standing grant."""
 
-        def minutes(wildcards: Any, attempt: int) -> int:
+        def minutes(wildcards: Any, attempt: int, rulename: str = "") -> int:
             seconds = shard_cost("lena", self.lena_shard(wildcards)).seconds
-            return attempt * _minutes(slowdown * seconds)
+            return self._retried(_minutes(slowdown * seconds), attempt, rulename)
 
         return minutes
 
@@ -100,11 +117,27 @@ class Stages:
     def bundle_memory_mb(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(max(cost.memory_mb for cost in self._bundle_costs(wildcards)))
 
-    def bundle_minutes(self, wildcards: Any, attempt: int) -> int:
-        return attempt * _minutes(sum(cost.seconds for cost in self._bundle_costs(wildcards)))
+    def bundle_minutes(self, wildcards: Any, attempt: int, rulename: str = "") -> int:
+        seconds = sum(cost.seconds for cost in self._bundle_costs(wildcards))
+        return self._retried(_minutes(seconds), attempt, rulename)
 
-    def minutes_for_tables(self, wildcards: Any, attempt: int) -> int:
-        return attempt * (10 + self.point_counts.get(wildcards.simulator, 0) // 5)
+    def minutes_for_tables(self, wildcards: Any, attempt: int, rulename: str = "") -> int:
+        if self.program:
+            asked = self.program.program
+            each_point = asked.max_runs if self.plan.experiment.precision else asked.runs
+            minutes = 10 + len(asked.points) * (100 + each_point) // 5000
+        else:
+            minutes = 10 + self.point_counts.get(wildcards.simulator, 0) // 5
+        return self._retried(minutes, attempt, rulename)
+
+    def program_receipts(self, stage: str, rule: str) -> list[str]:
+        assert self.program
+        return self.program.receipts(stage, self.time_limit(rule) if self.is_on_cluster else None)
+
+    def program_minutes(self, wildcards: Any, attempt: int, rulename: str = "") -> int:
+        assert self.program
+        minutes = self.program.bundle_minutes(wildcards, self.time_limit(rulename))
+        return self._retried(minutes, attempt, rulename)
 
     def summary_files(self, simulator: str) -> list[str]:
         return [f"{self.folder}/{simulator}/summary/{name}.parquet" for name in TABLES]

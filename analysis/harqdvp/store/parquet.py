@@ -34,11 +34,18 @@ def _stamp(columns: Sequence[str], provenance: Mapping[str, Any]) -> dict[bytes,
 
 @contextmanager
 def table_writer(
-    path: Path, schema: pa.Schema, provenance: Mapping[str, Any], **options: Any
+    path: Path,
+    schema: pa.Schema,
+    provenance: Mapping[str, Any],
+    of_points: bool = True,
+    **options: Any,
 ) -> Iterator[pq.ParquetWriter]:
-    """The file appears when the block ends without an error."""
+    """The file appears when the block ends without an error.
+
+    A program's table is not `of_points`: a column `numerology` is then the program's, not ours.
+    """
     refuse_if_newer(path)
-    stamped = schema.with_metadata(_stamp(schema.names, provenance))
+    stamped = schema.with_metadata(_stamp(schema.names if of_points else (), provenance))
     options |= {"compression": "zstd", "write_page_checksum": True}
     with replacing(path) as temporary, pq.ParquetWriter(temporary, stamped, **options) as writer:
         yield writer
@@ -94,11 +101,11 @@ def refuse_if_newer(path: Path) -> None:
         pass
 
 
-def read_table(path: Path) -> tuple["pd.DataFrame", dict[str, Any]]:
+def read_table(path: Path, of_points: bool = True) -> tuple["pd.DataFrame", dict[str, Any]]:
     """The table and its provenance. A table of points gets a column for every parameter."""
     with opened(path) as (file, provenance):
         table = file.read(use_threads=False).to_pandas()
-    if "scenario" in table:
+    if of_points and "scenario" in table:
         table = table.assign(**{n: PARAMETERS[n].default for n in LATER_COLUMNS if n not in table})
     return table, provenance
 

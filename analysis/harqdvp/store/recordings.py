@@ -18,8 +18,12 @@ def recorded_packets(folder: Path) -> dict[Point, int]:
     return {point: recording.total(point, "packets") for point in recording}
 
 
+def recording_roots() -> list[Path]:
+    return list(dict.fromkeys([Path(FOLDER).resolve(), shipped.ROOT / FOLDER]))
+
+
 def recording_folders() -> list[Path]:
-    roots = dict.fromkeys([Path(FOLDER).resolve(), shipped.ROOT / FOLDER])
+    roots = recording_roots()
     return [runs.parent for root in roots for runs in sorted(root.glob(f"*/{RUNS}.parquet"))]
 
 

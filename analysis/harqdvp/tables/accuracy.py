@@ -1,5 +1,7 @@
 """Each method against the measurement, and `builtin` against 5G-LENA."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from harqdvp.system.method_names import MEASURED
@@ -8,16 +10,17 @@ from harqdvp.system.point import POINT_COLUMNS
 LEAST_EVENTS = 100
 CLOSE = 0.15
 AGREEMENT_FACTOR = 1.3
-_CELL = [*POINT_COLUMNS, "deadline_ms"]
+_CASE = [*POINT_COLUMNS, "deadline_ms"]
 
 
-def accuracy(dvp: pd.DataFrame) -> pd.DataFrame:
+def accuracy(dvp: pd.DataFrame, point: Sequence[str] = POINT_COLUMNS) -> pd.DataFrame:
     """A row for each method, point and deadline at which a violation was measured."""
+    case = [*point, "deadline_ms"]
     measured = dvp[(dvp["method"] == MEASURED) & (dvp["dvp"] > 0)]
-    measured = measured[[*_CELL, "dvp", "ci_low", "ci_high", "violations"]].rename(
+    measured = measured[[*case, "dvp", "ci_low", "ci_high", "violations"]].rename(
         columns={"dvp": "measured", "ci_low": "measured_low", "ci_high": "measured_high"}
     )
-    cells = dvp.loc[dvp["method"] != MEASURED, [*_CELL, "method", "dvp"]].merge(measured)
+    cells = dvp.loc[dvp["method"] != MEASURED, [*case, "method", "dvp"]].merge(measured)
     cells["ratio"] = cells["dvp"] / cells["measured"]
     cells["below"] = cells["dvp"] < cells["measured_low"]
     is_inside = ~cells["below"] & (cells["dvp"] <= cells["measured_high"])
@@ -45,7 +48,7 @@ def _quantities(per: pd.DataFrame, dvp: pd.DataFrame) -> pd.DataFrame:
         columns={"dvp": "value", "violations": "events"}
     )
     both = pd.concat([first.assign(quantity="p1"), measured.assign(quantity="dvp")])
-    return both[[*_CELL, "quantity", "value", "events"]]
+    return both[[*_CASE, "quantity", "value", "events"]]
 
 
 def agreement(

@@ -18,17 +18,18 @@ _STYLE = """body { font: 14px sans-serif; margin: 2em } table { border-collapse:
 th, td { padding: 2px 10px; text-align: right; border: 0; border-bottom: 1px solid #ddd }"""
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    table = without_unused_parameters(table)
+def write_csv(path: Path, table: pd.DataFrame, arguments: list[str] | None = None) -> None:
+    """`arguments` are the columns that a program's table has in place of a point's."""
+    table = without_unused_parameters(table) if arguments is None else table
     rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
     write_text(path, "\N{BYTE ORDER MARK}" + to_csv(list(table.columns), rows))
 
 
-def _html_table(table: pd.DataFrame) -> str:
-    table = without_unused_parameters(table)
+def _html_table(table: pd.DataFrame, arguments: list[str] | None) -> str:
+    table = without_unused_parameters(table) if arguments is None else table
     fixed = [
         name
-        for name in (*POINT_COLUMNS, "simulator")
+        for name in (*(POINT_COLUMNS if arguments is None else arguments), "simulator")
         if name in table and table[name].nunique() == 1
     ]
     note = ", ".join(f"{name} = {table[name].iloc[0]}" for name in fixed)
@@ -41,13 +42,21 @@ def _html_table(table: pd.DataFrame) -> str:
 
 
 def write_page(
-    path: Path, title: str, tables: Mapping[str, pd.DataFrame], provenance: Mapping[str, Any]
+    path: Path,
+    title: str,
+    tables: Mapping[str, pd.DataFrame],
+    provenance: Mapping[str, Any],
+    arguments: list[str] | None = None,
 ) -> None:
     parts = [
         f'<!doctype html><meta charset="utf-8"><title>{html.escape(title)}</title>',
         f"<style>{_STYLE}</style><h1>{html.escape(title)}</h1>",
         "<details><summary>Provenance: versions, hashes and the experiment</summary><pre>",
         f"{html.escape(json.dumps(provenance, indent=2, ensure_ascii=False))}</pre></details>",
-        *(f"<h2>{name}</h2>{_html_table(table)}" for name, table in tables.items() if len(table)),
+        *(
+            f"<h2>{name}</h2>{_html_table(table, arguments)}"
+            for name, table in tables.items()
+            if len(table)
+        ),
     ]
     write_text(path, "\n".join(parts))

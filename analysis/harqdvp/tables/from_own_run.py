@@ -23,7 +23,8 @@ def own_observation(source: Traces | Testbed) -> Observation:
     # 5G-LENA allows four attempts, unless failures show that its retransmissions were off.
     if attempts is not None and not attempts[:, -1, 1].any():
         attempts = np.pad(attempts, ((0, 0), (0, max(0, ATTEMPTS - attempts.shape[1])), (0, 0)))
-    for note in (assumed if attempts is not None else []) + (delays.assumed if delays else []):
+    assumed = data.assumed + assumed if attempts is not None else []
+    for note in assumed + (delays.assumed if delays else []):
         warn(path, f"assuming {note}")
     if delays and delays.packets_per_s and attempts is not None:
         load = delays.packets_per_s * timing["slot_ms"] / 1000

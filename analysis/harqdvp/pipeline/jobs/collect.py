@@ -10,7 +10,7 @@ from typing import Any
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.experiment.schema import Precision
-from harqdvp.pipeline.job_log import counted_off
+from harqdvp.pipeline.job_log import counted_off, showing_compilation
 from harqdvp.pipeline.sampling import Sampling
 from harqdvp.store.recordings import copy_recordings
 from harqdvp.store.shard import Shard
@@ -57,7 +57,8 @@ def fit_builtin(runs: Path, output: Path) -> None:
     from harqdvp.fitting.builtin_radio import fit_builtin as fit
 
     summaries = SummaryFolder(runs.parent)
-    parameters = asdict(fit(summaries.values()))
+    with showing_compilation():
+        parameters = asdict(fit(summaries.values()))
     fitted = {
         "parameters": {name: round(value, 4) for name, value in parameters.items()},
         "transmissions": sum(summaries.total(point, "transmissions") for point in summaries),

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from harqdvp.pipeline.job_log import counted_off
+from harqdvp.pipeline.job_log import counted_off, showing_compilation
 from harqdvp.simulators.builtin import fitted
 from harqdvp.simulators.lena import identity
 from harqdvp.simulators.lena.build import build_scenario
@@ -34,7 +34,8 @@ def lena(
 
     installation, scenario = find_installation(ns3), shard.point.scenario
     _require_unchanged(fingerprint, identity.fingerprint(installation, scenario))
-    fill_shard(folder, shard, run, identity.provenance(installation, [scenario]))
+    with showing_compilation():
+        fill_shard(folder, shard, run, identity.provenance(installation, [scenario]))
     receipt.touch()
 
 
@@ -47,6 +48,7 @@ def builtin(receipt: Path, fingerprint: str, fit: Path, shards: list[tuple[Path,
     _require_unchanged(fingerprint, fitted.fingerprint(fit))
     parameters = fitted.BuiltinParameters.read(fit)
     provenance = {"simulator": "builtin", "hash": fingerprint, "parameters": asdict(parameters)}
-    for folder, shard in counted_off(shards):
-        fill_shard(folder, shard, run, provenance)
+    with showing_compilation():
+        for folder, shard in counted_off(shards):
+            fill_shard(folder, shard, run, provenance)
     receipt.touch()

@@ -8,7 +8,7 @@ from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.experiment.schema import PerTable, Testbed, Traces
 from harqdvp.pipeline.job_arguments import as_json
-from harqdvp.pipeline.job_log import counted_off
+from harqdvp.pipeline.job_log import counted_off, showing_compilation
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
 from harqdvp.tables.from_own_run import own_observation
@@ -54,7 +54,8 @@ def tables(
     asked = {"name": folder.parent.name, "grid": grid, "per_table": per_table, "traces": traces}
     given = {key: value for key, value in (asked | vars(settings)).items() if value}
     provenance["experiment"] = json.loads(as_json(**given))
-    write_results(folder, settings, counted_off(points), observe, provenance)
+    with showing_compilation():
+        write_results(folder, settings, counted_off(points), observe, provenance)
 
 
 def testbed(folder: Path, sources: list[Testbed], settings: TableSettings) -> None:

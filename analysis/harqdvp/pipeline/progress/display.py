@@ -22,6 +22,7 @@ class Display:
         self._bar: Any = None
         self._last_line = (-1, time.monotonic() - _LEAST_SECONDS)  # its tenth of the run, and when
         self._said: set[str] = set()
+        self._untimed: set[str] = set()
 
     def say(self, message: str) -> None:
         """Print a message, unless it has been printed before."""
@@ -41,8 +42,11 @@ class Display:
             self._draw_bar(share, text)
             return
         tenth, waited = int(share * 10), time.monotonic() - self._last_line[1]
-        if waited >= (_LEAST_SECONDS if tenth > self._last_line[0] else _MOST_SECONDS):
+        # What has no time left, such as compiling, is said once even if the share stands still.
+        is_news = tenth > self._last_line[0] or (not left and doing not in self._untimed)
+        if waited >= (_LEAST_SECONDS if is_news else _MOST_SECONDS):
             self._last_line = tenth, time.monotonic()
+            self._untimed |= set() if left else {doing}
             print(f"{share:4.0%}, {text}".removesuffix(", "), file=self._stream, flush=True)
 
     def _draw_bar(self, share: float, text: str) -> None:

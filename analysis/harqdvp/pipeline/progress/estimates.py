@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+from harqdvp.experiment.program import PROGRAM
 from harqdvp.pipeline.plan import SIMULATED
 from harqdvp.pipeline.progress.outlook import OUTLOOK
 from harqdvp.pipeline.receipts import SHARDS_PER_BUNDLE
@@ -9,11 +10,17 @@ from harqdvp.pipeline.sampling import shard_cost
 from harqdvp.pipeline.stages import Stages
 
 _START_SECONDS, _BUILD_SECONDS = 1.0, 40.0
+_PLACEHOLDER_SECONDS = 100.0
 _POINT_SECONDS, _PANEL_SECONDS, _SHARD_SECONDS = 0.35, 0.4, 0.02
 
 
 def announce_costs(stages: Stages) -> None:
     seconds = OUTLOOK.job_seconds
+    if stages.program:
+        # Long, so that the time left soon goes by the runs that have been seen.
+        seconds["simulate_program"] = _PLACEHOLDER_SECONDS * max(stages.program.missing, 1)
+        OUTLOOK.unknown = "simulate_program"
+        return
     seconds["build_scenario"] = _BUILD_SECONDS
     seconds["tables"] = _START_SECONDS + _POINT_SECONDS * fmean(stages.point_counts.values())
     for name, panels in stages.panels.items():
@@ -31,4 +38,5 @@ def announce_costs(stages: Stages) -> None:
 
 
 def announce_figures(stages: Stages) -> None:
-    OUTLOOK.figure_folders = [f"{stages.folder}/{name}/figures" for name in stages.simulators]
+    sources = [PROGRAM] if stages.program else stages.simulators
+    OUTLOOK.figure_folders = [f"{stages.folder}/{name}/figures" for name in sources]

@@ -16,6 +16,7 @@ from harqdvp.pipeline.progress.display import Display, duration
 from harqdvp.pipeline.progress.outlook import OUTLOOK, Work
 
 _REFRESH_SECONDS = 0.5
+COMPILING = "Compiling the numerical code, once for this machine"
 
 
 class _Job(NamedTuple):
@@ -36,6 +37,7 @@ class ProgressHandler(LogHandlerBase):
         self._is_up_to_date = self._has_failed = False
         self._log_file = ""
         self._started, self._ended = time.monotonic(), threading.Event()
+        self._last_shown, self._compiling_seconds = self._started, 0.0
         if self.writes_to_stream:
             os.environ[DISPLAY_IS_ON] = "1"
 
@@ -84,20 +86,21 @@ class ProgressHandler(LogHandlerBase):
         if self._work is None:
             threading.Thread(target=self._refresh, daemon=True).start()
         self._work, self._started = Work(OUTLOOK, jobs_by_rule), time.monotonic()
+        self._last_shown, self._compiling_seconds = self._started, 0.0
 
     def _end(self, job_id: int) -> _Job:
         """Show what our own jobs said. Other rules' logs may be long, and are their users'."""
         job = self._running.pop(job_id)
         for log in job.logs:
             if log.parts[:1] == ("results",):
-                for line in read_log(log)[1].splitlines():
+                for line in read_log(log).messages.splitlines():
                     self._display.say(line)
         return job
 
     def _fail(self, facts: dict[str, Any]) -> None:
         self._has_failed = True
         self._running.pop(facts["jobid"], None)
-        told = [read_log(Path(log))[1][-8000:] for log in facts["log"]]
+        told = [read_log(Path(log)).messages[-8000:] for log in facts["log"]]
         logs = "".join(f"\n  log: {log}" for log in facts["log"])
         lines = [*told, facts["rule_msg"], f"The rule {facts['rule_name']} failed.{logs}"]
         self._display.say("\n".join(filter(None, lines)))
@@ -108,11 +111,22 @@ class ProgressHandler(LogHandlerBase):
             with self.lock:
                 if self._work is None or self._ended.is_set():
                     return
-                jobs = list(self._running.values())
-                shares = [(j.rule, read_log(j.logs[0])[0] if j.logs else 0.0) for j in jobs]
-                longest = max(jobs, key=lambda job: OUTLOOK.seconds(job.rule), default=None)
-                estimate = self._work.estimate(shares, time.monotonic() - self._started)
-                self._display.show(*estimate, longest.message if longest else "")
+                self._show(self._work)
+
+    def _show(self, work: Work) -> None:
+        jobs, now = list(self._running.values()), time.monotonic()
+        states = [(job.rule, read_log(job.logs[0])) for job in jobs if job.logs]
+        is_compiling = any(state.is_compiling for _, state in states)
+        # Compiling happens once, so its time says nothing about the rest.
+        self._compiling_seconds += (now - self._last_shown) * is_compiling
+        self._last_shown = now
+        shares = [(rule, state.share) for rule, state in states]
+        share, left = work.estimate(shares, now - self._started - self._compiling_seconds)
+        if is_compiling:
+            self._display.show(share, None, COMPILING)
+            return
+        longest = max(jobs, key=lambda job: OUTLOOK.seconds(job.rule), default=None)
+        self._display.show(share, left, longest.message if longest else "")
 
     def close(self) -> None:
         if self.lock is None or self._ended.is_set():

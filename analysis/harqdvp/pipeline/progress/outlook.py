@@ -13,6 +13,7 @@ class Outlook:
     """What the workflow knows, and Snakemake's log does not say."""
 
     job_seconds: dict[str, float] = field(default_factory=dict)  # by a part of the rule's name
+    unknown: str | None = None  # a part of the name of a rule whose cost is a mere placeholder
     figure_folders: list[str] = field(default_factory=list)
 
     def seconds(self, rule: str) -> float:
@@ -50,9 +51,19 @@ class Work:
     def _seconds(self, jobs: Counter[str]) -> float:
         return sum(count * self._outlook.seconds(rule) for rule, count in jobs.items())
 
-    def estimate(self, running: list[tuple[str, float]], elapsed: float) -> tuple[float, float]:
+    def _is_blind(self, running: list[tuple[str, float]]) -> bool:
+        """Until some of it is done, nothing says how long a user's program takes."""
+        unknown = [r for r in self._planned if self._outlook.unknown and self._outlook.unknown in r]
+        begun = {rule for rule, share in running if share} | set(+self._finished)
+        return bool(unknown) and begun.isdisjoint(unknown)
+
+    def estimate(
+        self, running: list[tuple[str, float]], elapsed: float
+    ) -> tuple[float, float | None]:
         """The share that is done and the seconds left, given each running job's own share."""
         done = self._seconds(self._finished)
         done += sum(share * self._outlook.seconds(rule) for rule, share in running)
         total = max(self._seconds(self._planned), done, 1e-9)
+        if self._is_blind(running):
+            return done / total, None
         return done / total, (total - done) * (elapsed + _PRIOR_SECONDS) / (done + _PRIOR_SECONDS)

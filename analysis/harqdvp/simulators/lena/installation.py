@@ -13,7 +13,7 @@ _AFTER_RELEASE = "+"  # marks a version from between two releases, which calls i
 _TESTED = {("3.46.1", "4.1.1"), ("3.46.1", "unknown"), ("3.47", f"4.1.1{_AFTER_RELEASE}")}
 INSTALL_PAGE = "https://gitlab.com/cttc-lena/nr"
 _LIBRARY = re.compile(r"libns(3(?:\.[\d.]+|-dev))-nr(?:-(\w+))?\.(so|dylib)")
-_FASTEST_FIRST = ("optimized", "release", None, "relwithdebinfo", "minsizerel", "default", "debug")
+FASTEST_FIRST = ("optimized", "release", None, "relwithdebinfo", "minsizerel", "default", "debug")
 _LINKED_MODULES = ("nr", "spectrum", "propagation", "antenna", "mobility", "network", "core")
 
 
@@ -74,7 +74,7 @@ def find_installation(path: str | Path) -> Installation:
         has_ns3 = any(any(folder.glob("libns3*-core*")) for folder in folders)
         lack = "an ns-3 with no shared 5G-LENA (nr) library" if has_ns3 else "no built ns-3"
         raise InputError(f"ns3: {path} holds {lack}. To install both, see {INSTALL_PAGE}")
-    rank = {profile: place for place, profile in enumerate(_FASTEST_FIRST)}
+    rank = {profile: place for place, profile in enumerate(FASTEST_FIRST)}
     match, folder = min(found, key=lambda item: rank.get(item[0][2], len(rank)))
     libraries = tuple(folder / match[0].replace("-nr", f"-{name}", 1) for name in _LINKED_MODULES)
     for needed in (*libraries, base / "include" / "ns3" / "nr-helper.h"):

@@ -1,0 +1,1 @@
+"""A user's own program: finding it, running it over a grid, and keeping what its runs show."""

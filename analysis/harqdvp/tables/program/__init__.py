@@ -1,0 +1,1 @@
+"""The result tables of a user's own program, whose points are its arguments."""

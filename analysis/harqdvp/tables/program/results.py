@@ -1,0 +1,171 @@
+"""Assemble and write a program's result tables, with one point in memory at a time."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from harqdvp.experiment.program import PROGRAM, Arguments, Program
+from harqdvp.programs.campaign import point_text
+from harqdvp.programs.summary import RunSummary
+from harqdvp.store.parquet import write_table
+from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
+from harqdvp.tables.accuracy import accuracy, accuracy_summary
+from harqdvp.tables.columns import Row
+from harqdvp.tables.export import write_csv, write_page
+from harqdvp.tables.program import point_rows as rows
+from harqdvp.tables.program.columns import COLUMNS, ArgumentColumns
+from harqdvp.tables.program.models import is_misfit, model_link, model_rows
+from harqdvp.tables.program.names import AS_CSV
+from harqdvp.tables.program.pooling import PooledRuns
+from harqdvp.tables.program.precision import relative_half_width, sized_deadline
+from harqdvp.tables.settings import TableSettings
+
+_CCDF_STEPS = 200
+Around = Callable[[], AbstractContextManager[None]]
+
+
+class PointRuns(NamedTuple):
+    point: Arguments
+    summaries: Iterable[RunSummary]
+    made: int
+    failed: int = 0
+    ccdf_horizon_ms: float | None = None
+
+
+def _cautions(pooled: PooledRuns, program: Program, settings: TableSettings) -> set[str]:
+    """What a reader of this point's results must know."""
+    found = set()
+    if pooled.are_copies:
+        found.add(
+            "all runs gave the same counts, so they count as one; either nothing random reaches "
+            "the packets, or the program sets its own RngRun"
+        )
+    elif len(pooled.runs) == 1:
+        found.add("there is one run, so the intervals lack the scatter between runs")
+    if 0 < len(pooled.with_delays) < len(pooled.runs):
+        found.add("some runs have no delays, and the DVP is that of the others")
+    for run in pooled.with_delays:
+        inside = run.deadlines_in_bins.intersection(settings.deadlines_ms)
+        found |= {f"{d:g} ms is inside a bin, all of which counts as late" for d in inside}
+        if run.is_binned:
+            found.add("the delays are a histogram's, and `latency` takes each bin at its end")
+    notes = (note for run in pooled.runs for note in run.notes)
+    return found | {note for note in notes if program.models == "always" or not is_misfit(note)}
+
+
+def _tables_at(
+    runs: PointRuns, program: Program, settings: TableSettings, around_models: Around
+) -> tuple[dict[str, list[Row] | Row], set[str]]:
+    """The point's part of each table, and its cautions."""
+    cautions = {"runs failed, and the results are those of the others"} if runs.failed else set()
+    row: Row = {"runs": 0, "failed_runs": runs.failed}
+    if not runs.made:
+        return {"points": [row]}, {"every run failed"}
+    deadlines, horizon, sized = (
+        settings.deadlines_ms,
+        runs.ccdf_horizon_ms,
+        sized_deadline(settings),
+    )
+    steps = np.linspace(0, horizon, _CCDF_STEPS + 1).round(9).tolist() if horizon else []
+    pooled = PooledRuns(runs.summaries, runs.made, [*deadlines, sized, *steps], program.read.burst)
+    cautions |= _cautions(pooled, program, settings)
+    row |= {"runs": len(pooled.runs), "slot_ms": pooled.timing.slot_ms if pooled.timing else None}
+    if pooled.wholes:
+        row["lost"] = sum(whole.lost for whole in pooled.wholes)
+        row["packets"] = row["lost"] + sum(whole.delivered for whole in pooled.wholes)
+        if precision := settings.precision:
+            row["precision"] = relative_half_width(pooled, precision, sized)
+            if not row["precision"] <= precision.relative:
+                cautions.add("the precision was missed (points.csv)")
+    dvp, ccdf = rows.measured_rows(pooled, deadlines), rows.measured_rows(pooled, steps)
+    seen, row["no_models"], assumed = model_link(pooled, program)
+    if seen:
+        row |= {"slot_ms": seen.slot_ms, "feedback_slots": seen.feedback_slots}
+        with around_models():
+            dvp += model_rows(seen, deadlines, settings)
+            if horizon:
+                ccdf += model_rows(seen, seen.link().step_deadlines(horizon), settings)
+        cautions |= {f"the models assume {each}" for each in assumed}
+        if any(each.get("caveat") for each in dvp):
+            cautions.add("the bound may not hold (`caveat` in dvp.csv)")
+        if seen.attempts is not None and not seen.attempts[..., 0].sum(axis=0).all():
+            cautions.add("an attempt was never observed, and the models take its PER as 1")
+    elif program.models != "never":
+        cautions.add("the models do not apply (`no_models` in points.csv says why)")
+    found: dict[str, list[Row] | Row] = {"points": [row], "dvp": dvp, "ccdf": ccdf}
+    found |= {"runs": rows.run_rows(pooled, deadlines), "per": rows.per_rows(pooled)}
+    found |= {"latency": rows.latency_rows(pooled), "delays": rows.delay_columns(pooled)}
+    return found, cautions
+
+
+def _warn(cautions: list[set[str]]) -> None:
+    """Once for each kind. The readers' notes differ in their counts from run to run."""
+    examples: dict[str, str] = {}
+    points = Counter[str]()
+    for found in cautions:
+        kinds = {re.sub(r"\b\d[\d,.]*+(?! ms is)", "#", note): note for note in sorted(found)}
+        examples = kinds | examples
+        points.update(kinds.keys())
+    for kind, count in points.items():
+        message = f"{PROGRAM}: at {count} of {len(cautions)} points, {examples[kind]}"
+        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+
+
+def _joined(parts: list[list[Row] | Row], types: Mapping[str, Any], points: Any) -> pd.DataFrame:
+    """One table from each point's rows or columns, with the point's arguments in front."""
+    if all(isinstance(part, list) for part in parts):
+        counts = list(map(len, parts))
+        table = pd.DataFrame([row for part in parts for row in part], columns=list(types))
+    else:
+        frames = [pd.DataFrame(part, columns=list(types)) for part in parts]
+        counts, table = list(map(len, frames)), pd.concat(frames, ignore_index=True)
+    unused = [name for name in ("slot_wait", "grant_wait") if name in table]
+    table = table.astype(types).drop(columns=[n for n in unused if table[n].isna().all()])
+    arguments = points.iloc[np.repeat(np.arange(len(parts)), counts)].reset_index(drop=True)
+    return pd.concat([arguments, table], axis=1)
+
+
+def write_program_results(
+    folder: Path,
+    program: Program,
+    settings: TableSettings,
+    by_point: Iterable[PointRuns],
+    provenance: Mapping[str, Any],
+    around_models: Around = nullcontext,
+) -> None:
+    columns, parts, cautions = ArgumentColumns(program), [], []
+    for runs in by_point:
+        try:
+            part, noted = _tables_at(runs, program, settings, around_models)
+        except HarqDvpError as error:
+            raise HarqDvpError(f"at {point_text(program, runs.point)}: {error}") from error
+        parts.append(part)
+        cautions.append(noted)
+    points = pd.DataFrame(list(map(columns.row, program.points)), index=range(len(parts)))
+    tables = {
+        name: _joined([part.get(name, []) for part in parts], types, points)
+        for name, types in COLUMNS.items()
+    }
+    if not tables["points"]["runs"].any():
+        raise HarqDvpError("every run of the program failed; the files failed-*.txt say why")
+    _warn(cautions)
+    names = list(columns.column.values())
+    tables["accuracy"] = accuracy(tables["dvp"], names)
+    tables = {name: table.assign(simulator=PROGRAM) for name, table in tables.items()}
+    for name, table in tables.items():
+        arrow = pa.Table.from_pandas(table, preserve_index=False)
+        write_table(folder / f"{name}.parquet", arrow, provenance, of_points=False)
+    readable = {name: tables[name] for name in AS_CSV}
+    readable["accuracy"] = accuracy_summary(tables["accuracy"]).assign(simulator=PROGRAM)
+    for name, table in readable.items():
+        write_csv(folder / f"{name}.csv", table, names)
+    title = f"{folder.parent.name}: {program.path}"
+    write_page(folder / "tables.html", title, readable, provenance, names)

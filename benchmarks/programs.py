@@ -1,0 +1,79 @@
+"""A user's program: planning 10,000 runs, and with NS3_DIR 200 runs against a bare process pool.
+
+SEM builds inside the ns-3 tree before it runs anything, so it cannot drive an installation that is
+read-only. The pool does less than SEM: it starts each run in a folder, and reads nothing.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import stand_in_program
+from harqdvp.cli import main as harqdvp
+from harqdvp.experiment.load import load_experiment
+from harqdvp.pipeline.program_stage import ProgramStage
+from timing import Usage, ratio, usage_of
+
+CORES = 2
+PLANNED = f"""
+program: {{path: sim, grid: {{ueNum: {list(range(1, 501))}, numerology: [0, 1, 2, 3]}}, runs: 5}}
+"""
+RUN = """
+program:
+  path: cttc-nr-notching
+  args: {simTime: 1, enableDl: true, enableUl: false, packetSizeBe: 500, lambdaBe: 500}
+  grid: {ueNumPergNb: [7, 8, 9, 10, 11], enableOfdma: [false, true]}
+  runs: 20
+  read: {direction: dl}
+deadlines_ms: [5, 10]
+figures: {name: load, x: ueNumPergNb}
+"""
+POOL = f"""
+import os, shlex, subprocess, sys
+from concurrent.futures import ThreadPoolExecutor
+
+def run(numbered):
+    os.makedirs(folder := f"pool/{{numbered[0]}}")
+    with open(f"{{folder}}/log.txt", "w") as log:
+        subprocess.run(shlex.split(numbered[1]), cwd=folder, stdout=log, stderr=log, check=True)
+
+with ThreadPoolExecutor({CORES}) as pool:
+    list(pool.map(run, enumerate(open("commands"))))
+"""
+
+
+def snakemake(*flags: str) -> Usage:
+    return usage_of([sys.executable, "-m", "snakemake", "--cores", CORES, *flags])
+
+
+def planning() -> None:
+    stand_in_program.install(Path("sim"))
+    Path("config/planned.yaml").write_text(PLANNED)
+    used = snakemake("--dry-run", "--config", "experiment=planned")
+    ratio("planning 10,000 runs", used.seconds, 60, "s", most=1)
+    ratio("planning 10,000 runs", used.peak_mb, 500, "MB", most=1)
+
+
+def against_a_pool(ns3: str) -> None:
+    Path("config/run.yaml").write_text(RUN)
+    campaign = ProgramStage(load_experiment({"experiment": "run"}), ns3).campaign  # compiles it
+    commands = [campaign.command(run) for run in campaign.first_runs]
+    Path("commands").write_text("\n".join(commands))
+    pool = usage_of([sys.executable, "-c", POOL])
+    shutil.rmtree("pool")
+    ours = snakemake("--config", "experiment=run", f"ns3={ns3}")
+    name = f"{len(commands)} runs of {pool.cpu_seconds / len(commands):.2f} s, to the figure"
+    ratio(f"{name} / a bare pool", ours.seconds, pool.seconds, "s", most=1.1)
+    ratio(f"{name} / a bare pool", ours.cpu_seconds, pool.cpu_seconds, "CPU s", most=1.1)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        harqdvp(["init", work])
+        os.chdir(work)
+        installation = os.environ.pop("NS3_DIR", None)
+        planning()
+        if installation:
+            against_a_pool(installation)

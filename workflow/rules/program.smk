@@ -1,0 +1,97 @@
+# A user's own program. As with the shards, a job's output is an empty receipt, and not its runs.
+PROGRAM = f"{FOLDER}/program"
+
+
+if program:
+
+    rule simulate_program:
+        output:
+            receipt=f"{PROGRAM}/jobs/{{stage}}-{{span}}-{{runs}}.done",
+        log:
+            f"{PROGRAM}/jobs/{{stage}}-{{span}}-{{runs}}.log",
+        wildcard_constraints:
+            stage="pilot|main",
+            span=r"all|\d+\+\d+",
+        threads: lambda wildcards: program.cores(wildcards, lambda: workflow.cores)
+        resources:
+            mem_mb=lambda wildcards, attempt: attempt * program.program.memory_mb,
+            runtime=stages.program_minutes,
+        params:
+            values=lambda wildcards: program.run_arguments,
+        message:
+            "Running the program"
+        shell:
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.run {log:q}'
+            " {params.values:q} {output.receipt:q} {wildcards.stage} {wildcards.span} {threads}"
+
+    checkpoint size_program:
+        input:
+            lambda wildcards: program_receipts("pilot"),
+        output:
+            f"{PROGRAM}/runs.json",
+        log:
+            f"{PROGRAM}/logs/size.log",
+        localrule: True
+        params:
+            values=lambda wildcards: program.size_arguments(),
+        shell:
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.size {log:q} {params.values:q}'
+
+    rule program_tables:
+        input:
+            counted_runs,
+        output:
+            [f"{PROGRAM}/{name}.parquet" for name in PROGRAM_TABLES],
+            [f"{PROGRAM}/{name}.csv" for name in PROGRAM_CSV],
+            report(
+                f"{PROGRAM}/tables.html",
+                caption="../report/tables.rst",
+                category="Tables and provenance",
+                labels={"simulator": "program"},
+            ),
+        log:
+            f"{PROGRAM}/logs/tables.log",
+        resources:
+            mem_mb=lambda wildcards, attempt: 1000 * attempt,
+            runtime=stages.minutes_for_tables,
+        params:
+            values=lambda wildcards: program.table_arguments(),
+            code=table_code(),
+        message:
+            "Pooling the program's runs"
+        shell:
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.tables {log:q} {params.values:q}'
+
+    # The recording is no output, so that a failed run cannot delete the one that is there.
+    rule record_program:
+        input:
+            counted_runs,
+        log:
+            f"{PROGRAM}/logs/record.log",
+        localrule: True
+        params:
+            values=lambda wildcards: program.record_arguments(),
+            destination=f"resources/recorded/{plan.experiment.name}",
+        shell:
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.record {log:q}'
+            " {params.values:q} {params.destination:q}"
+
+
+if program and program.panels:
+
+    rule program_figures:
+        input:
+            [f"{PROGRAM}/{name}.parquet" for name in PROGRAM_TABLES],
+        output:
+            [captioned_figure("program", panel) for panel in program.panels],
+            [f"{PROGRAM}/figures/{panel.name}.pdf" for panel in program.panels],
+        log:
+            f"{PROGRAM}/logs/figures.log",
+        localrule: True
+        params:
+            values=lambda wildcards: program.figure_arguments(),
+            code=figure_code(),
+        message:
+            "Drawing the program's figures"
+        shell:
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.figures {log:q} {params.values:q}'
