@@ -28,16 +28,14 @@ using namespace ns3;
 namespace
 {
 
-constexpr double kCarrierHz = 3.725e9;
 constexpr double kThermalNoiseDbmPerHz = -174;
 constexpr double kNoiseFigureDb = 5;
 /// Random access fails on narrower carriers.
 constexpr uint32_t kLeastCarrierRb = 8;
 
-Ptr<Node> NodeAt(Vector position)
+Ptr<Node> NodeAt(Vector position, Ptr<MobilityModel> mobility)
 {
     auto node = CreateObject<Node>();
-    auto mobility = CreateObject<ConstantPositionMobilityModel>();
     mobility->SetPosition(position);
     node->AggregateObject(mobility);
     return node;
@@ -105,7 +103,8 @@ void SetDefaults(const Options& options)
 }
 
 Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> channel,
-                                                       const Options& options)
+                                                       const Options& options,
+                                                       Ptr<MovingInPlace> ue, bool isUplink)
 {
     const auto pathLoss =
         DynamicCast<ThreeGppPropagationLossModel>(channel->GetPropagationLossModel());
@@ -113,16 +112,29 @@ Ptr<ThreeGppSpectrumPropagationLossModel> CreateFading(Ptr<SpectrumChannel> chan
     auto blocks = CreateObject<BlockFading>();
     if (options.shortcuts)
     {
-        fading = CreateObject<RememberedFading>();
-        blocks = CreateObject<SingleAntennaChannel>();
+        if (!options.IsMoving())
+        {
+            fading = CreateObject<RememberedFading>();
+        }
+        blocks = CreateObject<IsotropicRowChannel>();
     }
-    blocks->Configure(options);
+    blocks->Configure(options, ue, isUplink);
     fading->SetChannelModel(blocks);
-    fading->SetChannelModelAttribute("Frequency", DoubleValue(kCarrierHz));
+    fading->SetChannelModelAttribute("Frequency", DoubleValue(options.CarrierHz()));
     fading->SetChannelModelAttribute("Scenario", StringValue("InH-OfficeMixed"));
     fading->SetChannelModelAttribute("ChannelConditionModel",
                                      PointerValue(pathLoss->GetChannelConditionModel()));
     return fading;
+}
+
+/// With a port for each antenna, ns-3 adds up their powers, which is maximum-ratio combining.
+void SetReceiveAntennas(NrHelper& helper, const Options& options, bool isUplink)
+{
+    const auto set =
+        isUplink ? &NrHelper::SetGnbAntennaAttribute : &NrHelper::SetUeAntennaAttribute;
+    (helper.*set)("NumColumns", UintegerValue(options.rxAntennas));
+    (helper.*set)("NumHorizontalPorts", UintegerValue(options.rxAntennas));
+    (helper.*set)("AntennaHorizontalSpacing", DoubleValue(options.antennaSpacing));
 }
 
 /// 5G-LENA's UE gives up the channel with its SRS. If it began the slot holding it, it does not ask
@@ -143,35 +155,37 @@ void KeepChannelForFeedback(Ptr<NrChAccessManager> access, int64_t from, const O
 
 } // namespace
 
-Cell::Cell(const Options& options, TypeId scheduler)
+Cell::Cell(const Options& options, TypeId scheduler, bool isUplink)
 {
     SetDefaults(options);
     if (options.HasFrame())
     {
         SetFrame(options);
     }
-    CcBwpCreator::SimpleOperationBandConf carrier(kCarrierHz, CarrierWidthHz(options), 1);
+    CcBwpCreator::SimpleOperationBandConf carrier(options.CarrierHz(), CarrierWidthHz(options), 1);
     m_band = CcBwpCreator().CreateOperationBandContiguousCc(carrier);
     auto channels = CreateObject<NrChannelHelper>();
-    channels->ConfigureFactories("InH-OfficeMixed", options.channel == "inh-nlos" ? "NLOS" : "LOS",
+    channels->ConfigureFactories("InH-OfficeMixed", options.IsInSight() ? "LOS" : "NLOS",
                                  "ThreeGpp");
     channels->AssignChannelsToBands({m_band}, NrChannelHelper::INIT_PROPAGATION);
     const auto parts = CcBwpCreator::GetAllBwps({m_band});
     channel = parts.front().get()->GetChannel();
-    fading = CreateFading(channel, options);
+    const auto ueMobility = CreateObject<MovingInPlace>();
+    fading = CreateFading(channel, options, ueMobility, isUplink);
 
     helper = CreateObject<NrHelper>();
     helper->SetSchedulerTypeId(scheduler);
-    helper->SetUlErrorModel(ErrorModelFor(options.combining).GetName());
-    helper->SetDlErrorModel(ErrorModelFor(options.combining).GetName());
+    helper->SetUlErrorModel(ErrorModelFor(options).GetName());
+    helper->SetDlErrorModel(ErrorModelFor(options).GetName());
+    SetReceiveAntennas(*helper, options, isUplink);
     // Devices that find a fading model in place compute each SINR twice, the second time as a MIMO
-    // matrix. With one antenna the two are equal.
+    // matrix. With one sending antenna the two are equal.
     if (!options.shortcuts)
     {
         channel->AddPhasedArraySpectrumPropagationLossModel(fading);
     }
-    NodeContainer gnbNode(NodeAt({0, 0, 3}));
-    NodeContainer ueNode(NodeAt({10, 0, 1.5}));
+    NodeContainer gnbNode(NodeAt({0, 0, 3}, CreateObject<ConstantPositionMobilityModel>()));
+    NodeContainer ueNode(NodeAt({10, 0, 1.5}, ueMobility));
     gnb = DynamicCast<NrGnbNetDevice>(helper->InstallGnbDevice(gnbNode, parts).Get(0));
     ue = DynamicCast<NrUeNetDevice>(helper->InstallUeDevice(ueNode, parts).Get(0));
     if (options.shortcuts)

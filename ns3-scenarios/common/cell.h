@@ -18,10 +18,10 @@ constexpr uint32_t kPdcpHeaderBytes = 2;
 constexpr uint32_t kHeaderBytes = kPdcpHeaderBytes + 2 + 3;
 constexpr uint32_t kBufferReportBytes = 5;
 
-/// One gNB and one UE, with one antenna each, 10 m apart indoors.
+/// One gNB and one UE, 10 m apart indoors. The one that sends the data has one antenna.
 struct Cell
 {
-    Cell(const Options& options, ns3::TypeId scheduler);
+    Cell(const Options& options, ns3::TypeId scheduler, bool isUplink = true);
 
     /// Switches from the settings that the attach needs to those of the measurement.
     void EndAttach(const Options& options, bool feedbackInBlockedSlots = false);

@@ -10,10 +10,10 @@
 namespace harqdvp
 {
 
-/// ns-3's 3GPP channel between two fixed nodes, each with one isotropic,
-/// vertically polarised antenna. ns-3 draws every random parameter; only the sum over rays is
-/// shortened, as the field patterns and array phases in it are all 1.
-class SingleAntennaChannel : public BlockFading
+/// ns-3's 3GPP channel between one isotropic, vertically polarised antenna and a row of them, which
+/// lies along y and across the line of sight. ns-3 draws every random parameter; only the sum over
+/// rays is shortened, as the field patterns in it are all 1 and a ray's phase steps along the row.
+class IsotropicRowChannel : public BlockFading
 {
   public:
     ns3::Ptr<const ChannelMatrix> GetChannel(
@@ -30,7 +30,7 @@ class SingleAntennaChannel : public BlockFading
                                           ns3::Ptr<const ns3::PhasedArrayModel>) const override;
 };
 
-/// Nothing moves, so a signal like the last one fades like it until the channel is redrawn.
+/// While nothing moves, a signal like the last one fades like it until the channel is redrawn.
 template <typename... Beams>
 class Remembering : public ns3::ThreeGppSpectrumPropagationLossModel
 {

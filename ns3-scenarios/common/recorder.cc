@@ -83,7 +83,7 @@ void Recorder::CheckRedraws(double sinr)
         m_sinr = sinr;
         m_sinrSince = CurrentSlot();
     }
-    else if (sameForMs > m_options.channelUpdateMs + m_options.SlotMs())
+    else if (sameForMs > m_options.BlockMs() + m_options.SlotMs() && m_options.channel != "awgn")
     {
         throw std::runtime_error("the fading was not redrawn within --channel-update-ms");
     }

@@ -36,7 +36,7 @@ class Measurement
   public:
     Measurement(const Scenario& scenario, const Options& options)
         : m_scenario(scenario), m_options(options), m_arrivalSlots(DrawArrivalSlots(options)),
-          m_cell(options, scenario.scheduler), m_recorder(options),
+          m_cell(options, scenario.scheduler, IsUplink()), m_recorder(options),
           m_scheduler(DynamicCast<SlotScheduler>(m_cell.gnb->GetScheduler(0))),
           m_relay(*m_scheduler)
     {

@@ -1,17 +1,21 @@
-"""The slot rules that 5G-LENA cannot play, each refused by name."""
+"""The slot rules and the radios that 5G-LENA cannot play, each refused by name."""
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.point import STANDING_GRANT, Point
+from harqdvp.system.point import ATTEMPTS, PARAMETERS, POINT_COLUMNS, STANDING_GRANT, Point
 
 _LONGEST_PATTERN = 20
 _LONGEST_LEAD = 12  # With more, a HARQ process can expire before its retransmission.
+_CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", "awgn")
+_LEAST_SPEED_KMH, _HIGHEST_CARRIER_GHZ, _LARGEST_PACKET_BYTES = 1, 7.125, 2000
+# Those that the scenarios play, or that have a limit here. Columns never change their order.
+_CONSIDERED = POINT_COLUMNS[: POINT_COLUMNS.index("attempts") + 1]
 
 
-def _problem(point: Point) -> str | None:
+def _slot_problems(point: Point) -> dict[str, bool]:
     is_standing = point.scenario in (STANDING_GRANT, "downlink")
     lead = point.k1 if point.direction == "dl" else point.k2
     kinds, default = set(point.tdd), Point()
-    problems = {
+    return {
         "numerology: the carrier is in FR1, which has 0 to 2": point.numerology > 2,
         f"tdd: it takes up to {_LONGEST_PATTERN} slots": len(point.tdd) > _LONGEST_PATTERN,
         "tdd: it attaches only with an F, or with both a D and a U": not (
@@ -40,14 +44,47 @@ def _problem(point: Point) -> str | None:
             point.scenario == "dynamic-grant" and point.grant_period > 1
         ),
     }
-    for name in ("rx_antennas", "speed_kmh", "carrier_ghz", "mcs_table", "attempts"):
-        problems[f"{name}: it plays only the default"] = getattr(point, name) != getattr(
-            default, name
-        )
-    return next((problem for problem, applies in problems.items() if applies), None)
+
+
+def _radio_problems(point: Point) -> dict[str, bool]:
+    default = Point()
+    return {
+        f"channel: it has {', '.join(_CHANNELS)}": point.channel not in _CHANNELS,
+        "antenna_correlation: its antennas stand far apart, which is 0": (
+            point.antenna_correlation != 0
+        ),
+        f"speed_kmh: below {_LEAST_SPEED_KMH} km/h a run would see too few places": (
+            point.has_speed and point.speed_kmh < _LEAST_SPEED_KMH
+        ),
+        "channel_update_ms: with a speed the fading is not redrawn at that period": (
+            point.has_speed and point.channel_update_ms != default.channel_update_ms
+        ),
+        f"carrier_ghz: the carrier is in FR1, which ends at {_HIGHEST_CARRIER_GHZ}": (
+            point.carrier_ghz > _HIGHEST_CARRIER_GHZ
+        ),
+        "mcs_table: it has error curves for qam64 and qam256": (
+            point.mcs_table not in ("qam64", "qam256")
+        ),
+        f"attempts: its scheduler and its receiver are fixed at {ATTEMPTS}": (
+            point.attempts != ATTEMPTS
+        ),
+        f"packet_bytes: its RLC would split a packet of more than {_LARGEST_PACKET_BYTES}": (
+            point.packet_bytes > _LARGEST_PACKET_BYTES
+        ),
+    }
+
+
+def _unread_problems(point: Point) -> dict[str, bool]:
+    """Each parameter becomes a flag of the scenario, which would take it and do nothing."""
+    return {
+        f"{name}: the scenarios play only its default": getattr(point, name) != declared.default
+        for name, declared in PARAMETERS.items()
+        if name not in _CONSIDERED
+    }
 
 
 def require_playable(point: Point) -> None:
-    if problem := _problem(point):
+    problems = _slot_problems(point) | _radio_problems(point) | _unread_problems(point)
+    if problem := next((problem for problem, applies in problems.items() if applies), None):
         key, _, reason = problem.partition(": ")
         raise InputError(f"{key}: 5G-LENA cannot run the point at {point}: {reason}")
