@@ -26,7 +26,7 @@ def gains(binary):
 
 
 def change(gain, slots):
-    """The mean square of a gain's change over so many slots: 2 between independent Rayleigh fades."""
+    """The mean square of a gain's change over so many slots: 2 if the fades are independent."""
     return np.nanmean((gain[slots:] - gain[:-slots]) ** 2)
 
 
