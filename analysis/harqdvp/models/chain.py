@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.chain_kernel import Progress, Workspace, run_steps
+from harqdvp.models.chain_kernel import Progress, Workspace, add_rows, run_steps
 from harqdvp.models.line_kernel import LINE_BITS, filled_with_ones
-from harqdvp.models.merge_kernel import LOOKUP_PER_ROW
+from harqdvp.models.merge_kernel import LOOKUP_PER_ROW, merge_rows
 from harqdvp.models.move_kernel import SPAN
 from harqdvp.models.route_kernel import ROUTE, ROUTES_PER_ROW, ROWS_PER_ROW, TARGET
 from harqdvp.models.state_kernel import (
@@ -15,7 +15,6 @@ from harqdvp.models.state_kernel import (
     ENTRIES_PER_ROW,
     PENDING,
     ROW,
-    STEP,
     UNTAGGED,
     Chances,
     Rules,
@@ -117,9 +116,8 @@ class Chain:
         )
         self.empty = States(untagged_rows([0], levels=1), at_rest)
         # The steps of a period, for a chain with no tagged packet.
-        self.period, self._standstill = steps.table.copy(), np.zeros(1, STEP)
-        self.period["highest_level"] = self._standstill["highest_level"] = link.queue_size
-        self._standstill["is_standstill"] = True
+        self.period = steps.table.copy()
+        self.period["highest_level"] = link.queue_size
         self._space = self._workspace(_FIRST_ROWS, _FIRST_ENTRIES)
 
     def _workspace(self, rows: int, entries: int) -> Workspace:
@@ -208,5 +206,12 @@ class Chain:
 
     def added_up(self, parts: list[States]) -> States:
         rows = np.concatenate([part.rows.view(_ROW_BYTES) for part in parts]).view(ROW)
-        joined = States(rows, np.concatenate([part.mass for part in parts]))
-        return self.run(joined, self._standstill, 0.0, self.no_fates())
+        lookup = np.empty(2 * LOOKUP_PER_ROW * len(rows), np.int32)
+        numbers = np.empty(len(rows), np.int32)
+        rows = rows[: merge_rows(rows, self.rules, lookup, numbers)]
+        sizes = rows["levels"] * self.width
+        mass, starts = np.zeros(sizes.sum()), (sizes.cumsum() - sizes)[numbers]
+        for part in parts:
+            add_rows(part, starts, self.width, mass)
+            starts = starts[len(part.rows) :]
+        return States(rows, mass)

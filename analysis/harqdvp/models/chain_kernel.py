@@ -120,6 +120,16 @@ def run_steps(
 
 
 @kernel
+def add_rows(part: States, starts: Ints, width: int, whole: Floats) -> None:
+    """Add each row's probabilities to `whole`, from its start there."""
+    start = int64(0)
+    for number in range(len(part.rows)):
+        count = part.rows[number]["levels"] * width
+        add_scaled(whole, starts[number], part.mass, start, count, 1.0)
+        start += count
+
+
+@kernel
 def tag_arrival(
     found: States, sizes: Floats, roomy: int, rules: Rules, tagged: States
 ) -> tuple[int, int, float]:

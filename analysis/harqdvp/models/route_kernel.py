@@ -54,6 +54,7 @@ ROUTE = np.dtype(
 )
 TARGET = np.dtype([("index", np.int32), ("is_fate", np.bool_)], align=True)  # a row or a fate
 ROUTES_PER_ROW, ROWS_PER_ROW = 2, 3  # at most, which is for a QUEUED row
+_LEVELS_AT_ONCE = 2  # A step adds about one level, and about one is dropped.
 
 
 class Routing(NamedTuple):
@@ -165,9 +166,7 @@ def _route(
         _count_behind(route, held, highest, turn)
 
     levels = route["levels"]
-    if step["is_standstill"]:
-        route["sends"], line = NOTHING, key.line
-    elif sends_tagged and not route["has_arrivals"]:
+    if sends_tagged and not route["has_arrivals"]:
         route["sends"] = FROM_QUEUED
     elif failures or (takes_new and key.stage == QUEUED):  # Its route begins a level higher.
         route["sends"] = ONE_PACKET
@@ -198,14 +197,20 @@ def _pruned(
     mass: Floats, start: int, levels: int, turn: Turn, rules: Rules
 ) -> tuple[int, float, float]:
     """The levels up to the last that is not negligible, what that one holds, and what is above."""
-    used, held, above, width = 0, 0.0, 0.0, rules.width
-    for level in range(levels):  # upwards, as memory is then read ahead
-        first = start + level * width
-        here = mass[np.uint64(first)] if width == 1 else total(mass, first, width)
-        above += here
-        if here > turn.negligible:
-            used, held, above = level + 1, here, 0.0
-    return used, held, above
+    above, width = 0.0, rules.width
+    while levels:
+        # A few levels at a time, and those upwards, as memory is then read ahead.
+        lowest, used, held, run = max(0, levels - _LEVELS_AT_ONCE), 0, 0.0, 0.0
+        for level in range(lowest, levels):
+            first = start + level * width
+            here = mass[np.uint64(first)] if width == 1 else total(mass, first, width)
+            run += here
+            if here > turn.negligible:
+                used, held, run = level + 1, here, 0.0
+        above, levels = above + run, lowest
+        if used:
+            return used, held, above
+    return 0, 0.0, above
 
 
 @kernel

@@ -54,8 +54,8 @@ from harqdvp.system.link import Link
 # The share of the DVP that may be dropped. With the settling, the last three make 1e-6, 0.01%, 1%.
 TOLERANCE = 1e-9
 MEDIUM_TOLERANCE = 9e-7  # for a chain that could have over _SMALL_STATES
-LARGE_TOLERANCE = 9e-5  # for one that proves large: see most_entries_unless_large
-LARGE_FADING_TOLERANCE = 9e-3  # for the same with a channel, whose fit is far less certain
+LARGE_TOLERANCE = 9.5e-5  # for one that proves large: see most_entries_unless_large
+LARGE_FADING_TOLERANCE = 9.5e-3  # for the same with a channel, whose fit is far less certain
 _SETTLING_SHARE = 0.1  # of the tolerance, by which the steady state may be unsettled
 _COARSE_SETTLING_SHARE = 0.01  # It is of the guessed DVP, which may be several times too high.
 _SMALL_STATES = 5000  # So many are solved in milliseconds at any tolerance.

@@ -38,7 +38,6 @@ STEP = np.dtype(
         ("highest_level", np.int64),  # Higher ones are counted as this one.
         ("crowded", np.int64),  # steps for which the tagged packet's booking can be pushed back
         ("slots_behind", np.int64),  # slots whose arrivals have joined behind the tagged packet
-        ("is_standstill", np.int64),  # No time passes, and equal rows are added up.
     ]
 )
 

@@ -121,12 +121,14 @@ def steady_state(
         before, after = previous.mass, state.mass
         if check >= _PLAIN_CHECKS or previous.rows.tobytes() != state.rows.tobytes():
             lines, (before, after) = _side_by_side(chain, previous, state)
-        moved = np.abs(after - before)
+        moved = after - before
+        np.abs(moved, out=moved)
         if scale is None:
             change = float(np.max((moved - _FLICKER * negligible) / (after + negligible)))
         else:  # What was dropped meanwhile, and rounding, are no movement.
             dropped = max(before.sum() - after.sum(), 0)
-            beyond_rounding = (moved - _ROUNDING * after).clip(0).sum()
+            moved -= _ROUNDING * after
+            beyond_rounding = np.maximum(moved, 0, out=moved).sum()
             change = float(beyond_rounding - _DROPPED_MOVES * dropped) / scale
         # In plain iteration the changes shrink geometrically, and their sum is the error.
         ratio = change / last_change if 2 <= check < _PLAIN_CHECKS else 1.0

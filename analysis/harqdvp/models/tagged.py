@@ -9,7 +9,7 @@ import numpy as np
 
 from harqdvp.models.chain import NONE_BEHIND, Chain
 from harqdvp.models.chain_kernel import tag_arrival
-from harqdvp.models.pruning import Pruning
+from harqdvp.models.pruning import Pruning, SoFar
 from harqdvp.models.state_kernel import DISCARDED, PENDING, PRUNED, ROW, States
 from harqdvp.models.steps import batch_sizes
 from harqdvp.support.arrays import Array, Floats, Ints
@@ -231,6 +231,8 @@ def follow_arrival(
             _follow(chain, arrivals, first, whole, pruning.negligible, fate)
             del found[first]
             followed, groups_left = followed + sizes[first], groups_left - 1
-            pruning.hear(followed / len(alike), fate.violations, fate.pruned, groups_left)
+            certain = fate.violations - fate.pruned
+            so_far = SoFar(followed / len(alike), certain, fate.pruned, lost[PRUNED])
+            pruning.hear(so_far, groups_left)
     fate.error = fate.pruned + lost[PRUNED]
     return fate
