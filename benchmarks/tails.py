@@ -15,8 +15,8 @@ from harqdvp.support.shipped import ROOT
 from harqdvp.system.building import simulated_link
 from harqdvp.tables.from_summary import summary_observation
 
-CLUSTERS, RARE_CLUSTERS, SEEDS = 200, 60, 20
-RARE = 5e-7  # Below it, brute force stops at the fewer clusters.
+CLUSTERS, SEEDS = 200, 20
+FEWER_CLUSTERS = {5e-7: 60, 2e-6: 120}  # below these DVPs, as brute force takes minutes
 DDDSU = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2}
 LINKS = [
     (10, {"snr_db": 27, "n_rb": 12}),
@@ -57,11 +57,11 @@ RADIOS = [
         },
     ),
     (10, {"snr_db": 5, "n_rb": 10, "rx_antennas": 4, "speed_kmh": 3, "arrival_prob": 0.1}),
-    (10, {"snr_db": 3, "n_rb": 10, "channel": "inf-los", "rx_antennas": 4, "speed_kmh": 30}),
+    (10, {"snr_db": 2.5, "n_rb": 10, "channel": "inf-los", "rx_antennas": 4, "speed_kmh": 30}),
     (
         10,
         {
-            "snr_db": 11,
+            "snr_db": 11.5,
             "n_rb": 14,
             "channel": "inh-nlos",
             "rx_antennas": 2,
@@ -73,7 +73,7 @@ RADIOS = [
     (
         8,
         {
-            "snr_db": 10.5,
+            "snr_db": 9,
             "n_rb": 10,
             "channel": "inh-nlos",
             "rx_antennas": 2,
@@ -97,7 +97,7 @@ RADIOS = [
     (
         6,
         {
-            "snr_db": 0.5,
+            "snr_db": -2,
             "n_rb": 14,
             "rx_antennas": 8,
             "speed_kmh": 10,
@@ -106,9 +106,9 @@ RADIOS = [
         },
     ),
     (
-        4,
+        6,
         {
-            "snr_db": -1.2,
+            "snr_db": 1.2,
             "n_rb": 60,
             "mcs_table": "low-se",
             "channel": "inf-nlos",
@@ -121,7 +121,7 @@ RADIOS = [
     (
         20,
         {
-            "snr_db": 3.5,
+            "snr_db": 4.5,
             "n_rb": 10,
             "attempts": 6,
             "channel": "inh-nlos",
@@ -144,7 +144,7 @@ RADIOS = [
     (
         10,
         {
-            "snr_db": 12,
+            "snr_db": 11.7,
             "n_rb": 4,
             "channel": "inh-nlos",
             "rx_antennas": 4,
@@ -173,7 +173,8 @@ def against_brute_force(links: list[tuple[float, dict]] = LINKS) -> None:
     for deadline_ms, values in links:
         asked = question(deadline_ms, **values)
         ours = estimate_tail(asked, FIT, FINE)
-        counted = brute_force(asked, CLUSTERS if ours.dvp > RARE else RARE_CLUSTERS)
+        clusters = next((n for dvp, n in FEWER_CLUSTERS.items() if ours.dvp < dvp), CLUSTERS)
+        counted = brute_force(asked, clusters)
         is_met = abs(ours.dvp / counted.dvp - 1) <= 0.25 or ours.low <= counted.dvp <= ours.high
         print(
             f"| {values} | {deadline_ms} | {ours.dvp:.2e} ({ours.low:.2e} to {ours.high:.2e}) |"

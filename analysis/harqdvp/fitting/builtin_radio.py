@@ -1,5 +1,6 @@
 """Fit the parameters of `builtin` to 5G-LENA's transmissions. No delay enters the fit."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, replace
 from functools import cache
@@ -10,7 +11,7 @@ from scipy.optimize import least_squares
 
 from harqdvp.fitting.burst_channel import fit_block_slots
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
-from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks
+from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks, halvings_of_load
 from harqdvp.simulators.builtin.multipath import PROFILES, draw_profiles
 from harqdvp.simulators.builtin.radio import failing_sinrs
 from harqdvp.simulators.builtin.subbands import subband_count, tap_response
@@ -111,11 +112,12 @@ def _is_the_papers_radio(summary: Summary) -> bool:
 
 
 def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
-    counts, extra_slots = [], []
+    counts, extra_slots = [], defaultdict(list)
     for summary in filter(_is_the_papers_radio, summaries):
         counts.append(_counts(summary))
         block_slots = fit_block_slots(summary.tables["lag_counts"])
-        extra_slots.append(block_slots - summary.point.channel_update_ms)
+        extra = block_slots - summary.point.channel_update_ms
+        extra_slots[halvings_of_load(summary.point)].append(extra)
     if not counts:
         raise InputError("fitting builtin needs points with the paper's frame and radio")
     curves = _curves(_summed(pd.concat(counts)))
@@ -126,4 +128,6 @@ def fit_builtin(summaries: Iterable[Summary]) -> BuiltinParameters:
     start = astuple(BuiltinParameters())[: len(_LOWEST)]
     solution = least_squares(misfit, start, bounds=(_LOWEST, np.inf), ftol=1e-6)
     fitted = BuiltinParameters(*map(float, solution.x))
-    return replace(fitted, extra_block_slots=float(np.median(extra_slots)))
+    medians = [float(np.median(each)) for each in extra_slots.values()]
+    slope, extra = np.polyfit(list(extra_slots), medians, 1) if medians[1:] else (0, medians[0])
+    return replace(fitted, extra_block_slots=float(extra), extra_slots_per_halved_load=float(slope))

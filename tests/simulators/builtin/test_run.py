@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -76,6 +77,20 @@ def test_agrees_with_runs_that_the_fit_never_saw(name):
                 ratios.append(ours.violations(deadline)[0].sum() / 250_000 / (events / packets))
     assert len(ratios) > 30
     assert np.mean(np.abs(np.log(ratios)) < np.log(1.3)) > 0.8
+
+
+def test_a_block_is_as_long_as_ns_3s_at_loads_that_the_fit_never_saw():
+    for lena in SummaryFolder(shipped.ROOT / "resources/recorded/unseen").values():
+        if lena.point.channel_update_ms == 10:
+            measured = summary_observation(lena).fading.block_slots
+            assert FIT.block_slots(lena.point) == pytest.approx(measured, abs=0.35)
+
+
+def test_a_fit_of_an_earlier_release_still_opens(tmp_path):
+    parameters = asdict(FIT)
+    del parameters["extra_slots_per_halved_load"]
+    (path := tmp_path / "fit.json").write_text(json.dumps({"parameters": parameters}))
+    assert BuiltinParameters.read(path) == replace(FIT, extra_slots_per_halved_load=0)
 
 
 def test_parallel_jobs_share_a_cache_outside_the_install(tmp_path):

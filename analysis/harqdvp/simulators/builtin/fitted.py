@@ -14,6 +14,7 @@ from harqdvp.system.point import Point
 
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
+_LOWEST_FITTED_LOAD = 0.1
 
 # What the experiments that are recorded cover.
 VALIDATED = {
@@ -35,6 +36,16 @@ def code_blocks(scheme: Scheme, packet_bytes: int) -> int:
     return scheme.code_blocks(8 * (packet_bytes + _OVERHEAD_BYTES))
 
 
+def halvings_of_load(point: Point) -> float:
+    """From the paper's load. ns-3 redraws at the next signal, which comes later in sparse traffic.
+
+    Only the paper's loads and its period are fitted, so it stays put below them, and fades out.
+    """
+    paper = Point()
+    halvings = math.log2(paper.arrival_prob / max(point.arrival_prob, _LOWEST_FITTED_LOAD))
+    return halvings * min(1.0, point.channel_update_ms / paper.channel_update_ms)
+
+
 @dataclass(frozen=True)
 class BuiltinParameters:
     """docs/builtin.md has the equations. The defaults are where a fit starts."""
@@ -47,11 +58,13 @@ class BuiltinParameters:
     beta: float = 1.0
     beta_exponent: float = 0.5
     extra_block_slots: float = 0.0
+    extra_slots_per_halved_load: float = 0.0
 
     @classmethod
     def read(cls, path: Path) -> "BuiltinParameters":
         try:
             stored = json.loads(path.read_text(encoding="utf-8"))["parameters"]
+            stored = {"extra_slots_per_halved_load": 0.0} | stored  # Older fits have none.
             return cls(**{field.name: float(stored[field.name]) for field in fields(cls)})
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path} is not an output of the rule fit_builtin: {error}") from error
@@ -85,7 +98,8 @@ class BuiltinParameters:
         """As in the scenarios: by the clock in a real frame, and else as long as ns-3's."""
         if point.has_frame:
             return frame_block_slots(point)
-        return max(1.0, point.channel_update_ms + self.extra_block_slots)
+        by_load = self.extra_slots_per_halved_load * halvings_of_load(point)
+        return max(1.0, point.channel_update_ms + self.extra_block_slots + by_load)
 
     def beta_for(self, scheme: Scheme) -> float:
         return float(self.beta * ((2**scheme.order - 1) / 3) ** self.beta_exponent)
