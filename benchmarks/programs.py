@@ -24,7 +24,7 @@ RUN = """
 program:
   path: cttc-nr-notching
   args: {simTime: 1, enableDl: true, enableUl: false, packetSizeBe: 500, lambdaBe: 500}
-  grid: {ueNumPergNb: [7, 8, 9, 10, 11], enableOfdma: [false, true]}
+  grid: {ueNumPergNb: [5, 6, 7, 8, 9], enableOfdma: [false, true]}
   runs: 20
   read: {direction: dl}
 deadlines_ms: [5, 10]

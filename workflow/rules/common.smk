@@ -23,7 +23,7 @@ for note in stages.notes:
 if workflow.is_main_process:
     announce_costs(stages)
 
-plan, program = stages.plan, stages.program
+plan = stages.plan
 FOLDER = stages.folder
 SHARD = "{fingerprint}/{point}+scenario~{scenario}/{shard}"
 BUILD = f"{BUILDS}/{{fingerprint}}/{release_tag()}"
@@ -42,7 +42,7 @@ def final_outputs(wildcards):
     except HarqDvpError as error:
         sys.exit(f"error: {error}")
     announce_figures(stages)
-    if program:
+    if program := stages.program:
         figures = [f"figures/{p.name}.{to}" for p in program.panels for to in ("png", "pdf")]
         return [f"{FOLDER}/program/{name}" for name in ("tables.html", "dvp.parquet", *figures)]
     outputs = [f"{FOLDER}/{name}/tables.html" for name in stages.simulators]
@@ -108,8 +108,8 @@ def program_receipts(stage):
 
 def counted_runs(wildcards):
     hook_into(workflow, stages)
-    if program.recording:
-        return str(program.recording)
+    if recording := stages.program.recording:
+        return str(recording)
     if plan.experiment.precision:
         checkpoints.size_program.get()
     return program_receipts("main")

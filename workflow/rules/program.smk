@@ -2,7 +2,7 @@
 PROGRAM = f"{FOLDER}/program"
 
 
-if program:
+if stages.program:
 
     rule simulate_program:
         output:
@@ -12,12 +12,12 @@ if program:
         wildcard_constraints:
             stage="pilot|main",
             span=r"all|\d+\+\d+",
-        threads: lambda wildcards: program.cores(wildcards, lambda: workflow.cores)
+        threads: lambda wildcards: stages.program.cores(wildcards, lambda: workflow.cores)
         resources:
-            mem_mb=lambda wildcards, attempt: attempt * program.program.memory_mb,
+            mem_mb=lambda wildcards, attempt: attempt * stages.program.program.memory_mb,
             runtime=stages.program_minutes,
         params:
-            values=lambda wildcards: program.run_arguments,
+            values=lambda wildcards: stages.program.run_arguments,
         message:
             "Running the program"
         shell:
@@ -33,7 +33,7 @@ if program:
             f"{PROGRAM}/logs/size.log",
         localrule: True
         params:
-            values=lambda wildcards: program.size_arguments(),
+            values=lambda wildcards: stages.program.size_arguments(),
         shell:
             '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.size {log:q} {params.values:q}'
 
@@ -55,7 +55,7 @@ if program:
             mem_mb=lambda wildcards, attempt: 1000 * attempt,
             runtime=stages.minutes_for_tables,
         params:
-            values=lambda wildcards: program.table_arguments(),
+            values=lambda wildcards: stages.program.table_arguments(),
             code=table_code(),
         message:
             "Pooling the program's runs"
@@ -70,26 +70,26 @@ if program:
             f"{PROGRAM}/logs/record.log",
         localrule: True
         params:
-            values=lambda wildcards: program.record_arguments(),
+            values=lambda wildcards: stages.program.record_arguments(),
             destination=f"resources/recorded/{plan.experiment.name}",
         shell:
             '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs program.record {log:q}'
             " {params.values:q} {params.destination:q}"
 
 
-if program and program.panels:
+if stages.program and stages.program.panels:
 
     rule program_figures:
         input:
             [f"{PROGRAM}/{name}.parquet" for name in PROGRAM_TABLES],
         output:
-            [captioned_figure("program", panel) for panel in program.panels],
-            [f"{PROGRAM}/figures/{panel.name}.pdf" for panel in program.panels],
+            [captioned_figure("program", panel) for panel in stages.program.panels],
+            [f"{PROGRAM}/figures/{panel.name}.pdf" for panel in stages.program.panels],
         log:
             f"{PROGRAM}/logs/figures.log",
         localrule: True
         params:
-            values=lambda wildcards: program.figure_arguments(),
+            values=lambda wildcards: stages.program.figure_arguments(),
             code=figure_code(),
         message:
             "Drawing the program's figures"
