@@ -9,6 +9,7 @@ import numpy as np
 
 from brute_force import FIT
 from harqdvp import InputError, Link, plan
+from harqdvp.planning.keys import RADIO_KEYS
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.radio_kernel import play_fading
@@ -21,7 +22,6 @@ from harqdvp.system.records import DROPPED, PACKET, TRANSMISSION
 from harqdvp.system.slot_rules_kernel import NEVER, Rings, SlotRules
 
 LEAST_VIOLATIONS = 100
-RADIO = ("channel", "channel_update_ms", "combining")
 PATTERNS = ("F", "DDDSU", "DDSU", "DDSUU", "DSUUU", "DDDDDDDSUU", "DDFFU")
 
 
@@ -68,6 +68,24 @@ def _deadline_ms(rng, link, load):
     return min(link.delay_ms(int(np.max(sent - slots) + queueing)), 1000)
 
 
+def _with_a_real_radio(rng, asked):
+    antennas = rng.choice([1, 2, 2, 4])
+    asked |= {"rx_antennas": antennas, "attempts": rng.choice([1, 2, 3, 4, 4, 6])}
+    asked |= {"antenna_correlation": 0.5} if antennas > 1 and rng.random() < 0.3 else {}
+    asked |= {"channel": rng.choice(["inh-los", "inh-nlos", "inf-nlos", "tdl-a30", "tdl-c300"])}
+    if "snr_db" in asked:
+        asked["snr_db"] = round(asked["snr_db"] - 6 * math.log2(antennas), 1)
+    if rng.random() < 0.5:
+        del asked["channel_update_ms"]
+        asked |= {"speed_kmh": rng.choice([3, 10, 30]), "carrier_ghz": rng.choice([2.6, 3.725])}
+    if rng.random() < 0.2 and asked.get("n_rb", 0) > 6:
+        asked["mcs_table"] = rng.choice(["qam256", "low-se"])
+    if rng.random() < 0.3 and "snr_db" in asked and "tdl" not in asked["channel"]:
+        del asked["snr_db"]
+        asked |= {"distance_m": rng.choice([40, 80, 140]), "tx_power_dbm": rng.choice([-10, 0, 10])}
+    return asked
+
+
 def random_question(seed):
     rng = random.Random(seed)
     while True:
@@ -98,6 +116,8 @@ def random_question(seed):
             del asked["target"]
         if rng.random() < 0.2:
             del asked[rng.choice(["snr_db", "n_rb"])]
+        if rng.random() < 0.4:
+            asked = _with_a_real_radio(rng, asked)
         return asked | cell | traffic
 
 
@@ -144,8 +164,8 @@ def held_against_brute_force(seed, most_packets):
     with warnings.catch_warnings(record=True, action="always") as said:
         answer = plan(**asked)
     row = answer.best
-    link = Link([0] * 4, **answer.link)
-    radio = {name: asked[name] for name in (*RADIO, "packet_bytes")}
+    link = Link([0] * answer.attempts, **answer.link)
+    radio = {name: asked[name] for name in (*RADIO_KEYS, "packet_bytes") if name in asked}
     point = point_of(link, radio | {"snr_db": row.snr_db, "n_rb": row.n_rb, "mcs": row.mcs})
     # By the upper limit, so that an estimate that is far too low is still looked at.
     needed = LEAST_VIOLATIONS / max(answer.ci_high, 1e-300)

@@ -9,11 +9,22 @@ from harqdvp.cli.output import print_json, print_rows
 from harqdvp.cli.plan_text import in_words
 from harqdvp.cli.progress import showing_progress
 from harqdvp.planning.answer import Plan
+from harqdvp.planning.keys import MOST, RADIO_KEYS
 from harqdvp.support.console import our_warnings, warn
+from harqdvp.system.link_budget import BUDGET_KEYS, NEAREST_M
 from harqdvp.system.mcs import MCS_RULES, STANDARD
+from harqdvp.system.parts import DECLARED
 
-_RADIO = ("snr_db", "n_rb", "packet_bytes", "channel", "channel_update_ms", "combining")
+_BUDGET = ("distance_m", *BUDGET_KEYS)
+_RADIO = ("snr_db", "n_rb", "packet_bytes", *(key for key in RADIO_KEYS if key not in _BUDGET))
+_DEFAULTS = {key: DECLARED[key].shown_default for key in (*_RADIO[2:], *_BUDGET)} | {
+    "combining": "ir"
+}
 _PROMISE = ("deadline_ms", "five_qi", "survive", "mcs_rule")
+
+
+def _distance(text: str) -> float | str:
+    return MOST if text.strip().lower() in (MOST, "max") else values.quantity("m")(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +52,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     radio = parser.add_argument_group(
         "the radio",
-        "The defaults are 100 bytes, inh-los, 10 ms and ir. With --n-rb and no --snr, it finds the"
-        " SNR.",
+        "With --n-rb, and neither --snr nor --distance, it finds the SNR.",
     )
-    arguments.add_point_flags(radio, _RADIO)
+    arguments.add_point_flags(radio, _RADIO, _DEFAULTS)
     radio.add_argument(
         "--mcs-rule", choices=MCS_RULES, default=STANDARD, help="what carries a packet (standard)"
     )
+    budget = parser.add_argument_group("the link budget", "In place of --snr.")
+    meaning = f"{DECLARED['distance_m'].description}; or {MOST}, to find the longest"
+    budget.add_argument("--distance", dest="distance_m", type=_distance, metavar="X", help=meaning)
+    arguments.add_point_flags(budget, BUDGET_KEYS, _DEFAULTS)
     arguments.add_link_flags(
         parser,
         "The cell and the traffic.",
@@ -60,11 +74,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_format_flag(parser)
 
 
-def _plot(answer: Plan, path: Path) -> None:
+def _plot(answer: Plan, path: Path, has_budget: bool) -> None:
     from harqdvp.figures.single import draw_search
 
     by_snr = bool(answer.snr_curve)
-    at = f"{answer.curve[0].n_rb} RB" if by_snr else f"SNR {answer.snr_db:g} dB"
+    at = f"{answer.curve[0].n_rb} RB" if by_snr else f"SNR {answer.curve[0].snr_db:g} dB"
+    at = f"{answer.distance_m or NEAREST_M:g} m" if has_budget else at
+    at += f", {answer.rx_antennas} RX" + (
+        f", {answer.speed_kmh:g} km/h" if answer.speed_kmh is not None else ""
+    )
     title = f"d = {answer.deadline_ms:g} ms, {at}, {answer.packet_bytes} bytes, {answer.channel}"
     rows, x = list(map(asdict, answer.snr_curve or answer.curve)), "snr_db" if by_snr else "n_rb"
     draw_search(path, rows, x, answer.target, getattr(answer, x), title)
@@ -75,24 +93,29 @@ def run(options: argparse.Namespace) -> int:
     from harqdvp.planning.plan import plan
 
     target, reading = options.target or (None, None)
-    asked = arguments.given(options, (*_PROMISE, *_RADIO, "cell_preset", "seed"))
+    asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, "cell_preset", "seed"))
     asked |= arguments.link_flags(options, usual_slot_ms=1.0)
-    notes = list[str]()
+    notes, has_budget = list[str](), options.distance_m is not None
     with our_warnings(notes.append), showing_progress("planning") as progress:
         answer = plan(**asked, target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
         print_json(asdict(answer) | assumed | {"warnings": notes})
     elif options.format == "csv":
-        left_out = None if answer.snr_curve else "snr_db"
+        distance = {"distance_m": answer.distance_m} if has_budget else {}
+        left_out = "snr_db" if "snr_db" in options else None
         print_rows(
-            [{n: v for n, v in asdict(a).items() if n != left_out} for a in answer.curve], "csv"
+            [
+                {n: v for n, v in asdict(a).items() if n != left_out} | distance
+                for a in answer.curve
+            ],
+            "csv",
         )
         notes += [reading] if reading else []
     else:
-        print(in_words(answer, reading), flush=True)
+        print(in_words(answer, reading, options.distance_m == MOST), flush=True)
     for note in notes:
         warn(note)
     if options.plot:
-        _plot(answer, options.plot)
+        _plot(answer, options.plot, has_budget)
     return 0 if answer.met else 1

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 from harqdvp.cli.output import as_table, paragraph, shares_in_words
 from harqdvp.figures.labels import link_label
-from harqdvp.planning.answer import LOWEST_TARGET, Allocation, Plan
+from harqdvp.planning.answer import LOWEST_TARGET, Allocation, Correlated, OtherFades, Plan
 from harqdvp.system.link import Link
+from harqdvp.system.link_budget import NEAREST_M
 from harqdvp.system.link_words import as_flags
 
 _CHANNELS = {
     "inh-los": "an office in line of sight",
     "inh-nlos": "an office with no line of sight",
     "inf-los": "a factory in line of sight",
+    "inf-nlos": "a factory with no line of sight",
+    "awgn": "no fading",
 }
 _SAME_FLOOR = 1.1
 _MOST_ALIKE_ROWS = 2
@@ -32,18 +35,33 @@ def _blocks(n_rb: int | None, mcs: int | None) -> str:
     return f"{n_rb} resource block{'s' * (n_rb != 1)} at MCS {mcs}"
 
 
-def _verdict(plan: Plan) -> str:
+def _chance(dvp: float) -> str:
+    return _short(dvp) if dvp >= LOWEST_TARGET else f"under {_short(LOWEST_TARGET)}"
+
+
+def _verdict(plan: Plan, found_distance: bool) -> str:
     late = f"{plan.survive + 1} packets in a row miss" if plan.survive else "a packet misses"
     chance = (
         f"{late} {plan.deadline_ms:g} ms with a probability of {_short(plan.dvp)} (95%: "
         f"{_short(plan.ci_low)} to {_short(plan.ci_high)}), against the target of {plan.target:g}."
     )
+    if plan.ci_high < LOWEST_TARGET:
+        chance = (
+            f"{late} {plan.deadline_ms:g} ms with a probability of {_chance(plan.dvp)}, against the"
+            f" target of {plan.target:g}."
+        )
+    if plan.met and plan.distance_m:
+        blocks = f"{_blocks(plan.n_rb, plan.mcs)}, which have an SNR of {plan.snr_db:.1f} dB"
+        if found_distance:
+            return f"The range is {plan.distance_m:g} m, with {blocks} there: {chance}"
+        return f"Use {blocks} at {plan.distance_m:g} m: {chance}"
     if plan.met and plan.snr_curve:
         return f"{_blocks(plan.n_rb, plan.mcs)} need an SNR of {plan.snr_db:g} dB: {chance}"
     if plan.met:
         return f"Use {_blocks(plan.n_rb, plan.mcs)}: {chance}"
     best = plan.best or plan.curve[-1]
     at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(plan.snr_curve)
+    at += f" at {NEAREST_M:g} m" * found_distance
     floor = f" The floor is set by the {plan.floor}." * bool(plan.floor)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
     return f"{verdict}. At best, with {at}, {chance}{floor}"
@@ -74,17 +92,41 @@ def _advice(plan: Plan) -> str:
     return f"The SNR can fall by {plan.snr_margin_db:g} dB before the target is missed."
 
 
-def _fades(plan: Plan) -> Iterator[str]:
+def _moved(plan: Plan, how: str, other: OtherFades | Correlated) -> str:
+    needs = f"it takes {other.n_rb} blocks" if other.n_rb else "no allocation meets the target"
+    if len(plan.curve) == 1:
+        needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
+    if plan.snr_curve:
+        needs = (
+            "no SNR meets the target" if other.snr_db is None else f"it takes {other.snr_db:g} dB"
+        )
+    return f"{how}, that is {_chance(other.dvp)}, and {needs}."
+
+
+def _how_it_moves(plan: Plan) -> Iterator[str]:
     for other in plan.other_fades:
-        needs = f"it takes {other.n_rb} blocks" if other.n_rb else "no allocation meets the target"
-        if len(plan.curve) == 1:
-            needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
-        if plan.snr_curve:
-            is_met = other.snr_db is not None
-            needs = f"it takes {other.snr_db:g} dB" if is_met else "no SNR meets the target"
-        dvp = _short(other.dvp) if other.dvp >= LOWEST_TARGET else f"under {_short(LOWEST_TARGET)}"
-        how = "shorter" if other.factor < 1 else "longer"
-        yield f"With fades 3 times {how}, that is {dvp}, and {needs}."
+        how = f"With fades 3 times {'shorter' if other.factor < 1 else 'longer'}"
+        if plan.speed_kmh:
+            share = "3 times" if other.factor < 1 else "a third of"
+            how = f"At {share} the speed, {plan.speed_kmh / other.factor:.3g} km/h"
+        yield _moved(plan, how, other)
+    if alike := plan.correlated:
+        yield _moved(plan, f"With antennas correlated by {alike.antenna_correlation:g}", alike)
+
+
+def _radio(plan: Plan) -> str:
+    place = _CHANNELS.get(plan.channel, "a profile of TS 38.104")
+    antennas = f"{plan.rx_antennas} receive antenna"
+    if plan.rx_antennas > 1:
+        alike = plan.antenna_correlation
+        antennas += f"s correlated by {alike:g}" if alike else "s that fade apart"
+    fades = f"no speed but fades of {plan.fade_ms:.3g} ms, " if plan.fade_ms else ""
+    if plan.speed_kmh is not None:
+        fades = f"{plan.speed_kmh:g} km/h at {plan.carrier_ghz:g} GHz, "
+    return (
+        f"{place} ({plan.channel}), {antennas}, {fades}{plan.attempts} attempts with"
+        f" {plan.combining} combining, the MCS table {plan.mcs_table}"
+    )
 
 
 def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]:
@@ -93,7 +135,7 @@ def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]
     while start < len(curve):
         end = start + 1
         while end < len(curve):
-            values = [each.dvp for each in curve[start : end + 1]]
+            values = [max(each.dvp, LOWEST_TARGET / 2) for each in curve[start : end + 1]]
             if max(values) > _SAME_FLOOR * min(values) or min(values) <= target < max(values):
                 break
             end += 1
@@ -108,14 +150,15 @@ def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
         return " to ".join(dict.fromkeys(ends))
 
     low, high = min(each.ci_low for each in group), max(each.ci_high for each in group)
-    names = ("snr_db", "n_rb", "mcs") if plan.snr_curve else ("n_rb", "mcs")
+    has_snrs = len({each.snr_db for each in plan.snr_curve or plan.curve}) > 1
+    names = ("n_rb", "mcs", "snr_db") if has_snrs or plan.snr_curve else ("n_rb", "mcs")
     verdict = "meets" if high <= plan.target else "close" if low <= plan.target else ""
     values = {"dvp": min(each.dvp for each in group), "ci_low": low, "ci_high": high}
-    return {n: span(n) for n in names} | {n: _short(v) for n, v in values.items()} | {"": verdict}
+    return {n: span(n) for n in names} | {n: _chance(v) for n, v in values.items()} | {"": verdict}
 
 
-def in_words(plan: Plan, reading: str | None = None) -> str:
-    shares = shares_in_words(plan.causes)
+def in_words(plan: Plan, reading: str | None, found_distance: bool) -> str:
+    shares = shares_in_words(plan.causes) if plan.ci_high >= LOWEST_TARGET else ""
     notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _advice(plan)]
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
         notes.append(
@@ -123,13 +166,12 @@ def in_words(plan: Plan, reading: str | None = None) -> str:
             f" packets failed independently, would say {_short(plan.independent_dvp)}."
         )
     basis = (
-        f"This rests on {_CHANNELS.get(plan.channel, 'the channel')} ({plan.channel}) with fades of"
-        f" {plan.fade_ms:.3g} ms, {plan.combining} combining, {plan.packet_bytes} bytes, and"
+        f"This rests on {_radio(plan)}, {plan.packet_bytes} bytes, and"
         f" {link_label(Link([0], **plan.link))}. It assumes:"
     )
     groups = [
-        [_verdict(plan), f"{reading}." * bool(reading)],
-        [*notes, *_fades(plan)],
+        [_verdict(plan, found_distance), f"{reading}." * bool(reading)],
+        [*notes, *_how_it_moves(plan)],
         [basis, *(f"- {assumed}" for assumed in plan.assumptions)],
     ]
     paragraphs = ("\n".join(map(paragraph, filter(None, group))) for group in groups)

@@ -8,6 +8,8 @@ from typing import Any
 from harqdvp.experiment.point_keys import WIDEST_UNASKED, Grid, Selection
 from harqdvp.support.errors import InputError
 from harqdvp.system.building import simulated_link
+from harqdvp.system.carrier import carrier_blocks
+from harqdvp.system.link_budget import on_its_carrier, require_budget_used
 from harqdvp.system.mcs import (
     MAX_BLOCKS,
     PAPER,
@@ -69,6 +71,19 @@ def settled(point: Point) -> Point:
     return point._replace(arrival_prob=float(simulated_link(point).arrival_prob))
 
 
+def _stated(block: Grid) -> set[str]:
+    return block.model_fields_set - ({"distance_m"} if not any(block.distance_m) else set())
+
+
+def _within_bandwidth(
+    block: Grid, point: Point, pairs: list[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    """Allocations that were asked for stay, to be refused by name."""
+    if block.n_rb or block.mcs or not point.bandwidth_mhz:
+        return pairs
+    return [pair for pair in pairs if pair[0] <= carrier_blocks(point)] or pairs
+
+
 def grid_points(blocks: list[Grid]) -> list[Point]:
     size = sum(map(_size, blocks))
     if size > MAX_POINTS:
@@ -77,6 +92,7 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
     for block in blocks:
         if "arrival_prob" in block.model_fields_set and all(block.traffic_period_ms):
             raise InputError(f"grid: {BOTH_KINDS_OF_TRAFFIC}")
+        require_budget_used(_stated(block), block.channel)
         axes = _axes(block)
         pairs = {
             key: _allocations(block, *key)
@@ -85,8 +101,10 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
         for values in itertools.product(*axes.values()):
             point = settled(Point(**dict(zip(axes, values, strict=True))))
             points += [
-                point._replace(n_rb=n_rb, mcs=mcs)
-                for n_rb, mcs in pairs[point.packet_bytes, point.mcs_table]
+                on_its_carrier(point._replace(n_rb=n_rb, mcs=mcs))
+                for n_rb, mcs in _within_bandwidth(
+                    block, point, pairs[point.packet_bytes, point.mcs_table]
+                )
             ]
     return list(dict.fromkeys(points))
 
@@ -136,6 +154,8 @@ def varying(points: list[Point]) -> list[str]:
     followers: dict[str, tuple[str, ...]] = {"mcs": ("n_rb", *_CARRIED_BY)}
     if any(point.traffic_period_ms for point in points):
         followers["arrival_prob"] = ("traffic_period_ms", "numerology")
+    if all(point.distance_m for point in points):
+        followers["snr_db"] = tuple(name for name in names if name != "snr_db")
     return [
         name
         for name in names

@@ -37,6 +37,8 @@ if TYPE_CHECKING:
         mcs: list[int] | None
         packet_bytes: list[int]
         mcs_table: list[str]
+        channel: list[str]
+        distance_m: list[float]
         traffic_period_ms: list[float]
 
     class _SelectionKeys(f.Section): ...

@@ -58,7 +58,7 @@ class Precision(f.Section):
 class PerTable(f.Section):
     """`per_table`: a path, or these keys."""
 
-    path: f.Text = f.key(..., "CSV, TSV, Parquet or xlsx")
+    path: f.Text = f.key(..., "CSV, TSV, Parquet or xlsx, or a gNB's log")
     feedback_slots: f.FeedbackSlots = f.key(0.5, "τ_f")
     slot_ms: Annotated[f.Number, f.between(0.01, 1)] = f.key(1.0, "The length of a slot")
     zeros: Annotated[f.Word, f.one_of(("unobserved", "exact"))] = f.key(

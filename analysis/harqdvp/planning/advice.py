@@ -9,7 +9,9 @@ from harqdvp.planning.request import Request
 from harqdvp.planning.search import HIGHEST_SNR_DB, Search
 from harqdvp.support.errors import InputError
 from harqdvp.system import causes
+from harqdvp.system.carrier import numerology_problem
 from harqdvp.system.link import LINK_KEYS
+from harqdvp.system.link_budget import NEAREST_M
 from harqdvp.system.parts import DECLARED
 from harqdvp.system.presets import CELL_PRESETS
 from harqdvp.system.spelling import counts_slots
@@ -19,8 +21,8 @@ _PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
 _WORTH_A_CHANGE = 0.7
 # The first change that is enough, or this close to the best, is taken: it costs the cell least.
 _AS_GOOD = 1.3
-_HIGHEST_NUMEROLOGY = 2  # below 7 GHz
 _MORE_SNR_DB = 6
+_MOST_ANTENNAS = 8
 _LONGER_QUEUE = 4
 _BY_THE_BLOCKED_SLOT = {causes.BLOCKED_SLOT, causes.OVERLOAD}
 
@@ -59,7 +61,9 @@ def _other_changes(request: Request, tail: Tail) -> Changes:
     link, point = request.question.link, request.question.point
     if link.cs_period and not _BY_THE_BLOCKED_SLOT & set(tail.causes):
         yield "no blocked slot", {"cs_period": None}
-    if link.numerology < _HIGHEST_NUMEROLOGY and link.traffic_offset is None:
+    if link.traffic_offset is None and not numerology_problem(
+        point._replace(numerology=link.numerology + 1)
+    ):
         values: dict[str, Any] = {"numerology": link.numerology + 1}
         values |= _in_half_slots(request)
         if "slot_ms" in request.given:
@@ -67,7 +71,12 @@ def _other_changes(request: Request, tail: Tail) -> Changes:
         if not link.traffic_period_ms:  # the same packets a second
             values["arrival_prob"] = float(f"{link.arrival_prob / 2:.4g}")
         yield "slots half as long", values
-    if not request.finds_snr and point.snr_db < HIGHEST_SNR_DB:
+    if point.rx_antennas < _MOST_ANTENNAS:
+        antennas = min(2 * point.rx_antennas, _MOST_ANTENNAS)
+        yield f"{antennas} receive antennas", {"rx_antennas": antennas}
+    if point.distance_m >= 2 * NEAREST_M:
+        yield "half the distance", {"distance_m": point.distance_m / 2}
+    elif "snr_db" in request.given and point.snr_db < HIGHEST_SNR_DB:
         yield f"{_MORE_SNR_DB} dB more SNR", {"snr_db": round(point.snr_db + _MORE_SNR_DB, 6)}
 
 
@@ -85,31 +94,30 @@ def _tried(
 
 
 def best_change(search: Search, request: Request, best: Question, tail: Tail) -> Change | None:
-    """One to the frame or the grants if any helps, and else one to the radio.
+    """One to the frame or the grants if any is enough, and else one to the radio too.
 
     Its DVP is what `plan` answers when it is given the change's values.
     """
     fixed: dict[str, Any] = {} if "n_rb" in request.given else {"n_rb": best.point.n_rb}
     fixed |= {"snr_db": best.point.snr_db} if request.finds_snr else {}
-    for changes in (_frame_changes(request, tail), _other_changes(request, tail)):
-        tried = list(_tried(search, request, changes, fixed))
-        if not tried:
-            continue
-        good = max(_AS_GOOD * min(each[0].dvp for each in tried), search.target)
-        found, description, values = next(e for e in tried if e[0].dvp <= good)
-        if found.dvp > _WORTH_A_CHANGE * tail.dvp:
-            continue
+    tried = list(_tried(search, request, _frame_changes(request, tail), fixed))
+    if not any(search.meets(found) for found, *_ in tried):
+        tried += _tried(search, request, _other_changes(request, tail), fixed)
+    lowest = min((found.dvp for found, *_ in tried), default=1.0)
+    if lowest > _WORTH_A_CHANGE * tail.dvp:
+        return None
+    good = max(min(_AS_GOOD * lowest, _WORTH_A_CHANGE * tail.dvp), search.target)
+    found, description, values = next(each for each in tried if each[0].dvp <= good)
+    if found.floor <= search.target:  # Then see how little it needs.
         changed = request.changed(values)
-        if found.floor <= search.target:  # Then see how little it needs.
-            question, least = (
-                search.lowest_snr(changed.at(best.point.n_rb))
-                if request.finds_snr
-                else search.fewest_blocks(changed, is_aside=True)
-            )[-1]
-            if search.meets(least):
-                fixed = {name: getattr(question.point, name) for name in fixed}
-        changed = request.changed(values := values | fixed)
-        final = search.decided(question := changed.at(changed.sizes[0]))
-        point = question.point
-        return Change(description, values, final.dvp, point.n_rb, point.mcs, search.meets(final))
-    return None
+        question, least = (
+            search.lowest_snr(changed.at(best.point.n_rb))
+            if request.finds_snr
+            else search.fewest_blocks(changed, is_aside=True)
+        )[-1]
+        if search.meets(least):
+            fixed = {name: getattr(question.point, name) for name in fixed}
+    changed = request.changed(values := values | fixed)
+    final = search.decided(question := changed.at(changed.sizes[0]))
+    point = question.point
+    return Change(description, values, final.dvp, point.n_rb, point.mcs, search.meets(final))

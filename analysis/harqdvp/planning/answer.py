@@ -44,6 +44,16 @@ class OtherFades:
 
 
 @dataclass(frozen=True)
+class Correlated:
+    """The answer if the antennas are more alike. `dvp` is at the answer's own allocation."""
+
+    antenna_correlation: float
+    dvp: float
+    n_rb: int | None
+    snr_db: float | None
+
+
+@dataclass(frozen=True)
 class Plan:
     """An answer of `plan`.
 
@@ -55,7 +65,8 @@ class Plan:
         causes: That DVP by cause.
         curve: Every allocation that was tried.
         snr_margin_db: How far the SNR can fall before the target is missed; None if not known.
-        other_fades: The answer with fades a third and three times as long.
+        other_fades: The answer with fades a third and three times as long, as at three times and
+            a third of the speed.
         floor: If nothing meets the target, the largest cause.
         best_change: Then also the single change that helps most, if any helps.
         packet_dvp: Under `survive`, one packet's DVP.
@@ -67,6 +78,10 @@ class Plan:
         link: The cell and the traffic, as keywords of `Link`.
         round_trip_slots: That of HARQ, before any wait for the frame.
         assumptions: What else it rests on, in words.
+        speed_kmh: None if the fades are redrawn every `fade_ms`, which is None with a speed.
+        distance_m: The one that was given, or the longest that meets the target. `snr_db` is then
+            that of the answer's allocation.
+        correlated: With several antennas, the answer if they are more alike.
     """
 
     met: bool
@@ -80,7 +95,7 @@ class Plan:
     deadline_ms: float
     packet_bytes: int
     channel: str
-    fade_ms: float
+    fade_ms: float | None
     combining: str
     causes: dict[str, float]
     curve: list[Allocation]
@@ -98,6 +113,14 @@ class Plan:
     assumptions: list[str] = field(default_factory=list)
     seed: int = 1
     best: Allocation | None = None
+    rx_antennas: int = 1
+    antenna_correlation: float = 0.0
+    speed_kmh: float | None = None
+    carrier_ghz: float | None = None
+    mcs_table: str | None = None
+    attempts: int | None = None
+    distance_m: float | None = None
+    correlated: Correlated | None = None
 
     @property
     def close_calls(self) -> list[Allocation]:

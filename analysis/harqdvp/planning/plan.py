@@ -8,8 +8,10 @@ from typing import Any
 
 from harqdvp.models.caveats import request_caveats
 from harqdvp.planning.advice import best_change
-from harqdvp.planning.answer import Allocation, OtherFades, Plan
+from harqdvp.planning.answer import Allocation, Correlated, OtherFades, Plan
+from harqdvp.planning.keys import RADIO_KEYS
 from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.reach import longest_distance
 from harqdvp.planning.request import Request
 from harqdvp.planning.search import Search, Tried
 from harqdvp.simulators.builtin import fitted
@@ -18,25 +20,49 @@ from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import values_of
 from harqdvp.system.checks import require, whole_number
 from harqdvp.system.link import LINK_KEYS
+from harqdvp.system.link_budget import budget_in_words, site_of
+from harqdvp.system.parts.radio import AWGN
 from harqdvp.system.point import Point
 from harqdvp.system.ue_timing import timing_caveats
 
 _FADE_FACTORS = (1 / 3, 3)
-
+_CORRELATIONS = (0.7, 0.9)
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 _SAME_FLOOR = 1.02
 
 
-def _other_fades(search: Search, request: Request, chosen: Question) -> Iterator[OtherFades]:
-    for factor in _FADE_FACTORS:
-        tail = search.tail(question := replace(chosen, fade_factor=factor))
-        if request.finds_snr:
-            snr_db = search.crossing(question, tail)
-            yield OtherFades(factor, tail.dvp, chosen.point.n_rb, snr_db and round(snr_db, 1))
-            continue
-        last, verdict = search.fewest_blocks(request, is_aside=True, fade_factor=factor)[-1]
-        n_rb = last.point.n_rb if search.meets(verdict) else None
-        yield OtherFades(factor, tail.dvp, n_rb, chosen.point.snr_db)
+def _varied(
+    search: Search, request: Request, chosen: Question, fade_factor: float = 1.0
+) -> tuple[float, int | None, float | None]:
+    """The chosen allocation's DVP under another request, and what that request needs."""
+    point = chosen.point
+    question = replace(request.at(point.n_rb), fade_factor=fade_factor).with_radio(
+        snr_db=point.snr_db
+    )
+    tail = search.tail(question)
+    if request.finds_snr:
+        snr_db = search.crossing(question, tail)
+        return tail.dvp, point.n_rb, snr_db and round(snr_db, 1)
+    last, verdict = search.fewest_blocks(request, is_aside=True, fade_factor=fade_factor)[-1]
+    if not search.meets(verdict):
+        return tail.dvp, None, point.snr_db
+    return tail.dvp, last.point.n_rb, last.point.snr_db
+
+
+def _how_it_moves(search: Search, request: Request, chosen: Question) -> dict[str, Any]:
+    point, found = chosen.point, dict[str, Any]()
+    if point.channel == AWGN:
+        return found
+    if point.speed_kmh != 0:
+        found["other_fades"] = [
+            OtherFades(factor, *_varied(search, request, chosen, factor))
+            for factor in _FADE_FACTORS
+        ]
+    alike = next((each for each in _CORRELATIONS if each > point.antenna_correlation), None)
+    if alike and point.rx_antennas > 1:
+        correlated = request.changed({"antenna_correlation": alike})
+        found["correlated"] = Correlated(alike, *_varied(search, correlated, chosen))
+    return found
 
 
 def _rows(tried: list[Tried]) -> list[Allocation]:
@@ -64,7 +90,7 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         met,
         n_rb=point.n_rb if met else None,
         mcs=point.mcs if met else None,
-        snr_db=point.snr_db if met or not request.finds_snr else None,
+        snr_db=point.snr_db if met or "snr_db" in request.given else None,
         dvp=tail.dvp,
         ci_low=tail.low,
         ci_high=tail.high,
@@ -72,7 +98,9 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         deadline_ms=chosen.deadline_ms,
         packet_bytes=point.packet_bytes,
         channel=point.channel,
-        fade_ms=search.fit.block_slots(point) * point.slot_ms,
+        fade_ms=None
+        if point.has_speed or point.channel == AWGN
+        else search.fit.block_slots(point) * point.slot_ms,
         combining=point.combining,
         causes=tail.causes,
         curve=_rows(tried),
@@ -81,9 +109,16 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         snr_curve=[row for _, row in sorted({row.snr_db: row for row in _rows(by_snr)}.items())],
         link=values_of(chosen.link) | {"slot_ms": chosen.link.slot_ms},
         round_trip_slots=chosen.link.round_trip_slots,
-        assumptions=request.assumptions,
+        assumptions=budget_in_words(point) + request.assumptions,
         seed=search.seed,
         best=_rows([(chosen, tail)])[0],
+        rx_antennas=point.rx_antennas,
+        antenna_correlation=point.antenna_correlation,
+        speed_kmh=point.speed_kmh if point.has_speed else None,
+        carrier_ghz=point.carrier_ghz,
+        mcs_table=point.mcs_table,
+        attempts=point.attempts,
+        distance_m=point.distance_m or None,
     )
     if not met:
         change = best_change(search, request, chosen, tail)
@@ -92,8 +127,9 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         )
     lowest_db = point.snr_db if request.finds_snr else search.crossing(chosen, tail)
     spare_db = None if lowest_db is None else math.floor(10 * max(point.snr_db - lowest_db, 0)) / 10
-    fades = list(_other_fades(search, request, chosen))
-    return (chosen, tail), replace(answer, snr_margin_db=spare_db, other_fades=fades)
+    return (chosen, tail), replace(
+        answer, snr_margin_db=spare_db, **_how_it_moves(search, request, chosen)
+    )
 
 
 def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
@@ -103,6 +139,11 @@ def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
     yield from request_caveats(chosen.link, tail.first_per, tail.dvp)
     if outside := fitted.outside_validated_range([chosen.point]):
         yield f"builtin is not validated for {', '.join(outside)}"
+    if chosen.point.speed_kmh == 0 and chosen.point.channel != AWGN:
+        yield (
+            "at a speed of 0 a fade never ends, so the DVP is the mean over places: most never see"
+            " a late packet, and a few see little else"
+        )
     if not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
         yield (
@@ -138,7 +179,9 @@ def plan(
         survive: Aim the target at more than so many periodic packets in a row being late or lost.
         progress: Called now and then with the share of the work that is done, roughly.
         seed: Another gives an independent estimate.
-        **link_values: The cell and the traffic, as fields of `Link`.
+        **link_values: The cell and the traffic, as fields of `Link`. And the radio and its link
+            budget, by their grid keys, such as `rx_antennas`, `speed_kmh` and `distance_m`.
+            `distance_m="most"` finds the longest.
 
     Warns:
         HarqDvpWarning: The answer is a close call, the link is overloaded, or it lies outside
@@ -149,8 +192,10 @@ def plan(
         >>> answer.met, answer.n_rb, answer.mcs
         (True, 3, 15)
     """
-    if unknown := set(link_values) - set(LINK_KEYS):
-        raise UnknownKeyError.of(unknown, (*(plan.__kwdefaults__ or ()), *LINK_KEYS))
+    if unknown := set(link_values) - {*LINK_KEYS, *RADIO_KEYS}:
+        raise UnknownKeyError.of(
+            unknown, dict.fromkeys((*(plan.__kwdefaults__ or ()), *LINK_KEYS, *RADIO_KEYS))
+        )
     require(progress is None or callable(progress), "progress", "a function", progress)
     optional = {
         "snr_db": snr_db,
@@ -165,7 +210,7 @@ def plan(
         {name: value for name, value in optional.items() if value is not None}
         | {"channel": channel, "channel_update_ms": channel_update_ms, "combining": combining}
         | {"survive": survive, "mcs_rule": mcs_rule}
-        | link_values
+        | {n: v for n, v in link_values.items() if v is not None or n in LINK_KEYS}
     )
     steps, expected = count(), len(request.sizes) + _OTHER_ESTIMATES
 
@@ -176,10 +221,16 @@ def plan(
     fit = fitted.BuiltinParameters.read(fitted.SHIPPED_FIT)
     search = Search(fit, request.target, whole_number("seed", seed, 0), tick)
     with without_other_methods():
+        if finds_distance := request.finds_distance:
+            request = request.changed({"distance_m": longest_distance(search, request)})
         (chosen, tail), answer = _answer(search, request)
         if answer.survive:
             single = search.tail(replace(chosen, in_a_row=1)).dvp
             answer = replace(answer, packet_dvp=single, independent_dvp=single**chosen.in_a_row)
     for caveat in _caveats(answer, chosen, tail):
         caution(caveat)
-    return answer
+    if finds_distance and answer.distance_m == site_of(chosen.point).farthest_m:
+        caution(
+            f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
+        )
+    return replace(answer, distance_m=None) if finds_distance and not answer.met else answer

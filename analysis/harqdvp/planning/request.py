@@ -1,26 +1,32 @@
 """What the user asks of `plan`: checked, and filled in from the 5QI and the defaults."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from harqdvp.planning.answer import LOWEST_CHECKED, LOWEST_TARGET
+from harqdvp.planning.keys import MOST, RADIO_KEYS
 from harqdvp.planning.question import Question
 from harqdvp.planning.services import service
 from harqdvp.support.errors import InputError, caution
 from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import NO_ERRORS, SIMULATED_ROUND_TRIP, build_link, feedback_for
+from harqdvp.system.carrier import carrier_blocks, numerology_problem
 from harqdvp.system.checks import as_declared, is_number, require, whole_number
 from harqdvp.system.link import LINK_KEYS, Link
+from harqdvp.system.link_budget import NEAREST_M, on_its_carrier, require_budget_used
 from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.parts import DECLARED
 from harqdvp.system.parts.cell import NUMEROLOGIES, numerology_of, slot_ms_of
+from harqdvp.system.parts.radio import require_one_kind_of_fading
+from harqdvp.system.point import Point
 from harqdvp.system.targets import checked_target
 
 MOST_SURVIVED = 10
 LONGEST_DEADLINE_MS = 1000
-RADIO_KEYS = ("channel", "channel_update_ms", "combining")
-_TYPICAL_SNR_DB = 20.0  # where the search for the lowest begins
+_TYPICAL_SNR_DB = 20.0  # with one antenna, where the search for the lowest begins
+_ANTENNAS_DB = 25  # About so much less do ten times the antennas need.
 _TRAFFIC_KEYS = {"arrival_prob", "traffic_period_ms"}
 
 
@@ -88,15 +94,24 @@ def _in_a_row(link: Link, survive: int) -> int:
     return survive + 1
 
 
-def _packet_bytes(size: int) -> int:
-    most = mcs_rules.transport_block_bits(len(mcs_rules.EFFICIENCY) - 1, mcs_rules.MAX_BLOCKS) // 8
-    most -= mcs_rules.HEADER_BYTES
-    if (size := whole_number("packet_bytes", size, 1)) > most:
-        raise InputError(
-            f"no allocation holds a packet of {size} bytes; {mcs_rules.MAX_BLOCKS} resource blocks"
-            f" hold {most}"
-        )
-    return size
+def _radio(values: Mapping[str, Any]) -> dict[str, Any]:
+    radio = {name: values[name] for name in ("snr_db", *RADIO_KEYS) if name in values}
+    require_budget_used(radio, [as_declared(DECLARED["channel"], radio["channel"])])
+    if isinstance(distance := radio.get("distance_m"), str) and distance == MOST:
+        radio["distance_m"] = NEAREST_M
+    radio = {name: as_declared(DECLARED[name], value) for name, value in radio.items()}
+    return radio | {"packet_bytes": whole_number("packet_bytes", values["packet_bytes"], 1)}
+
+
+def _check_carrier(point: Point, given: Mapping[str, Any]) -> None:
+    """Earlier releases had no carrier, and took any numerology."""
+    require_one_kind_of_fading(point)
+    if {"carrier_ghz", "bandwidth_mhz", "distance_m", "speed_kmh"} & set(given):
+        carrier_blocks(point)
+    elif problem := numerology_problem(point):
+        caution(f"{problem}; --carrier sets it")
+    if point.antenna_correlation and point.rx_antennas == 1:
+        raise InputError("antenna_correlation needs rx_antennas of 2 or more")
 
 
 @dataclass(frozen=True)
@@ -112,20 +127,17 @@ class Request:
         values = {"packet_bytes": DECLARED["packet_bytes"].default} | filled | dict(given)
         if "deadline_ms" not in values or "target" not in values:
             raise InputError("give a deadline and a target, or a 5QI")
-        if "snr_db" not in values and "n_rb" not in values:
+        if not {"snr_db", "distance_m", "n_rb"} & set(values):
             raise InputError(
-                "give an SNR to find an allocation, or an allocation to find the lowest SNR"
+                "give an SNR or a distance to find an allocation, or an allocation to find the"
+                " lowest SNR"
             )
         rule = values["mcs_rule"]
         require(rule in mcs_rules.MCS_RULES, "mcs_rule", "paper or standard", rule)
         link = _link(values)
-        radio = {"snr_db": values.get("snr_db", _TYPICAL_SNR_DB)} | {
-            n: values[n] for n in RADIO_KEYS
-        }
-        radio = {name: as_declared(DECLARED[name], value) for name, value in radio.items()}
-        radio["packet_bytes"] = _packet_bytes(values["packet_bytes"])
         deadline_ms = _deadline(link, values["deadline_ms"])
-        question = Question(radio, link, deadline_ms, _in_a_row(link, values["survive"]))
+        question = Question(_radio(values), link, deadline_ms, _in_a_row(link, values["survive"]))
+        _check_carrier(question.point, given)
         if "arrival_prob" not in values and not link.traffic_period_ms:
             assumed.append(
                 "the paper's load, a packet in one slot of three (--arrival or --traffic-period-ms)"
@@ -134,23 +146,47 @@ class Request:
 
     @property
     def finds_snr(self) -> bool:
-        return "snr_db" not in self.given
+        return not {"snr_db", "distance_m"} & set(self.given)
+
+    @property
+    def finds_distance(self) -> bool:
+        return self.given.get("distance_m") == MOST
+
+    @property
+    def first_snr_db(self) -> float:
+        return round(_TYPICAL_SNR_DB - _ANTENNAS_DB * math.log10(self.question.point.rx_antennas))
 
     def changed(self, values: Mapping[str, Any]) -> "Request":
         """What a user gets who adds these keywords."""
         return Request.of({**self.given, **values})
 
+    @property
+    def _carrying(self) -> tuple[int, str, str]:
+        point = self.question.point
+        return point.packet_bytes, self.given["mcs_rule"], point.mcs_table
+
     def at(self, n_rb: int) -> Question:
-        size, rule = self.question.point.packet_bytes, self.given["mcs_rule"]
-        return self.question.with_radio(n_rb=n_rb, mcs=mcs_rules.mcs_for(n_rb, size, rule))
+        """Under a link budget, each allocation has an SNR of its own."""
+        question = self.question.with_radio(n_rb=n_rb, mcs=mcs_rules.mcs_for(n_rb, *self._carrying))
+        snr_db = on_its_carrier(question.point).snr_db
+        return question.with_radio(snr_db=self.first_snr_db if self.finds_snr else snr_db)
+
+    @property
+    def most_blocks(self) -> int:
+        if "n_rb" in self.given:
+            return self.sizes[0]
+        point = self.question.point
+        return carrier_blocks(point) if point.bandwidth_mhz else mcs_rules.MAX_BLOCKS
 
     @property
     def sizes(self) -> list[int]:
         """The allocation that was given, or else the smallest of each MCS."""
         if "n_rb" in self.given:
             return [as_declared(DECLARED["n_rb"], self.given["n_rb"])]
-        return mcs_rules.allocations(self.question.point.packet_bytes, self.given["mcs_rule"])
-
-    @property
-    def most_blocks(self) -> int:
-        return self.sizes[0] if "n_rb" in self.given else mcs_rules.MAX_BLOCKS
+        most, (size, _, table) = self.most_blocks, self._carrying
+        if sizes := [n_rb for n_rb in mcs_rules.allocations(*self._carrying) if n_rb <= most]:
+            return sizes
+        raise InputError(
+            f"no allocation holds a packet of {size} bytes; {most} resource blocks hold"
+            f" {mcs_rules.largest_packet(table, most)}"
+        )

@@ -1,7 +1,7 @@
 """The searches of `plan`: over allocations, and over the SNR."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from harqdvp.planning.question import Question, Tail
@@ -23,6 +23,11 @@ _SNR_WITHIN_DB, _MOST_STEP_DB = 0.2, 20
 _USUAL_SLOPE, _FLATTEST_SLOPE = -0.2, -0.02  # of the DVP, in decades a dB
 
 Tried = tuple[Question, Tail]
+
+
+def wider_than(n_rb: int, most: int) -> Iterator[int]:
+    while n_rb < most:
+        yield (n_rb := min(math.ceil(n_rb * _WIDER), most))
 
 
 @dataclass(frozen=True)
@@ -68,9 +73,15 @@ class Search:
             return list(tried.values())
         # A wider allocation at the same MCS still meets more of the channel's frequencies.
         misses, meets = request.sizes[-1], None
-        while not meets and misses < request.most_blocks and tried[misses][1].floor <= self.target:
-            wider = min(math.ceil(misses * _WIDER), request.most_blocks)
-            misses, meets = (misses, wider) if does_meet(wider) else (wider, None)
+        for wider in wider_than(misses, request.most_blocks):
+            if (last := tried[misses][1]).floor > self.target:
+                break
+            if does_meet(wider):
+                meets = wider
+                break
+            misses = wider
+            if request.question.point.distance_m and tried[wider][1].low > last.high:
+                break  # From here on, the power is spread too thin.
         while meets and meets - misses > 1:
             middle = (misses + meets) // 2
             misses, meets = (misses, middle) if does_meet(middle) else (middle, meets)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from harqdvp.system.mcs import Scheme, scheme_of
 from harqdvp.system.parameter import Parameter
 from harqdvp.system.parts import DECLARED
+from harqdvp.system.parts.budget import Budget
 from harqdvp.system.parts.cell import Cell, slot_ms_of
 from harqdvp.system.parts.harq import ATTEMPTS as ATTEMPTS
 from harqdvp.system.parts.harq import Harq
@@ -35,7 +36,7 @@ _READABLE_KEY_CHARACTERS = 90
 
 if TYPE_CHECKING:
 
-    class _Columns(Cell, Traffic, Harq, Radio):
+    class _Columns(Cell, Traffic, Harq, Radio, Budget):
         cs_period: int
         traffic_period_ms: float
         traffic_offset: int

@@ -1,9 +1,10 @@
-"""The four parts of a link. Each parameter is declared in one of them, and nowhere else.
+"""The parts of a link. Each parameter is declared in one of them, and nowhere else.
 
 `Point` and `Link` are their flat faces: the one for simulators and tables, the other for models.
 """
 
 from harqdvp.system.parameter import Parameter
+from harqdvp.system.parts.budget import Budget
 from harqdvp.system.parts.cell import Cell
 from harqdvp.system.parts.harq import Harq
 from harqdvp.system.parts.radio import Radio
@@ -11,7 +12,7 @@ from harqdvp.system.parts.traffic import Traffic
 
 DECLARED: dict[str, Parameter] = {
     name: value
-    for each in (Cell, Traffic, Harq, Radio)
+    for each in (Cell, Traffic, Harq, Radio, Budget)
     for name, value in vars(each).items()
     if isinstance(value, Parameter)
 }

@@ -1,0 +1,64 @@
+"""What a carrier holds, by 3GPP TS 38.101-1 and -2, Table 5.3.2-1."""
+
+from harqdvp.support.errors import InputError
+from harqdvp.system.point import Point
+
+_FR1_TOP_GHZ, _FR2_BOTTOM_GHZ = 7.125, 24.25
+_FR1_MHZ = (5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100)
+_FR2_MHZ = (50, 100, 200, 400)
+
+
+def _by_mhz(bandwidths: tuple[int, ...], *blocks: int) -> dict[float, int]:
+    return dict(zip(bandwidths, blocks, strict=False))
+
+
+# The resource blocks, by frequency range, numerology and bandwidth.
+_BLOCKS = {
+    "FR1": {
+        0: {3.0: 15} | _by_mhz(_FR1_MHZ, 25, 52, 79, 106, 133, 160, 188, 216, 242, 270),
+        1: _by_mhz(_FR1_MHZ, 11, 24, 38, 51, 65, 78, 92, 106, 119, 133, 162, 189, 217, 245, 273),
+        2: _by_mhz(_FR1_MHZ[1:], 11, 18, 24, 31, 38, 44, 51, 58, 65, 79, 93, 107, 121, 135),
+    },
+    "FR2": {2: _by_mhz(_FR2_MHZ, 66, 132, 264), 3: _by_mhz(_FR2_MHZ, 32, 66, 132, 264)},
+}
+
+
+def _range_of(carrier_ghz: float) -> str:
+    if _FR1_TOP_GHZ < carrier_ghz < _FR2_BOTTOM_GHZ:
+        raise InputError(
+            f"carrier_ghz: NR has no band between {_FR1_TOP_GHZ} and {_FR2_BOTTOM_GHZ} GHz, so none"
+            f" at {carrier_ghz:g}"
+        )
+    return "FR1" if carrier_ghz <= _FR1_TOP_GHZ else "FR2"
+
+
+def numerology_problem(point: Point) -> str | None:
+    """Why the carrier does not have the point's numerology."""
+    if point.numerology in (known := _BLOCKS[name := _range_of(point.carrier_ghz)]):
+        return None
+    return (
+        f"a carrier at {point.carrier_ghz:g} GHz is in {name}, which has the numerologies"
+        f" {', '.join(map(str, known))}, and not {point.numerology}"
+    )
+
+
+def carrier_blocks(point: Point) -> int:
+    """Those of its bandwidth, or with none given of the widest that its numerology has."""
+    if problem := numerology_problem(point):
+        raise InputError(f"numerology: {problem}; change it, or carrier_ghz")
+    blocks = _BLOCKS[_range_of(point.carrier_ghz)][point.numerology]
+    if point.bandwidth_mhz and point.bandwidth_mhz not in blocks:
+        raise InputError(
+            f"bandwidth_mhz must be one of {', '.join(f'{mhz:g}' for mhz in blocks)} at numerology"
+            f" {point.numerology} and {point.carrier_ghz:g} GHz, not {point.bandwidth_mhz:g}"
+        )
+    return blocks[point.bandwidth_mhz or max(blocks)]
+
+
+def require_on_carrier(point: Point) -> None:
+    most = carrier_blocks(point)
+    if point.bandwidth_mhz and point.n_rb > most:
+        raise InputError(
+            f"n_rb: {point.n_rb} resource blocks are past the bandwidth, as {point.bandwidth_mhz:g}"
+            f" MHz have {most} at numerology {point.numerology}"
+        )

@@ -1,0 +1,61 @@
+"""plan with antennas, a speed and a link budget."""
+
+import pytest
+
+from brute_force import brute_force, question
+from harqdvp import HarqDvpWarning, plan
+
+pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
+CELL = {"numerology": 1, "tdd": "DDDSU", "k2": 2, "traffic_period_ms": 10.0, "channel": "inh-nlos"}
+PROMISE = {"deadline_ms": 9, "target": 1e-3, "packet_bytes": 32, **CELL}
+
+
+def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
+    flags = "--distance 60 --channel inf-nlos --rx-antennas 4 --speed 3 --numerology 1 --tdd DDDSU"
+    code, out, _ = cli("plan", *flags.split(), "--k2", 2, "--5qi", 82)
+    text = " ".join(out.split())
+    assert code == 0
+    assert text.startswith("Use 3 resource blocks")
+    for words in ("4 receive antennas", "3 km/h", "a third of the speed", "correlated by 0.7"):
+        assert words in text
+    for words in ("23 dBm", "InF-SH", "95% of the places"):
+        assert words in text
+
+
+def test_the_range_is_where_the_promise_just_holds():
+    found = plan(distance_m="most", rx_antennas=2, **PROMISE)
+    radio = {"snr_db": found.snr_db, "n_rb": found.n_rb, "rx_antennas": 2, "packet_bytes": 32}
+    assert found.met
+    assert brute_force(question(9, **radio, **CELL), 400).dvp == pytest.approx(8e-4, rel=0.35)
+    assert not plan(distance_m=1.08 * found.distance_m, rx_antennas=2, **PROMISE).met
+
+
+def test_a_range_past_the_formula_is_not_extrapolated():
+    with pytest.warns(HarqDvpWarning, match="known only up to 150 m"):
+        found = plan(distance_m="most", n_rb=4, **PROMISE | {"channel": "inh-los"})
+    assert (found.met, found.distance_m) == (True, 150)
+
+
+def test_under_a_power_limit_more_blocks_stop_helping():
+    found = plan(distance_m=140, **PROMISE)
+    assert not found.met
+    assert found.best.n_rb < found.curve[-1].n_rb < 100
+    assert found.curve[-1].ci_low > found.ci_high
+
+
+def test_more_antennas_are_among_the_changes_that_help():
+    found = plan(snr_db=14, n_rb=2, **PROMISE | {"deadline_ms": 30, "target": 1e-5})
+    assert found.best_change.values == {"rx_antennas": 2}
+    assert "has the power" in found.assumptions[0]
+
+
+def test_correlated_antennas_and_a_lower_speed_cost_reliability():
+    found = plan(snr_db=5, n_rb=6, rx_antennas=2, speed_kmh=30, **PROMISE | {"target": 0.05})
+    assert found.correlated.dvp > 1.5 * found.dvp
+    assert found.other_fades[1].dvp > found.dvp
+    assert (found.fade_ms, found.speed_kmh) == (None, 30)
+
+
+def test_a_numerology_that_the_default_carrier_lacks_still_gets_its_answer():
+    with pytest.warns(HarqDvpWarning, match="numerologies 0, 1, 2, and not 3"):
+        assert plan(snr_db=20, n_rb=9, deadline_ms=10, target=0.1, numerology=3).met
