@@ -32,10 +32,10 @@ _SAME_FLOOR = 1.02
 
 
 def _varied(
-    search: Search, request: Request, chosen: Question, fade_factor: float = 1.0
+    search: Search, request: Request, chosen: Tried, fade_factor: float = 1.0
 ) -> tuple[float, int | None, float | None]:
     """The chosen allocation's DVP under another request, and what that request needs."""
-    point = chosen.point
+    point = chosen[0].point
     question = replace(request.at(point.n_rb), fade_factor=fade_factor).with_radio(
         snr_db=point.snr_db
     )
@@ -43,14 +43,15 @@ def _varied(
     if request.finds_snr:
         snr_db = search.crossing(question, tail)
         return tail.dvp, point.n_rb, snr_db and round(snr_db, 1)
-    last, verdict = search.fewest_blocks(request, is_aside=True, fade_factor=fade_factor)[-1]
+    least = point.n_rb if tail.dvp > chosen[1].dvp else 0  # The smaller ones missed it before.
+    last, verdict = search.fewest_blocks(request, True, fade_factor, least)[-1]
     if not search.meets(verdict):
         return tail.dvp, None, point.snr_db
     return tail.dvp, last.point.n_rb, last.point.snr_db
 
 
-def _how_it_moves(search: Search, request: Request, chosen: Question) -> dict[str, Any]:
-    point, found = chosen.point, dict[str, Any]()
+def _how_it_moves(search: Search, request: Request, chosen: Tried) -> dict[str, Any]:
+    point, found = chosen[0].point, dict[str, Any]()
     if point.channel == AWGN:
         return found
     if point.speed_kmh != 0:
@@ -78,8 +79,7 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
     chosen, tail = tried[-1]
     is_decided = all(each.is_clear_of(search.target) for _, each in tried)
     if met := search.meets(tail):
-        larger = (request.at(n_rb) for n_rb in request.sizes if n_rb > chosen.point.n_rb)
-        tried += [(question, search.tail(question)) for question in larger]
+        tried += search.beyond(request, (chosen, tail))
     else:
         lowest = min(each.dvp for _, each in tried)
         # Of those on one floor, the one that fails least can gain most from a change.
@@ -128,7 +128,7 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
     lowest_db = point.snr_db if request.finds_snr else search.crossing(chosen, tail)
     spare_db = None if lowest_db is None else math.floor(10 * max(point.snr_db - lowest_db, 0)) / 10
     return (chosen, tail), replace(
-        answer, snr_margin_db=spare_db, **_how_it_moves(search, request, chosen)
+        answer, snr_margin_db=spare_db, **_how_it_moves(search, request, (chosen, tail))
     )
 
 

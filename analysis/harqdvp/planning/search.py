@@ -12,6 +12,7 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
 ROUGH, FINE = Effort(0.2, 1e6), Effort(0.07, 4e6)
 _CLOSER = Effort(0.1, 1e6)  # for an answer, and for a slope
+_GLANCE, _FAR_UNDER = Effort(0.5, 3e5), 0.2
 _PACKETS_TO_DECIDE, _PACKETS_FOR_AN_ASIDE = 2e7, 2e6
 # Sampling stops at the first look that is clear, so a look needs more than its 95% interval.
 _DECISIVE = 1.4
@@ -59,7 +60,7 @@ class Search:
         return next(filter(is_done, refined_tails(question, self.fit, self.seed)))
 
     def fewest_blocks(
-        self, request: Request, is_aside: bool = False, fade_factor: float = 1.0
+        self, request: Request, is_aside: bool = False, fade_factor: float = 1.0, least: int = 0
     ) -> list[Tried]:
         """What was tried in order of size, up to the first that meets the target."""
         tried: dict[int, Tried] = {}
@@ -69,10 +70,11 @@ class Search:
             tried[n_rb] = question, self.decided(question, is_aside)
             return self.meets(tried[n_rb][1])
 
-        if any(map(does_meet, request.sizes)):
+        sizes = [n_rb for n_rb in request.sizes if n_rb >= least] or [least]
+        if any(map(does_meet, sizes)):
             return list(tried.values())
         # A wider allocation at the same MCS still meets more of the channel's frequencies.
-        misses, meets = request.sizes[-1], None
+        misses, meets = sizes[-1], None
         for wider in wider_than(misses, request.most_blocks):
             if (last := tried[misses][1]).floor > self.target:
                 break
@@ -86,6 +88,13 @@ class Search:
             middle = (misses + meets) // 2
             misses, meets = (misses, middle) if does_meet(middle) else (middle, meets)
         return [tried[n_rb] for n_rb in sorted(tried) if n_rb <= (meets or misses)]
+
+    def beyond(self, request: Request, chosen: Tried) -> Iterator[Tried]:
+        """The larger allocations, which are only shown. A glance will do far under the target."""
+        tail = chosen[1]
+        for n_rb in (n_rb for n_rb in request.sizes if n_rb > chosen[0].point.n_rb):
+            effort = _GLANCE if tail.high < _FAR_UNDER * self.target else ROUGH
+            yield (question := request.at(n_rb)), (tail := self.tail(question, effort))
 
     def crossing(
         self, question: Question, known: Tail | None = None, seen: list[Tried] | None = None
