@@ -7,8 +7,9 @@ _LONGEST_PATTERN = 20
 _LONGEST_LEAD = 12  # With more, a HARQ process can expire before its retransmission.
 _CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", "awgn")
 _LEAST_SPEED_KMH, _HIGHEST_CARRIER_GHZ, _LARGEST_PACKET_BYTES = 1, 7.125, 2000
-# Those that the scenarios play, or that have a limit here. Columns never change their order.
-_CONSIDERED = POINT_COLUMNS[: POINT_COLUMNS.index("attempts") + 1]
+# Those that the scenarios play, that have a limit here, or that the grid has made into snr_db and
+# n_rb, as it does the link budget. Columns never change their order.
+_CONSIDERED = POINT_COLUMNS[: POINT_COLUMNS.index("bandwidth_mhz") + 1]
 
 
 def _slot_problems(point: Point) -> dict[str, bool]:
