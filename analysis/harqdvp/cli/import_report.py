@@ -227,7 +227,8 @@ def _report_on_table(path: Path, reading: ReadOptions, options: argparse.Namespa
         if wanted and not (rows := [row for row in rows if row.values.get(name) in wanted]):
             raise InputError(f"{path} has no row with {name} {wanted[0]:g}; it has {have}")
     report = Report(
-        f"Read a PER table of {len(rows)} points.", {"format": PER_TABLE.name, "points": []}
+        f"Read a PER table of {len(rows)} point{'s' * (len(rows) != 1)}.",
+        {"format": PER_TABLE.name, "points": []},
     )
     link, given = None, arguments.link_values(options)
     for row in rows:

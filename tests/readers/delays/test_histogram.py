@@ -77,7 +77,7 @@ def test_counts_are_told_from_a_lists_other_columns(run_of, text, sent):
         ("delay_ms,share\n2,0.5\n4,0.5\n", {"lost": 3}, "shares and no packets"),
         ("percentile,delay_ms\n50,4\n90,7\n99,12\n", {}, "leaves out the last 0.01"),
         ("from_ms,to_ms,count\n4,2,5\n", {}, "line 2: this bin ends at 2 ms"),
-        ("<2\t5\n2\t6\n4\t1\n", {"histogram": True, "unit": "ms"}, "line 1: column 1: '<2' is not"),
+        ("~2\t5\n2\t6\n4\t1\n", {"histogram": True, "unit": "ms"}, "line 1: column 1: '~2' is not"),
         ("2\t5\n", {"histogram": True, "unit": "ms"}, "one bin"),
         ("2\t5\n4\t6\n", {"histogram": True}, "line 1: column 1 names no unit"),
         ("delay_ms\n2\n", {"histogram": True}, "needs a column of delays and one of counts"),

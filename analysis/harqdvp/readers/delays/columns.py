@@ -19,6 +19,7 @@ SENDER = re.compile(
 )
 SUMMARY_WORDS = "total|sum|mean|average|avg|median|max|min"
 _SUMMARY = re.compile(rf"(?:grand_)?(?:{SUMMARY_WORDS})(?:_.*)?")
+_NO_DELAY = {"", "-", "*", "lost", "dropped", "timeout", "nan", "na", "n/a", "null", "none"}
 _AVERAGED = re.compile(r"(?:.*_)?(?:mean|average|avg|median|max|min|p\d\d+)(?:_.*)?")
 _OF_AN_INTERVAL = re.compile(
     r"(?:(?:delay|latency|rtt)_)?(?:std_?dev|stdev|std|mdev)(?:_.*)?|n[tr]xpdus"
@@ -80,8 +81,9 @@ class DelayCells:
         return self.of_cell(line, cells[self.at])
 
     def of_cell(self, line: int, written: Cell) -> float:
-        if written == "":
-            problem = f"{self.name} is empty; remove the row, and count it with {option('lost')}"
+        if str(written).lower() in _NO_DELAY:
+            what = f"{written!r}, which is not a number" if written else "empty"
+            problem = f"{self.name} is {what}; remove the row, and count it with {option('lost')}"
             raise self._sheet.error(line, problem)
         cell, unit = split_unit(written) if isinstance(written, str) else (written, None)
         delay = self.numbers.read(line, cell, self.name)

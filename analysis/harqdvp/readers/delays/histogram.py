@@ -5,19 +5,23 @@ import re
 import numpy as np
 
 from harqdvp.readers.delays import columns
+from harqdvp.readers.delays.bin_labels import edges_named, is_endless
 from harqdvp.readers.delays.columns import DelayCells
 from harqdvp.readers.delays.histogram_layout import CUMULATIVE, FLAG, SHARE, Layout, layout_of
 from harqdvp.readers.delays.measured import MeasuredDelays
-from harqdvp.readers.delays.units import split_unit
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
+from harqdvp.readers.sheets.cells import Cell
 from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 
 MOST_BINS = 500_000
 WHOLE_OF_SHARES = 10**12  # Shares become counts out of this many.
-_RANGE = re.compile(r"[\[(]?(\d[^-–;\s]*?) ?(?:(?<![eE])[-–]|; ?|, |\.\.) ?(\d[^\])]*)[\])]?")
+
+
+def _edge(column: DelayCells, line: int, cell: Cell) -> float:
+    return np.inf if is_endless(cell) else column.of_cell(line, cell)
 
 
 def _read_bins(sheet: Sheet, layout: Layout, options: ReadOptions) -> tuple[Floats, ...]:
@@ -30,12 +34,11 @@ def _read_bins(sheet: Sheet, layout: Layout, options: ReadOptions) -> tuple[Floa
     rows = []
     for line, cells in sheet.rows():
         columns.refuse_summary(sheet, line, cells)
-        if both := _RANGE.fullmatch(str(cells[layout.delay])):
-            unit = (not split_unit(both[1])[1] and split_unit(both[2])[1]) or ""
-            delay, upper = delays.of_cell(line, both[1] + unit), delays.of_cell(line, both[2])
+        if both := edges_named(cells[layout.delay]):
+            delay, upper = (_edge(delays, line, edge) for edge in both)
         else:
-            delay = delays.of_cell(line, cells[layout.delay])
-            upper = uppers.of_cell(line, cells[uppers.at]) if uppers else np.nan
+            delay = _edge(delays, line, cells[layout.delay])
+            upper = _edge(uppers, line, cells[uppers.at]) if uppers else np.nan
         weight = numbers.read(line, cells[layout.weight], name)
         if not 0 <= weight <= 1e12:
             raise sheet.error(line, f"{name} must be from 0 to 1e12, not {cells[layout.weight]}")
@@ -64,15 +67,37 @@ def _edges(sheet: Sheet, delays: Floats, meaning: str) -> tuple[Floats, Floats]:
     return edges[:-1][places], edges[1:][places]
 
 
+def _bins(sheet: Sheet, delays: Floats, uppers: Floats, meaning: str) -> tuple[Floats, Floats]:
+    """The starts and the ends, from the rows' own where they give both."""
+    starts, ends = delays.copy(), np.where(np.isinf(delays), np.inf, uppers)
+    if (is_single := np.isnan(ends)).any():
+        is_edge = np.isfinite(delays) if meaning == "lower" else is_single
+        found = _edges(sheet, delays[is_edge], meaning)
+        starts[is_single], ends[is_single] = (edges[is_single[is_edge]] for edges in found)
+    return starts, ends
+
+
+def _meaning(layout: Layout, delays: Floats, uppers: Floats) -> str:
+    if np.isinf(delays).any() and layout.meaning != "value":
+        return "upper"  # as in Excel's, whose last is More: no bin can start there
+    is_beside_ranges = np.any(np.isfinite(uppers) & (delays > 0))
+    return "lower" if is_beside_ranges else layout.meaning
+
+
 def _in_each_bin(sheet: Sheet, name: str, cumulative: Floats) -> Floats:
+    is_of_counts = cumulative.max() > 100 or re.search("count|packets|samples", name)
     is_falling = "ccdf" in name or cumulative[0] > cumulative[-1]
     whole = 100 if cumulative.max() > 1 or "pct" in name else 1
-    if is_falling and cumulative.max() <= whole:
+    if is_falling and is_of_counts:
+        raise InputError(
+            f"{sheet.path}: {name} counts the packets from each delay on, or past it, and does not "
+            "show which; give each bin's own count, or shares under the name ccdf"
+        )
+    if is_falling:
         cumulative = whole - cumulative
     weights = np.diff(cumulative, prepend=0)
     if np.any(weights < 0):
         raise InputError(f"{sheet.path}: {name} must only rise, or only fall, with the delay")
-    is_of_counts = cumulative.max() > 100 or re.search("count|packets|samples", name)
     if not is_of_counts and abs(cumulative[-1] - whole) > 1e-6 * whole:
         raise InputError(
             f"{sheet.path}: its rows are points of a distribution, not packets, and {name} leaves "
@@ -115,38 +140,46 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
             "among other columns, name them as delay_ms and count"
         )
     delays, uppers, weights = _read_bins(sheet, layout, options)
-    name, meaning, assumed = sheet.names[layout.weight], layout.meaning, []
-    if is_cumulative := bool(CUMULATIVE.fullmatch(name)):
+    name, meaning, assumed = sheet.names[layout.weight], _meaning(layout, delays, uppers), []
+    never_fall = np.all(np.diff(weights) >= 0) and weights[-1] > weights[0]
+    is_of_prometheus = sheet.names[layout.delay] == "le" and np.isinf(delays[-1])
+    if is_cumulative := bool(CUMULATIVE.fullmatch(name) or is_of_prometheus):
         weights, meaning = _in_each_bin(sheet, name, weights), "upper"
-    elif len(weights) > 3 and np.all(np.diff(weights) >= 0) and weights[-1] > weights[0]:
+    elif len(weights) > 3 and never_fall:
         remedy = "if each includes those before it, head the column cumulative"
         warn(sheet.path, f"the counts never fall, and each is taken as one bin's; {remedy}")
-    if np.isnan(uppers).any():
-        starts, ends = _edges(sheet, delays, meaning if np.isnan(uppers).all() else "lower")
-        ends = np.where(np.isnan(uppers), ends, uppers)
-        assumed += [_MEANINGS[meaning]] * (not is_cumulative)
-    else:
-        starts, ends = delays, uppers
+    starts, ends = _bins(sheet, delays, uppers, meaning)
+    if (is_closed := np.isfinite(ends)).sum() == 0:
+        raise InputError(f"{sheet.path} has no bin with an end")
+    if np.isnan(uppers).any() and not is_cumulative:
+        assumed.append(_MEANINGS[meaning])
     if not weights.any():
         raise InputError(f"{sheet.path}: every count is 0")
     is_of_shares = bool(
         np.any(weights % 1) or SHARE.fullmatch(name) or (is_cumulative and weights.sum() == 1)
     )
     if is_of_shares:
-        widths = ends - starts
-        if meaning == "value" and len(delays) > 1:
-            widths = np.gradient(delays)
+        widths = np.zeros(len(ends))
+        widths[is_closed] = ends[is_closed] - starts[is_closed]
+        if meaning == "value" and np.isnan(uppers).all() and is_closed.sum() > 1:
+            widths[is_closed] = np.gradient(delays[is_closed])
         weights, remark = _shares(sheet, weights, widths)
         weights = weights * WHOLE_OF_SHARES
         assumed.append(f"the shares are of all packets{remark}. Only counts can give an interval")
     elif not options.lost:
         assumed.append(f"no packet was lost, or set {option('lost')}")
-    used = np.flatnonzero(weights)
+    if beyond := round(weights[~is_closed].sum()):
+        warn(
+            sheet.path,
+            "the last bin has no end, so its packets count as lost, and past "
+            f"{ends[is_closed].max():g} ms the DVP is an upper limit",
+        )
+    used = np.flatnonzero(weights * is_closed)
     used = used[np.argsort(ends[used], kind="stable")]
     return MeasuredDelays(
         ends[used].round(9),
         weights[None, used].round().astype(np.int64),
-        np.zeros(1, np.int64),
+        np.array([beyond], np.int64),
         is_round_trip=bool(columns.ROUND_TRIP.fullmatch(sheet.names[layout.delay])),
         from_ms=starts[used].round(9),
         assumed=assumed,

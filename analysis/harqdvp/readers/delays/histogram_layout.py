@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harqdvp.readers.delays import columns
+from harqdvp.readers.delays.bin_labels import edges_named, is_endless
 from harqdvp.readers.options import ReadOptions, option, warn
 from harqdvp.readers.sheets.cells import Cell, normalised
 from harqdvp.readers.sheets.sheet import Sheet
@@ -93,6 +94,10 @@ def _rough(cells: list[Cell]) -> Floats:
     return np.array([float(match[0].replace(",", ".")) if match else np.nan for match in found])
 
 
+def _rises(values: Floats) -> bool:
+    return len(values) > 1 and bool(np.all(np.diff(values) > 0))
+
+
 def _rises_evenly(values: Floats, least: int = 4) -> bool:
     steps = np.diff(values)
     return len(values) >= least and steps[0] > 0 and bool(np.allclose(steps, steps[0], rtol=0.02))
@@ -112,8 +117,12 @@ def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> No
         if all(pairs) and any("." in pair[0] for pair in pairs if pair):
             if not any(re.fullmatch(r"\d{1,3}\.\d{3}", pair[1]) for pair in pairs if pair):
                 raise bare_table_error(sheet, 2)
-        elif all(pairs) and _rises_evenly(_rough([pair[1] for pair in pairs if pair])):
-            warn(sheet.path, f"the commas are taken as decimal; if counts follow them, set {FLAG}")
+        elif all(pairs) and len(pairs) > 3 and _rises(_rough([pair[1] for pair in pairs if pair])):
+            warn(
+                sheet.path,
+                f"the commas are taken as decimal; if counts follow them, set {FLAG}, and if "
+                "delays do, add a header such as time,delay_ms",
+            )
     elif sum(map(bool, sheet.names)) == 2 and not columns.places(sheet, columns.SEQUENCE):
         at = columns.delay_column(sheet, options.column)
         if _rises_evenly(_rough([cells[at] for cells in top])):
@@ -121,6 +130,19 @@ def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> No
                 sheet.path,
                 f"{sheet.names[at]} rises in even steps, as a histogram's bins do, and each row is "
                 f"taken as one packet; if the other column has counts, set {FLAG}",
+            )
+
+
+def _doubt_order(sheet: Sheet, top: list[list[Cell]]) -> None:
+    """`uniq -c` writes the count first."""
+    named = [at for at, name in enumerate(sheet.names) if name]
+    if len(named) == 2:
+        first, second = (_rough([cells[at] for cells in top]) for at in named)
+        if _rises(second) and np.any(np.diff(first) <= 0):
+            warn(
+                sheet.path,
+                "the first column is taken as the delay, though only the second is in order; if "
+                "the counts come first, add a header such as: count delay_ms",
             )
 
 
@@ -135,16 +157,21 @@ def bare_table_error(sheet: Sheet, width: int) -> InputError:
 
 def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     """A column of counts is no list of packets; but a list may count or number its packets."""
-    if options.histogram:
-        return True
     top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+    if options.histogram:
+        if not sheet.has_header:
+            _doubt_order(sheet, top)
+        return True
     if not sheet.has_header or (layout := layout_of(sheet, options)) is None:
         _doubt_list(sheet, top, options)
         return False
     name = sheet.names[layout.weight]
     delays, weights = (_rough([cells[at] for cells in top]) for at in (layout.delay, layout.weight))
-    if layout.meaning != "value":
+    labels = [cells[layout.delay] for cells in top]
+    if layout.meaning != "value" or any(map(edges_named, labels)):
         return True
+    if is_endless(labels[-1]):
+        delays[-1] = np.inf
     if options.column is None:
         columns.delay_column(sheet, None)  # Means over intervals have counts too.
     steps, rises = np.diff(delays), np.diff(weights)

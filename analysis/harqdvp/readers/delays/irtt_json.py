@@ -99,7 +99,8 @@ def _chosen_delay(path: Path, key: str, options: ReadOptions) -> tuple[str, list
 def read_irtt_json(path: Path, options: ReadOptions) -> MeasuredDelays:
     if (listed := _LIST.search(head_of(path))) is None:
         raise InputError(
-            f"{path}: this JSON has no round_trips, as irtt's has, nor nlmt's oneway_trips"
+            f"{path}: this JSON has no round_trips, as irtt's has, nor nlmt's oneway_trips; "
+            "save other delays as a list, with one to a line"
         )
     key = listed[1]
     which, assumed = _chosen_delay(path, key, options)

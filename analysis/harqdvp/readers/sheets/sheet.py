@@ -26,6 +26,8 @@ OpenRows = Callable[[], Iterator[Row]]
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN_ROWS = 50
 _LONE_NUMBER = re.compile(r"\d[\d.,]*([eE][-+]?\d+)?( ?[a-zµμ]{1,12})?")
+_ONE_NAME = re.compile(r" ?\S+( [(\[]\w+[)\]])?")
+_UNIT = re.compile(r" ?[(\[]?(milli|micro|nano|[mnuµμ])?s(ec(ond)?s?)?[)\]]?", re.IGNORECASE)
 _STARTS_A_NUMBER = re.compile(r"[-+.,]?\d")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?( ?(%|[mnuµμ]?s))?")
 
@@ -120,6 +122,8 @@ def _choose_delimiter(path: Path, is_header: IsHeader) -> str:
                 splits_data_too &= all(str(cell) == str(cell).strip(",;") for cell in header)
             else:  # A title's punctuation is no delimiter.
                 splits_data_too = not below or any(len(cells) > 1 for cells in below)
+                if delimiter == "," and len(header) == 2 and _UNIT.fullmatch(str(header[1])):
+                    splits_data_too = False  # as in: Latency, ms
             if (line, len(header)) > best_score and (splits_data_too or len(header) == 1):
                 best, best_score = delimiter, (line, len(header))
     return best
@@ -155,11 +159,21 @@ def _source(path: Path, sheet: str | None, is_header: IsHeader) -> tuple[OpenRow
     return partial(parquet_rows, path) if mark == b"PA" else _page(path, sheet, is_header), ""
 
 
+def _heads_commas(title: str, row: str) -> bool:
+    """Under `seq,time_ms`, the comma of `1,12` is no decimal mark. Under `Uplink, ms` it is."""
+    names = title.lstrip("# ").split(",")
+    if not 1 < len(names) == row.count(",") + 1:
+        return False
+    is_phrase = ", " in title and not all(map(_ONE_NAME.fullmatch, names))
+    return not (is_phrase or _UNIT.fullmatch(names[-1]))
+
+
 def _first_lone_number(top: list[Row]) -> int | None:
     """Where bare numbers begin, if at most a short title is above them."""
     for index, (_, cells) in enumerate(top[:4]):
         if _LONE_NUMBER.fullmatch(str(cells[0])) and not any(cells[1:]):
-            return index
+            is_table = index and _heads_commas(str(top[index - 1][1][0]), str(cells[0]))
+            return None if is_table else index
     return None
 
 

@@ -151,8 +151,12 @@ def _read_columns(path: Path, options: ReadOptions) -> MeasuredDelays:
     titles = next((cells for _, cells in rows if any(_titled(str(cell)) for cell in cells)), [])
     vectors = {at: vector for at, cell in enumerate(titles) if (vector := _titled(str(cell)))}
     chosen = choose(path, list(vectors.values()), options.column)
-    tally, is_joined = VectorTally(path, chosen, {}, options), titles[0] == "t"
-    pairs = [(0, at) if is_joined else (at, at + 1) for at in vectors if vectors[at] in chosen]
+    tally, is_joined = VectorTally(path, chosen, {}, options), "t" in titles
+    pairs = [
+        (titles.index("t"), at) if is_joined else (at, at + 1)
+        for at in vectors
+        if vectors[at] in chosen
+    ]
     if not is_joined and any(at % 2 for at in vectors):
         raise InputError(f"{path}: each vector needs two columns, its times and then its values")
 
@@ -161,7 +165,7 @@ def _read_columns(path: Path, options: ReadOptions) -> MeasuredDelays:
             (at, cells[time], cells[at])
             for _, cells in group
             for time, at in pairs
-            if at < len(cells) and cells[at] and cells != titles
+            if max(time, at) < len(cells) and cells[at] and cells != titles
         ]
         times = numbers_in([time.replace(",", ".") for _, time, _ in found])
         values = numbers_in([value.replace(",", ".") for _, _, value in found])

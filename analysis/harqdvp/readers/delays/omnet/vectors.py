@@ -58,6 +58,8 @@ def choose(path: Path, vectors: Sequence[Vector], column: str | None) -> set[Vec
         pattern = re.compile(".*".join(map(re.escape, parts)), re.IGNORECASE)
         chosen = [vector for vector in vectors if vector.fits(pattern)]
     if len({vector.name for vector in chosen}) == 1:
+        if _NOT_OF_PACKETS.search(name := chosen[0].short_name):
+            warn(path, f"by its name, {name} is not each packet's delay, and then gives no DVP")
         return set(chosen)
     if chosen:
         problem = "has several vectors that could be the delay"

@@ -99,6 +99,12 @@ def _start(text: str) -> Line | None:
     return None
 
 
+def target_of(header: str) -> str | None:
+    """The address in a run's first line. A log's prefix may have another."""
+    found = re.search(rf"ping.*?(?<![\w.:])({_ADDRESS})", header, _I)
+    return found[1] if found else None
+
+
 def _delay_ms(text: str) -> float | None:
     if time := _TIME.search(text):
         return float(time[1].replace(",", ".")) * (1 if time[2][0] in "mM" else 1e-3)

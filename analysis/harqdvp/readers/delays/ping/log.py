@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from harqdvp.readers.delays.measured import LONGEST_DELAY_MS, DelayTally, MeasuredDelays
-from harqdvp.readers.delays.ping.lines import Kind, parsed
+from harqdvp.readers.delays.ping.lines import Kind, parsed, target_of
 from harqdvp.readers.delays.ping.requests import Requests
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.support.errors import InputError
@@ -17,6 +17,7 @@ _WINDOWS_REPLY = re.compile(r"=\d+ [^\s=<]+[=<](\d{1,9}) ?ms TTL=\d+ ?$", re.ASC
 _MAY_BE_OF_PING = re.compile(r"^.*(?:ttl ?=|ping|bytes|packets|[=<]\d+ ?ms).*", re.I | re.M)
 _HOST = re.compile(r"([\da-f:.]*[\da-f])(?:%\w+)?\)?[:,] icmp_seq")
 _LINES_TO_TELL_BY = 300
+_TARGETS_NAMED = 3
 _INTERLEAVED = (
     "the sequence numbers keep falling back, as when several pings write to one log at once; "
     "give each a file of its own"
@@ -49,6 +50,7 @@ class _Log:
         self._first: int | None = None  # the number that this log's runs start at
         self._has_start = self._is_numbered = False
         self._headers: list[str] = []  # the first and the latest
+        self._targets: list[str] = []  # the first few
         self._guessed_losses = 0
         # The requests and replies since the last start or totals, in runs that we told apart.
         self._earlier = (0, 0)
@@ -128,6 +130,8 @@ class _Log:
         elif kind is Kind.START:
             self._next_run(number)
             self._headers[1:] = [text]
+            if (target := target_of(text)) and target not in self._targets:
+                self._targets = [*self._targets, target][:_TARGETS_NAMED]
             self._first, self._has_start, self._earlier, self._reported = number, True, (0, 0), 0
             self._is_numbered = number is not None
         elif kind is Kind.TOTALS:
@@ -180,6 +184,8 @@ class _Log:
             raise InputError(f"{self.path}: ping sent no request")
         if self._restarts:
             warn(self.path, f"the numbers begin again with no header: {self._restarts:,} more runs")
+        if len(self._targets) > 1:
+            warn(self.path, f"runs to several hosts are pooled, such as {', '.join(self._targets)}")
         if self._sentences:
             warn(self.path, f"{self._sentences:,} messages in place of a reply count as losses")
         if self._without_totals:
