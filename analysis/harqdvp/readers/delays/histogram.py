@@ -167,7 +167,8 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
         weights = weights * WHOLE_OF_SHARES
         assumed.append(f"the shares are of all packets{remark}. Only counts can give an interval")
     elif not options.lost:
-        assumed.append(f"no packet was lost, or set {option('lost')}")
+        which = "other packet" if weights[~is_closed].any() else "packet"
+        assumed.append(f"no {which} was lost, or set {option('lost')}")
     if beyond := round(weights[~is_closed].sum()):
         warn(
             sheet.path,
