@@ -120,10 +120,13 @@ def test_a_wrong_name_stops_before_any_run(study):
 
 
 def test_a_precision_is_reached_with_fresh_runs(study):
+    study.ask(ues=[4])
+    study.run()  # A precision must also take effect on results that are there.
     study.ask(ues=[4], top="precision: {relative: 10%, max_packets: 1e6, deadline_ms: 3}\n")
     assert "the precision needs" in study.run()
     points, runs = study.of_program("points"), study.of_program("runs")
     assert (points["precision"] <= 0.1).all()
+    assert (points["runs"] > 3).all()
     made = {int(call["RngRun"]) for call in study.calls()}
     assert len(made - set(runs["rng_run"])) == 2 * 3  # the pilot's
     assert "Nothing to be done" in study.run()
@@ -158,3 +161,10 @@ def test_the_shipped_example_gives_on_any_release_what_was_recorded(ns3, tmp_pat
     before = newest_change()
     assert latency("live", f"ns3={ns3}") == pytest.approx(latency("recorded"), rel=0.1)
     assert newest_change() == before
+
+
+def test_a_study_with_no_program_keeps_its_own_names(tmp_path):
+    study = Study(tmp_path)
+    snakefile = tmp_path / "Snakefile"
+    snakefile.write_text(f'PROGRAM = "mine"\n{snakefile.read_text()}\nprint("It is", PROGRAM)\n')
+    assert "It is mine" in study.run(flags=["--list-rules"])

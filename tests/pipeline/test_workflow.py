@@ -144,6 +144,15 @@ def test_a_precision_counts_only_fresh_packets(tmp_path):
     assert points["packets"].is_monotonic_increasing  # Rarer violations need more packets.
 
 
+def test_a_precision_takes_effect_on_results_that_are_there(tmp_path):
+    study = Study(tmp_path, SMALL.replace("shard_packets: 2000\n", ""))
+    study.run()
+    study.run("precision={relative: 0.1, max_packets: 200000, deadline_ms: 2}")
+    points = study.table("points")
+    assert (points["precision"] <= 0.1).all()
+    assert points["packets"].max() > 4000
+
+
 def test_own_data_and_labels_that_stay_text(tmp_path):
     label = '=$(touch hacked) `touch hacked` $\\frac$ {x} <b>" 📶'
     study = Study(

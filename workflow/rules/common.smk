@@ -10,7 +10,6 @@ from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import SHARDS
 from harqdvp.pipeline.stages import RESULT_TABLES, Stages, figure_code, own_files, table_code
 from harqdvp.pipeline.hooks import hook_into
-from harqdvp.tables.program.names import AS_CSV as PROGRAM_CSV, TABLES as PROGRAM_TABLES
 
 min_version("9.27")
 
@@ -42,9 +41,12 @@ def final_outputs(wildcards):
     except HarqDvpError as error:
         sys.exit(f"error: {error}")
     announce_figures(stages)
+    # Snakemake makes no missing input of a result that exists, so a new precision would do nothing.
+    verdicts = stages.pilot_verdicts()
     if program := stages.program:
         figures = [f"figures/{p.name}.{to}" for p in program.panels for to in ("png", "pdf")]
-        return [f"{FOLDER}/program/{name}" for name in ("tables.html", "dvp.parquet", *figures)]
+        names = ("tables.html", "dvp.parquet", *figures)
+        return [f"{FOLDER}/program/{name}" for name in names] + verdicts
     outputs = [f"{FOLDER}/{name}/tables.html" for name in stages.simulators]
     for name in stages.simulators:
         outputs += [f"{FOLDER}/{name}/{table}.parquet" for table in RESULT_TABLES]
@@ -53,7 +55,7 @@ def final_outputs(wildcards):
         outputs += expand(
             "{folder}/builtin/figures/agreement.{to}", folder=FOLDER, to=["png", "pdf"]
         )
-    return outputs
+    return outputs + verdicts
 
 
 def figure_files(simulator, suffix):
@@ -102,7 +104,7 @@ def testbed_tables(wildcards):
 def program_receipts(stage):
     hook_into(workflow, stages)
     # A module can have renamed the rule.
-    [rule, *_] = [each.name for each in workflow.rules if "span" in each.wildcard_names]
+    [rule, *_] = [r.name for r in workflow.rules if {"span", "runs"} <= set(r.wildcard_names)]
     return stages.program_receipts(stage, rule)
 
 

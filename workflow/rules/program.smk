@@ -1,8 +1,9 @@
 # A user's own program. As with the shards, a job's output is an empty receipt, and not its runs.
-PROGRAM = f"{FOLDER}/program"
-
-
 if stages.program:
+    # Only here, as a study's Snakefile shares these names, and may have its own.
+    from harqdvp.tables.program.names import AS_CSV as PROGRAM_CSV, TABLES as PROGRAM_TABLES
+
+    PROGRAM = f"{FOLDER}/program"
 
     rule simulate_program:
         output:

@@ -139,6 +139,16 @@ class Stages:
         minutes = self.program.bundle_minutes(wildcards, self.time_limit(rulename))
         return self._retried(minutes, attempt, rulename)
 
+    def pilot_verdicts(self) -> list[str]:
+        """The outputs of the checkpoints that size the runs for a precision."""
+        if not self.plan.experiment.precision:
+            return []
+        if self.program:
+            return [] if self.program.recording else [str(self.program.campaign.sizes_file)]
+        return [
+            f"{self.folder}/{s}/packets.json" for s in ("lena", "builtin") if s in self.simulators
+        ]
+
     def summary_files(self, simulator: str) -> list[str]:
         return [f"{self.folder}/{simulator}/summary/{name}.parquet" for name in TABLES]
 
