@@ -53,3 +53,10 @@ def test_a_program_with_no_arguments_and_only_delays_gets_every_kind(drawn, tmp_
     figures = drawn(path=str(script))
     assert figures["dvp"].axes[0].lines[0].get_ydata() == pytest.approx([1 / 3])
     assert figures["per"].axes[0].texts[0].get_text().startswith("No data")
+
+
+def test_a_figure_says_that_failed_runs_are_left_out(drawn):
+    figures = drawn(
+        args={"fault": "abort", "writes": "list"}, grid={"ueNum": [1, 2]}, skip_failed=True
+    )
+    assert all("without 2 failed runs" in each.get_suptitle() for each in figures.values())

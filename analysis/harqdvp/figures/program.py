@@ -145,8 +145,11 @@ def _fixed_values(panel: ProgramPanel, columns: ArgumentColumns) -> str:
     return ", ".join(filter(None, (deadline, _named({n: panel.points[0][n] for n in shown}))))
 
 
-def _source(provenance: Mapping[str, Any]) -> str:
+def _source(provenance: Mapping[str, Any], points: pd.DataFrame) -> str:
     name = _short(Path(provenance["program"]).name)
+    # They may be those with the longest delays, and a figure travels without its warnings.
+    if failed := points["failed_runs"].sum():
+        return f"{name}, without {failed:,} failed run{'s' * int(failed > 1)}"
     return f"Recorded runs of {name}" if "recording_of" in provenance else name
 
 
@@ -166,7 +169,8 @@ def _plain_delays(axes: Axes, curves: list[Curve]) -> None:
 def draw_program_panel(panel: ProgramPanel, folder: Path, columns: ArgumentColumns) -> None:
     stem, kind = folder / "figures" / panel.name, panel.figure.kind
     table, provenance = _read(folder, _TABLES.get(kind, kind))
-    layout, source = _Layout(panel, columns), _source(provenance)
+    layout = _Layout(panel, columns)
+    source = _source(provenance, layout.placed(_read(folder, "points")[0]))
     rows = layout.placed(table)
     if kind == "accuracy":
         title = f"{source}: {panel.figure.title or 'each model against the measurement'}"

@@ -10,9 +10,17 @@ from harqdvp.experiment.schema import Testbed, Traces
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.readers.recognise import read_run
 from harqdvp.readers.traces.timing import link_timing
+from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
 from harqdvp.system.point import ATTEMPTS
 from harqdvp.tables.observation import Observation, delay_rows
+
+
+def with_unused_attempts(attempts: Array) -> Array:
+    """5G-LENA allows four attempts, unless failures show that its retransmissions were off."""
+    if attempts[:, -1, 1].any():
+        return attempts
+    return np.pad(attempts, ((0, 0), (0, max(0, ATTEMPTS - attempts.shape[1])), (0, 0)))
 
 
 def own_observation(source: Traces | Testbed) -> Observation:
@@ -20,9 +28,7 @@ def own_observation(source: Traces | Testbed) -> Observation:
     data = read_run(path, ReadOptions.of(source))
     attempts, delays = data.attempts if isinstance(source, Traces) else None, data.delays
     timing, assumed = link_timing(data.timing, point._asdict() | dict(source))
-    # 5G-LENA allows four attempts, unless failures show that its retransmissions were off.
-    if attempts is not None and not attempts[:, -1, 1].any():
-        attempts = np.pad(attempts, ((0, 0), (0, max(0, ATTEMPTS - attempts.shape[1])), (0, 0)))
+    attempts = None if attempts is None else with_unused_attempts(attempts)
     assumed = data.assumed + assumed if attempts is not None else []
     for note in assumed + (delays.assumed if delays else []):
         warn(path, f"assuming {note}")

@@ -1,5 +1,8 @@
 """Pooled runs against distributions whose truth is known."""
 
+import ast
+import inspect
+
 import numpy as np
 import pytest
 
@@ -8,10 +11,12 @@ from harqdvp import HarqDvpWarning
 from harqdvp.experiment.schema import Precision
 from harqdvp.programs.summary import RunSummary
 from harqdvp.readers.delays.measured import MeasuredDelays
+from harqdvp.readers.traces.caveats import misfits
 from harqdvp.readers.traces.run import RunData
 from harqdvp.store.parquet import read_table
 from harqdvp.tables.program.columns import COLUMNS
 from harqdvp.tables.program.delay_statistics import delay_statistics
+from harqdvp.tables.program.models import misfit_in
 from harqdvp.tables.program.names import TABLES
 from harqdvp.tables.program.pooling import PooledRuns
 from harqdvp.tables.program.precision import relative_half_width, runs_needed
@@ -123,3 +128,19 @@ def test_a_run_that_delivers_nothing_has_a_dvp_of_one(tmp_path):
     assert "at 1 of 2 points, a run wrote no file of received packets" in said
     assert tables["dvp"].query("arg_per == 1")["dvp"].tolist() == [1, 1]
     assert set(tables["latency"]["arg_per"]) == {0.2}
+
+
+def test_every_misfit_that_the_readers_can_note_keeps_the_models_out():
+    nodes = ast.walk(ast.parse(inspect.getsource(misfits)))
+    notes = [ast.unparse(node.value)[2:] for node in nodes if isinstance(node, ast.Yield)]
+    assert len(notes) >= 4
+    for note in notes:
+        assert misfit_in(note) == misfit_in(f"out/traces: {note}") == note.partition(":")[0]
+
+
+def test_a_misfit_is_named_wherever_the_traces_are(tmp_path):
+    script = tmp_path / "wrapper"
+    script.write_text(f"#!/bin/sh\nmkdir out && cd out && exec '{tmp_path}/sim' \"$@\"\n")
+    script.chmod(0o755)
+    tables, _ = tables_of(tmp_path, path=str(script), args={"ueNum": 2}, read={"path": "out"})
+    assert tables["points"]["no_models"].tolist() == ["several UEs"]

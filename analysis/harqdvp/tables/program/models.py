@@ -1,16 +1,13 @@
 """The models beside a program's measurement, where its traces fit their link."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
 
 from harqdvp.experiment.grid import external_point, single_values
 from harqdvp.experiment.program import Program
 from harqdvp.readers.traces.timing import link_timing
-from harqdvp.system.point import ATTEMPTS, Point
+from harqdvp.system.point import Point
 from harqdvp.tables.columns import Row
 from harqdvp.tables.program.pooling import PooledRuns
 from harqdvp.tables.settings import TableSettings
@@ -18,13 +15,14 @@ from harqdvp.tables.settings import TableSettings
 if TYPE_CHECKING:
     from harqdvp.tables.observation import Observation
 
-# A reader's note on traces that the models do not describe ends with what "the model" has.
-_MISFIT = re.compile(r"and the model(?: has|'s) ")
 _FLOOR = "delay floor"
+# The readers' labels for traces that the models do not describe. Stored summaries hold them too.
+_MISFITS = ("several UEs", "adaptive MCS", "split packets or empty grants", _FLOOR)
 
 
-def is_misfit(note: str) -> bool:
-    return bool(_MISFIT.search(note))
+def misfit_in(note: str) -> str | None:
+    """The file's name can stand before the label."""
+    return next((part for part in note.split(": ")[:-1] if part in _MISFITS), None)
 
 
 class ModelLink(NamedTuple):
@@ -34,7 +32,7 @@ class ModelLink(NamedTuple):
 
 
 def _misfits(pooled: PooledRuns, point: Point) -> list[str]:
-    kinds = {n.partition(":")[0] for run in pooled.runs for n in run.notes if is_misfit(n)}
+    kinds = {kind for run in pooled.runs for note in run.notes if (kind := misfit_in(note))}
     # A frame or a request that the user has described has its waits in the models too.
     return sorted(kinds - {_FLOOR} if point.has_frame else kinds)
 
@@ -60,11 +58,10 @@ def model_link(pooled: PooledRuns, program: Program) -> ModelLink:
         point = point._replace(arrival_prob=load)
         assumed.append("random arrivals, at the rate of the traces")
     assumed.append("the default of each key that `read.point` lacks, such as `cs_period` and `tdd`")
-    # 5G-LENA allows four attempts, unless failures show that its retransmissions were off.
-    if not attempts[:, -1, 1].any():
-        attempts = np.pad(attempts, ((0, 0), (0, max(0, ATTEMPTS - attempts.shape[1])), (0, 0)))
+    from harqdvp.tables.from_own_run import with_unused_attempts
     from harqdvp.tables.observation import Observation
 
+    attempts = with_unused_attempts(attempts)
     feedback, slot_ms = timing["feedback_slots"], timing["slot_ms"]
     seen = Observation(point, feedback, slot_ms, attempts, stated_burst=pooled.burst)
     return ModelLink(seen, assumed=tuple(assumed))

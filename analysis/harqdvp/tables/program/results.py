@@ -22,7 +22,7 @@ from harqdvp.tables.columns import Row
 from harqdvp.tables.export import write_csv, write_page
 from harqdvp.tables.program import point_rows as rows
 from harqdvp.tables.program.columns import COLUMNS, ArgumentColumns
-from harqdvp.tables.program.models import is_misfit, model_link, model_rows
+from harqdvp.tables.program.models import misfit_in, model_link, model_rows
 from harqdvp.tables.program.names import AS_CSV
 from harqdvp.tables.program.pooling import PooledRuns
 from harqdvp.tables.program.precision import relative_half_width, sized_deadline
@@ -58,7 +58,7 @@ def _cautions(pooled: PooledRuns, program: Program, settings: TableSettings) -> 
         if run.is_binned:
             found.add("the delays are a histogram's, and `latency` takes each bin at its end")
     notes = (note for run in pooled.runs for note in run.notes)
-    return found | {note for note in notes if program.models == "always" or not is_misfit(note)}
+    return found | {note for note in notes if program.models == "always" or not misfit_in(note)}
 
 
 def _tables_at(
