@@ -78,6 +78,7 @@ def test_doctor_says_what_is_missing(cli, tmp_path):
     assert code == 1
     assert "no shared 5G-LENA" in out
     assert "the recording paper, with 52 points" in out
+    assert "the recording ues, with 10 points of cttc-nr-notching" in out
 
 
 def test_text_in_csv_stays_text():

@@ -43,7 +43,7 @@ def test_the_default_is_the_paper():
 def test_every_shipped_experiment_has_a_recording(path):
     plan = Plan(load_experiment({"experiment": path.stem}), None)
     if plan.experiment.program:
-        assert find_recording(plan.experiment.program).parent.name == path.stem
+        assert find_recording(plan.experiment.program, path.stem).parent.name == path.stem
         return
     [note] = preflight.check(plan, ["recorded"])
     assert f"{plan.experiment.packets:,} packets" in note

@@ -18,10 +18,9 @@ def campaign_in(folder, **keys):
 
 
 def make(campaign, cores=1):
-    """The runs that were missing."""
+    """The runs that were tried."""
     missing = list(filter(campaign.is_missing, campaign.first_runs))
-    make_runs(campaign, missing, cores, lambda share: None)
-    return missing
+    return make_runs(campaign, missing, cores, lambda share: None)
 
 
 def summaries(campaign, point=0):

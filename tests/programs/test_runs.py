@@ -7,10 +7,12 @@ import pytest
 
 from campaigns import campaign_in, make, summaries
 from harqdvp import HarqDvpError, InputError
+from harqdvp.pipeline.jobs import program as jobs
 from harqdvp.programs import summary
 from harqdvp.programs.arguments import check_names
-from harqdvp.programs.campaign import FILES, LOG
+from harqdvp.programs.campaign import FILES, LOG, MAIN, WHOLE
 from harqdvp.programs.pool import KEPT_FAILURES, failure_report
+from harqdvp.programs.recording import find_recording
 from harqdvp.readers.options import ReadOptions
 from harqdvp.readers.recognise import read_run
 from harqdvp.support.errors import NewerFormatError
@@ -52,7 +54,7 @@ def test_a_run_is_the_same_wherever_its_arguments_stand(tmp_path):
     ("args", "words"),
     [
         ({"fault": "abort"}, r"ended with exit code 1\n  \| assert failed"),
-        ({"writes": "nothing"}, "wrote no file"),
+        ({"writes": "nothing"}, "wrote no file.*EnableTraces"),
         (
             {"writes": "text"},
             "wrote nothing that we read: its folder has neither.*It wrote default",
@@ -80,8 +82,32 @@ def test_a_run_that_hangs_is_stopped_with_its_children(tmp_path):
 
 
 def test_only_some_failed_runs_keep_their_files(tmp_path):
-    make(campaign_in(tmp_path, runs=KEPT_FAILURES + 2, args={"writes": "text", "slots": 1}), 2)
+    keys = {"runs": KEPT_FAILURES + 2, "args": {"writes": "text", "slots": 1}}
+    assert len(make(campaign_in(tmp_path, skip_failed=True, **keys), 2)) == KEPT_FAILURES + 2
     assert len(list(tmp_path.rglob("default"))) == KEPT_FAILURES
+
+
+def test_a_wrong_read_stops_the_runs_early_and_loses_none(tmp_path):
+    keys = {"runs": 30, "args": {"slots": 200, "journal": str(tmp_path / "journal")}}
+    wrong = campaign_in(tmp_path, read={"direction": "dl"}, **keys)
+    with pytest.raises(HarqDvpError, match=r"10 of 30 runs failed .* other 20 were not started"):
+        jobs.run(tmp_path / "receipt", MAIN, WHOLE, 1, wrong)
+    make(right := campaign_in(tmp_path, **keys))
+    assert len(summaries(right)) == len((tmp_path / "journal").read_text().splitlines()) == 30
+
+
+def test_runs_go_on_past_unread_ones_once_one_has_been_read(tmp_path):
+    keys = {"runs": KEPT_FAILURES + 2, "args": {"slots": 200}}
+    campaign = campaign_in(tmp_path, grid={"writes": ["nothing", "list"]}, **keys)
+    assert make(campaign) == campaign.first_runs
+
+
+def test_a_wrong_read_of_kept_files_makes_no_run_again(tmp_path):
+    keys = {"runs": 1, "args": {"writes": "list", "journal": str(tmp_path / "journal")}}
+    make(campaign_in(tmp_path, keep_files=True, **keys))
+    [run] = make(wrong := campaign_in(tmp_path, read={"path": "dealys.csv"}, **keys))
+    assert "dealys.csv" in wrong.failure_file(run).read_text()
+    assert len((tmp_path / "journal").read_text().splitlines()) == 1
 
 
 def test_a_rebuild_during_the_runs_stores_nothing(tmp_path, capfd):
@@ -115,3 +141,14 @@ def test_names_are_checked_against_all_that_the_program_takes(tmp_path):
         with pytest.raises(InputError, match=f"no argument {name} .did you mean {hint}"):
             check_names(executable, [name], tmp_path / "help")
     assert not check_names(campaign_in(tmp_path, path="true").executable, ["any"], tmp_path / "no")
+
+
+def test_an_experiment_draws_from_its_own_recording(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, ues in (("after", [1, 2]), ("before", [1])):
+        make(campaign := campaign_in(tmp_path, runs=1, grid={"ueNum": ues}))
+        jobs.record(tmp_path / "resources/recorded" / name, campaign, {})
+    for name, expected in (("before", "before"), ("after", "after"), ("other", "after")):
+        assert find_recording(campaign.program, name).parent.name == expected
+    with pytest.raises(InputError, match="no runs with these arguments at ueNum=2"):
+        find_recording(campaign_in(tmp_path, grid={"ueNum": [1, 2]}).program, "before")

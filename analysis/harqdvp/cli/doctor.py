@@ -54,12 +54,17 @@ def _report_lena(path: str | None) -> bool:
 
 def run(options: argparse.Namespace) -> int:
     """The exit code is 1 if an installation was named and cannot be used."""
+    from harqdvp.programs.recording import program_recordings, read_recording
     from harqdvp.store.recordings import recorded_packets, recording_folders
 
     tools = f"Python {platform.python_version()}, Snakemake {version('snakemake')}"
     print(f"found    harqdvp {__version__}, {tools}")
     for folder in recording_folders():
         print(f"found    the recording {folder.name}, with {len(recorded_packets(folder))} points")
+    for path in program_recordings():
+        points, provenance = read_recording(path)
+        of_what = f"{len(points)} points of {provenance['program']}"
+        print(f"found    the recording {path.parent.name}, with {of_what}")
     has_lena, missing = _report_lena(options.ns3), missing_tools()
     if missing:
         print(f"missing  {', '.join(missing)}, to build a scenario")

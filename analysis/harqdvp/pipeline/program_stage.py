@@ -40,7 +40,7 @@ class ProgramStage:
         )
         self.recording: Path | None = None
         if experiment.simulators == ["recorded"]:
-            self.recording = find_recording(self.program)
+            self.recording = find_recording(self.program, experiment.name)
             if self.recording is None:
                 raise InputError(
                     f"simulators: there is no recording of {self.program.path} that was read so"
@@ -49,7 +49,8 @@ class ProgramStage:
         try:
             self._executable = locate(self.program, ns3, Path(BUILDS))
         except NoInstallationError:
-            self.recording = None if experiment.simulators else find_recording(self.program)
+            if not experiment.simulators:
+                self.recording = find_recording(self.program, experiment.name)
             if self.recording is None:
                 raise
 
@@ -70,7 +71,8 @@ class ProgramStage:
         """Raise an InputError, or return notes for the console."""
         notes = [] if self.panels else ["No figure fits the grid; choose some under `figures`."]
         if self.recording:
-            return [f"program: {self.program.path} is not run; its recorded runs are used.", *notes]
+            used = f"its recorded runs are used, from the recording {self.recording.parent.name}"
+            return [f"program: {self.program.path} is not run; {used}.", *notes]
         campaign, path = self.campaign, self.campaign.executable.path
         most = len(self.program.points) * self.program.max_runs
         if self.experiment.precision and most > 10 * MAX_RUNS:

@@ -15,7 +15,7 @@ from harqdvp.readers.options import ReadOptions
 
 PILOT, MAIN = "pilot", "main"
 WHOLE = "all"  # On one machine a stage is one job, which has all the cores.
-LOG, FILES = "log.txt", "files"
+LOG, FILES, SUMMARIES = "log.txt", "files", "summary-*.npz"
 _RNG_RUNS = 2**31 - 1 - 2 * MAX_RUNS  # so that a program can hold one in an int
 _READABLE_CHARACTERS = 100
 
@@ -117,7 +117,7 @@ class Campaign:
         return reading_key(self.program.read)
 
     def summary_file(self, run: Run) -> Path:
-        return self.folder(run) / f"summary-{self._reading}.npz"
+        return self.folder(run) / SUMMARIES.replace("*", self._reading)
 
     def failure_file(self, run: Run) -> Path:
         """Under another limit or reading, the same run may not fail."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from harqdvp.programs import summary
-from harqdvp.programs.campaign import FILES, LOG, Campaign, Run
+from harqdvp.programs.campaign import FILES, LOG, SUMMARIES, Campaign, Run
 from harqdvp.programs.executable import RebuildWatch
 from harqdvp.programs.process import call, how_it_ended
 from harqdvp.readers.options import ReadOptions, warn
@@ -25,11 +25,16 @@ from harqdvp.support.errors import InputError
 UNFINISHED = "unfinished"  # a run's working folder, until the program has ended well
 _LONGEST_DEADLINE_S = 1.001
 _LISTED_FILES = 8
+_TRACES_HINT = "5G-LENA writes its traces after NrHelper::EnableTraces()"
 _RECEIVED_HEADER = "time(s)\tcellId\trnti\tlcid\tpacketSize\tdelay(s)\n"
 
 
 class _RunFailedError(Exception):
     pass
+
+
+class _UnreadError(_RunFailedError):
+    """The program ended well, and its files gave no packets."""
 
 
 def _without_early_times(data: RunData) -> RunData:
@@ -89,10 +94,10 @@ def _read(campaign: Campaign, run: Run, seconds: float) -> summary.RunSummary:
             raise InputError("there are no packets")
     except (InputError, OSError) as error:
         if not (written := _what_is_in(files)):
-            raise _RunFailedError("wrote no file into its working folder") from error
-        raise _RunFailedError(
-            f"wrote nothing that we read: {in_any_run(error)}. It wrote {written}. 5G-LENA writes "
-            "its traces after NrHelper::EnableTraces(), and `read.path` names any other file"
+            raise _UnreadError(f"wrote no file into its working folder. {_TRACES_HINT}") from error
+        raise _UnreadError(
+            f"wrote nothing that we read: {in_any_run(error)}. It wrote {written}. {_TRACES_HINT}, "
+            "and `read.path` names any other file"
         ) from error
     return summary.RunSummary(_without_early_times(data), notes, campaign.rng_run(run), seconds)
 
@@ -125,24 +130,33 @@ def _simulate(campaign: Campaign, run: Run, log: IO[bytes], watch: RebuildWatch)
 
 def _from_kept_files(campaign: Campaign, run: Run) -> summary.RunSummary | None:
     """With other keys under `read`, a run whose files are there need not be made again."""
-    with suppress(_RunFailedError):
-        if (campaign.folder(run) / FILES).is_dir():
-            return _read(campaign, run, float("nan"))
-    return None
+    folder = campaign.folder(run)
+    if not (folder / FILES).is_dir():
+        return None
+    try:
+        return _read(campaign, run, float("nan"))
+    except _UnreadError:
+        # Files that have been read before are sound, so `read` is at fault and not the run.
+        if any(folder.glob(SUMMARIES)) and any((folder / FILES).iterdir()):
+            raise
+        return None
 
 
 def make_run(
     campaign: Campaign, run: Run, watch: RebuildWatch, may_keep_evidence: Callable[[], bool]
-) -> None:
-    """Write its summary, or else the file that says why it failed."""
-    folder = campaign.folder(run)
+) -> bool:
+    """Write its summary, or else the file that says why it failed.
+
+    True if the program ended well, and nothing could be read.
+    """
+    folder, is_unread = campaign.folder(run), False
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / LOG).open("ab", buffering=0) as log:
         # Two experiments can share a run. Some network file systems have no locks.
         with suppress(OSError):
             fcntl.flock(log, fcntl.LOCK_EX)
         if not campaign.is_missing(run):
-            return
+            return False
         campaign.failure_file(run).unlink(missing_ok=True)
         keeps_files = campaign.program.keep_files or (folder / FILES).is_dir()
         try:
@@ -152,6 +166,7 @@ def make_run(
         except _RunFailedError as failure:
             write_text(campaign.failure_file(run), str(failure))
             keeps_files = keeps_files or may_keep_evidence()
+            is_unread = isinstance(failure, _UnreadError)
         else:
             with replacing(campaign.summary_file(run)) as temporary:
                 temporary.write_bytes(summary.to_bytes(found))
@@ -160,3 +175,4 @@ def make_run(
                 fcntl.flock(log, fcntl.LOCK_UN)
         for name in () if keeps_files else (FILES, UNFINISHED):
             shutil.rmtree(folder / name, ignore_errors=True)
+    return is_unread

@@ -28,16 +28,26 @@ def _counted(counter: Any) -> int:
 
 def make_runs(
     campaign: Campaign, runs: list[Run], cores: int, on_progress: Callable[[float], None]
-) -> None:
-    """A run that fails leaves its failure file, and the others go on."""
+) -> list[Run]:
+    """Returns those that were tried. One that fails leaves its failure file, and the others go on.
+
+    But a wrong `read` fails every run, and to mend it makes them all anew. So they stop early if
+    nothing can be read.
+    """
     watch, parent = RebuildWatch(campaign.executable), os.getpid()
     watch.require_unchanged()
     context = multiprocessing.get_context("fork")
-    taken, ended, failed = (context.Value("i", 0) for _ in range(3))
+    taken, ended, failed, unread = (context.Value("i", 0) for _ in range(4))
+
+    def is_futile() -> bool:
+        if campaign.program.skip_failed or unread.value < KEPT_FAILURES:
+            return False
+        return not any(map(campaign.is_stored, campaign.first_runs))
 
     def work() -> None:
-        while os.getppid() == parent and (at := _counted(taken)) < len(runs):
-            make_run(campaign, runs[at], watch, lambda: _counted(failed) < KEPT_FAILURES)
+        while os.getppid() == parent and not is_futile() and (at := _counted(taken)) < len(runs):
+            if make_run(campaign, runs[at], watch, lambda: _counted(failed) < KEPT_FAILURES):
+                _counted(unread)
             _counted(ended)
 
     workers = [
@@ -57,8 +67,10 @@ def make_runs(
             worker.terminate()
             worker.join()
         signal.signal(signal.SIGTERM, before)
-    if left := len(runs) - ended.value:
+    if any(worker.exitcode for worker in workers):
+        left = len(runs) - ended.value
         raise HarqDvpError(f"{left} of {len(runs)} runs were not made; the others are kept")
+    return runs[: ended.value]
 
 
 def _last_lines(campaign: Campaign, run: Run) -> list[str]:

@@ -42,10 +42,17 @@ def read_recording(path: Path) -> tuple[dict[str, list[bytes]], dict[str, Any]]:
     return by_point, provenance
 
 
-def find_recording(program: Program) -> Path | None:
-    """None if this program has none. One that lacks a point is an InputError."""
-    lacking = None
-    for path in (path for root in recording_roots() for path in sorted(root.glob(f"*/{FILE}"))):
+def program_recordings() -> list[Path]:
+    return [path for root in recording_roots() for path in sorted(root.glob(f"*/{FILE}"))]
+
+
+def find_recording(program: Program, experiment: str) -> Path | None:
+    """None if this program has none. One that lacks a point is an InputError.
+
+    Another experiment's may be of another build, so it serves only one that has none of its own.
+    """
+    lacking, every = None, program_recordings()
+    for path in [path for path in every if path.parent.name == experiment] or every:
         with opened(path) as (file, provenance):
             if provenance["recording_of"] != _subject(program):
                 continue

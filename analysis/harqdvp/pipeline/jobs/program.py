@@ -20,14 +20,19 @@ def run(receipt: Path, stage: str, span: str, cores: int, campaign: Campaign) ->
 
     runs = runs_in(campaign.runs_of(stage), span)
     missing = list(filter(campaign.is_missing, runs))
-    make_runs(campaign, missing, cores, Progress())
+    tried = make_runs(campaign, missing, cores, Progress())
     listing = receipt.with_suffix(".failed.txt")
     listing.unlink(missing_ok=True)
-    if failed := [each for each in missing if not campaign.is_stored(each)]:
+    if failed := [each for each in tried if not campaign.is_stored(each)]:
         shown, every = failure_report(campaign, failed, listing)
         write_text(listing, every)
         print(shown)
         count = f"{len(failed)} of {len(runs)} runs failed"
+        if untried := len(missing) - len(tried):
+            raise HarqDvpError(
+                f"{count} before any could be read, so the other {untried} were not started. Mend "
+                "`read` or the program; with `skip_failed: true` under `program`, all are tried"
+            )
         if not campaign.program.skip_failed:
             raise HarqDvpError(
                 f"{count}, and the others are kept. The same command tries them again; with "
