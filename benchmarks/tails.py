@@ -7,12 +7,13 @@ import numpy as np
 
 from brute_force import FIT, brute_force, question
 from harqdvp.planning.question import Question
-from harqdvp.planning.search import FINE, ROUGH
+from harqdvp.planning.search import FINE, ROUGH, Search
 from harqdvp.planning.tail import estimate_tail
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.intervals import proportion
 from harqdvp.support.shipped import ROOT
 from harqdvp.system.building import simulated_link
+from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observation
 
 CLUSTERS, SEEDS = 200, 20
@@ -154,9 +155,9 @@ RADIOS = [
     ),
 ]
 WIDEST = (
-    4,
+    6,
     {
-        "snr_db": 0,
+        "snr_db": -2.5,
         "n_rb": 273,
         "packet_bytes": 1354,
         "channel": "inf-nlos",
@@ -217,6 +218,16 @@ def over_seeds() -> None:
         )
 
 
+def needed_snrs() -> None:
+    """The table of docs/radio.md."""
+    search = Search(FIT, 1e-5, 1, lambda: None)
+    for speed_kmh in (Point().speed_kmh, 0, 3, 30):
+        radios = ((1, 0), (2, 0), (4, 0), (4, 0.7), (8, 0))
+        link = {"n_rb": 10, "speed_kmh": speed_kmh, "traffic_period_ms": 10.0}
+        asked = (question(10, rx_antennas=n, antenna_correlation=rho, **link) for n, rho in radios)
+        print(speed_kmh, *(f"{search.crossing(each):.1f}" for each in asked), sep=" | ", flush=True)
+
+
 def survival() -> None:
     for period_ms in (2.0, 5.0):
         single = question(5, traffic_period_ms=period_ms, **SURVIVING)
@@ -231,6 +242,13 @@ def survival() -> None:
 
 
 if __name__ == "__main__":
-    for table in (over_seeds, survival, against_lena, against_brute_force, with_antennas_and_speed):
+    for table in (
+        needed_snrs,
+        over_seeds,
+        survival,
+        against_lena,
+        against_brute_force,
+        with_antennas_and_speed,
+    ):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -20,6 +20,7 @@ _LEAST_WARM_UP, _MOST_WARM_UP, _LEAST_COUNTED = 50, 50_000, 450
 _MOST_TILTED_PACKETS = 3000  # Longer episodes gain nothing from a tilt.
 _NEAR_CAPACITY = 0.02  # Closer than this, a trial run cannot tell an overload.
 _RAREST_QUEUE = 1e-6
+_HOPELESS = 0.8  # With so many late from an empty queue, a long warm-up has little to add.
 _LATER_PACKETS = 3  # for each attempt: those whose retransmissions can get in a packet's way
 
 
@@ -131,7 +132,7 @@ def trial_episode(question: Question, load: Load) -> Episode:
     return _episode(question, load, 0, (_LEAST_WARM_UP, 0, _LEAST_COUNTED))
 
 
-def plain_episodes(question: Question, load: Load) -> list[Episode]:
+def plain_episodes(question: Question, load: Load, trial_dvp: float) -> list[Episode]:
     """One kind. Or, where the start may be remembered, from an empty and from a full queue.
 
     The truth then lies between the two.
@@ -145,6 +146,8 @@ def plain_episodes(question: Question, load: Load) -> list[Episode]:
         settled += (
             2 * link.queue_size * load.capacity / load.spare
         )  # to empty the queue, or fill it
+    if trial_dvp > _HOPELESS and settled > _LEAST_WARM_UP:
+        backlogs, settled = [0, link.queue_size], 0
     warm_up = math.ceil(min(max(settled, _LEAST_WARM_UP), _MOST_WARM_UP))
     lengths = warm_up, 0, max(2 * warm_up, _LEAST_COUNTED)
     return [_episode(question, load, backlog, lengths) for backlog in backlogs]

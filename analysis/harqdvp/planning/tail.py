@@ -28,7 +28,11 @@ _COMMON_ERRORS, _COMMON_VIOLATIONS = 0.03, 2e-3
 _UNSEEN_PER = 1e-9  # Every fading radio fails now and then.
 _LEAST_HITS = 50  # for their scatter to be known
 _PACKETS_A_SET = 1_000_000  # at least, before other multipath profiles are drawn
-_PACKETS_A_POOR_SET = 300_000  # where their error is larger than the episodes'
+# The same with a tilt, and only once the profiles' error is so much of the episodes'.
+_PACKETS_A_TILT, _TELLING = 500_000, 0.7
+# Where one episode's variance is so many times its mean squared, no window fits the fades well.
+# Rare, heavy episodes then count, and a sample shows too little of their scatter.
+_POOR_VARIANCE, _POOR_WIDENING = 100, 1.6
 _Z = 1.96
 
 
@@ -88,7 +92,9 @@ class _Runs:
         """The standard error of the weighted violations, over their mean."""
         mean = sum(self.fates.values())
         variance = self.tally.sums["squares"] / self.counted**2 - mean**2 / self.episodes
-        return math.sqrt(max(variance, 0)) / mean if mean > 0 else 0.0
+        error = math.sqrt(max(variance, 0)) / mean if mean > 0 else 0.0
+        is_poor = self.episode.anchor_slots and error**2 * self.episodes > _POOR_VARIANCE
+        return error * _POOR_WIDENING if is_poor else error
 
     @property
     def per(self) -> tuple[float, ...]:
@@ -101,14 +107,13 @@ class _Runs:
 def _plain_tails(
     question: Question,
     load: Load,
+    episodes: list[kernel.Episode],
     radios: Iterator[QuestionRadio],
     base: dict[str, float],
     rng: np.random.Generator,
 ) -> Iterator[Tail]:
     radio, played, next_set = next(radios), 0, _PACKETS_A_SET
-    kinds = [
-        _Runs(question, episode, radio.cost, rng) for episode in plain_episodes(question, load)
-    ]
+    kinds = [_Runs(question, episode, radio.cost, rng) for episode in episodes]
     floor, burst = sum(base.values()), 1 + load.link.arrival_prob * load.clearing_slots
     while True:
         if played >= next_set:
@@ -158,14 +163,14 @@ def _tilted_tails(
     earlier_variance = 0.0  # of the sets before, times their packets squared
     for radio in radios:
         tilted, start = radio.tilted(runs.episode), runs.played
-        length = max(_PACKETS_A_SET, start / 4)
-        while runs.played - start < length:
+        is_spent = False
+        while not is_spent:
             tilted.favour(runs.tally.by_step)
             runs.play(tilted.radio, _PACKETS_AT_ONCE, _LEAST_EPISODES)
             variance = earlier_variance + (tilted.profile_error * (runs.played - start)) ** 2
             yield _weighted(runs, base, error := math.sqrt(variance) / runs.played)
-            if error > runs.relative_error:
-                length = max(_PACKETS_A_POOR_SET, start / 4)
+            is_due = runs.played - start >= max(_PACKETS_A_TILT, start / 4)
+            is_spent = is_due and error > _TELLING * runs.relative_error
         earlier_variance = variance
 
 
@@ -184,15 +189,19 @@ def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> 
     link, rng = question.link, np.random.default_rng(seed)
     radio = QuestionRadio(question, fit, (seed, 0))
     radios = (QuestionRadio(question, fit, (seed, n)) if n else radio for n in count())
-    trial = _Runs(question, trial_episode(question, Load.of(link, radio.fade_slots)), 1, rng)
+    trial = _Runs(
+        question, trial_episode(question, Load.of(link, radio.fade_slots)), radio.cost, rng
+    )
     trial.play(radio.radio, _TRIAL_PACKETS)
     load = Load.of(replace(link, per=trial.per), radio.fade_slots)
     base = error_free_causes(link, question.deadline_ms, question.in_a_row, load.stays_full)
-    is_common = trial.per[0] > _COMMON_ERRORS and sum(trial.fates.values()) > _COMMON_VIOLATIONS
+    trial_dvp = sum(trial.fates.values())
+    is_common = trial.per[0] > _COMMON_ERRORS and trial_dvp > _COMMON_VIOLATIONS
     if not is_common and (episode := tilted_episode(question, load, radio.anchor_slots)):
         tails = _tilted_tails(_Runs(question, episode, radio.cost, rng), radios, base)
     else:
-        tails = _plain_tails(question, load, radios, base, rng)
+        episodes = plain_episodes(question, load, trial_dvp)
+        tails = _plain_tails(question, load, episodes, radios, base, rng)
     return (_under_load(tail, load) for tail in tails)
 
 

@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from harqdvp.support.errors import InputError
@@ -104,6 +105,7 @@ def largest_packet(table: str = QAM64, n_rb: int = MAX_BLOCKS) -> int:
     return transport_block_bits(len(MCS_TABLES[table]) - 1, n_rb, table=table) // 8 - HEADER_BYTES
 
 
+@lru_cache(maxsize=4096)
 def fewest_blocks_for(mcs: int, packet_bytes: int, rule: str = PAPER, table: str = QAM64) -> int:
     """The smallest allocation in which this MCS carries a packet. It may be past MAX_BLOCKS."""
     efficiency = scheme_of(mcs, table).efficiency

@@ -14,7 +14,7 @@ from harqdvp.support.compiled import compiled, compiled_without_allocation, inli
 STEP = np.dtype(
     [
         ("rate", float),
-        ("slots", np.int64),  # how many of the tilt's offsets its window has
+        ("window", np.int64),
         ("is_notch", bool),  # Its window is any one subband, in place of the whole band.
         ("share", float),
         ("log_z", float),
@@ -36,9 +36,9 @@ class Tilt(NamedTuple):
     stationary in time and in frequency, so Z is the same wherever the window lies.
     """
 
-    steps: Array  # STEP records, from the shortest window
+    steps: Array  # STEP records, in order of their windows
     profile_cdf: Floats  # by step
-    offsets: Ints  # the slots of the longest window, from its anchor
+    windows: Ints  # for each, the number of its slots, and then how far they are from the anchor
     anchors: Ints  # their number, and then the slots
     # [profile, tap, tap]: the mean over the band of conj(response) × response. One more row has
     # that of the response alone.
@@ -46,14 +46,14 @@ class Tilt(NamedTuple):
     # [step, first antenna or the others, ray, ray]: the Cholesky factor L of the tilted law's
     # precision. One more row has the conjugate of L⁻¹ × the pull against the line of sight.
     factors: Array
-    values: Array  # room to work in: [offset, ray]
+    values: Array  # room to work in: [slot of a window, ray]
     sums: Floats  # and by subband
 
 
 NO_TILT = Tilt(
     steps=np.empty(0, STEP),
     profile_cdf=np.empty((0, 0)),
-    offsets=np.empty(0, np.int64),
+    windows=np.empty((0, 0), np.int64),
     anchors=np.empty(0, np.int64),
     moments=np.empty((0, 0, 0), complex),
     factors=np.empty((0, 0, 0, 0), complex),
@@ -78,17 +78,18 @@ def _phase_between(fade: Fade, profile: int, subband: int, other: int, tap: int)
 
 @compiled_without_allocation
 def _window_moments(
-    fade: Fade, tilt: Tilt, profile: int, subband: int, slots: int, moments: Array
+    fade: Fade, tilt: Tilt, profile: int, subband: int, window: int, moments: Array
 ) -> None:
     """As the tilt's `moments`, for all rays and over a window. Only the lower half is filled."""
     taps, rays, phases = fade.response.shape[2], moments.shape[1], tilt.values
+    slots = tilt.windows[window, 0]
     for ray in range(rays):
         shift = fade.shifts[profile, ray // taps, ray % taps] if len(fade.shifts) else 0.0
         along = 1 + 0j
         if subband != WHOLE_BAND:
             along = _response(fade, profile, subband, ray % taps)
         for at in range(slots):
-            angle = 2 * math.pi * shift * tilt.offsets[at]
+            angle = 2 * math.pi * shift * tilt.windows[window, 1 + at]
             phases[at, ray] = along * complex(math.cos(angle), math.sin(angle)) if angle else along
     for row in range(rays + 1):
         tap = 0
@@ -129,13 +130,13 @@ def log_z_by_profile(fade: Fade, tilt: Tilt, profiles: Ints) -> Floats:
     logs, scales = np.empty((len(tilt.steps), len(profiles))), fade.scatter_scale
     moments, factor = np.empty_like(tilt.factors[0, 0]), np.empty_like(tilt.factors[0, 0])
     for at, profile in enumerate(profiles):
-        window = (0, 0)
+        window = (0, -1)
         for index in range(len(tilt.steps)):
             step = tilt.steps[index]
             subband = fade.subbands // 2 if step["is_notch"] else WHOLE_BAND
-            if window != (subband, step["slots"]):
-                window = (subband, step["slots"])
-                _window_moments(fade, tilt, profile, subband, step["slots"], moments)
+            if window != (subband, step["window"]):
+                window = (subband, step["window"])
+                _window_moments(fade, tilt, profile, subband, step["window"], moments)
             direct = fade.line_of_sight[profile]
             first = _factorise(moments, step["rate"], scales[0], direct, factor)
             other = 0.0
@@ -157,7 +158,7 @@ def draw_tilted_rays(fade: Fade, tilt: Tilt, index: int, rng: Generator) -> None
     first, others = tilt.factors[index, 0], tilt.factors[index, int(scales[-1] != scales[0])]
     if step["factored"] != profile * fade.subbands + max(factored, 0):
         step["factored"] = profile * fade.subbands + max(factored, 0)
-        _window_moments(fade, tilt, profile, factored, step["slots"], first)
+        _window_moments(fade, tilt, profile, factored, step["window"], first)
         if scales[-1] != scales[0]:
             _factorise(first, step["rate"], scales[-1], 0.0, others)
         _factorise(first, step["rate"], scales[0], fade.line_of_sight[profile], first)
@@ -191,15 +192,17 @@ def density_ratio(fade: Fade, tilt: Tilt) -> float:
     for index in range(len(tilt.steps)):
         tilt.steps[index]["ratio"] = 0.0
     for anchor in range(anchors):
-        slots, total = 0, 0.0
-        sums[:] = 0.0
+        window, slots, total = -1, 0, 0.0
         for index in range(len(tilt.steps)):
             step = tilt.steps[index]
-            while slots < step["slots"]:
-                view = look(fade, tilt.anchors[1 + anchor] + tilt.offsets[slots])
-                slots, total = slots + 1, total + fade.views[view]["mean"]
-                for subband in range(len(sums)):
-                    sums[subband] += fade.sinr[view, subband]
+            if window != step["window"]:
+                window, slots, total = step["window"], tilt.windows[step["window"], 0], 0.0
+                sums[:] = 0.0
+                for at in range(slots):
+                    view = look(fade, tilt.anchors[1 + anchor] + tilt.windows[window, 1 + at])
+                    total += fade.views[view]["mean"]
+                    for subband in range(len(sums)):
+                        sums[subband] += fade.sinr[view, subband]
             rate, part = step["rate"] / slots, 0.0
             if step["is_notch"]:
                 for subband in range(len(sums)):
