@@ -5,9 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from timing import ROOT, Usage, ratio, usage_of
 
 RELEASE = "4ed5b90"
+ROUNDS = 4  # in turn, as the machine's speed drifts
 ONE_ANTENNA = (
     {},
     {"n_rb": 28, "mcs": 0, "arrival_prob": 0.1},
@@ -24,7 +27,7 @@ from harqdvp.system.point import Point
 fit = BuiltinParameters.read(SHIPPED_FIT)
 for values in {ONE_ANTENNA}:
     run = lambda: simulate(Point(**values), 10**6, 1, fit)
-    print(min(timeit.repeat(run, timer=time.process_time, number=1, repeat=5)))
+    print(min(timeit.repeat(run, timer=time.process_time, number=1, repeat=3)))
 """
 COMMAND = "import sys; from harqdvp.cli import main; sys.exit(main(sys.argv[1:]))"
 USUAL = "--snr 28 --packet-bytes 100 --deadline 10 --target 1e-5"
@@ -52,7 +55,8 @@ def planned(tree: Path, flags: str) -> Usage:
 def main(release: Path) -> None:
     subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, release], check=True)
     subprocess.run(["git", "-C", release, "checkout", "--quiet", RELEASE], check=True)
-    for values, ours, theirs in zip(ONE_ANTENNA, simulated(ROOT), simulated(release), strict=True):
+    rounds = [[simulated(tree) for tree in (ROOT, release)] for _ in range(ROUNDS)]
+    for values, ours, theirs in zip(ONE_ANTENNA, *np.min(rounds, axis=0), strict=True):
         ratio(f"builtin / {RELEASE}'s at {values}", ours, theirs, "s", most=1.25)
     theirs = planned(release, USUAL).cpu_seconds
     for name, (flags, most) in PLANS.items():

@@ -18,15 +18,16 @@ from timing import best_seconds, ratio, usage_of
 
 LENA_PACKETS, BUILTIN_PACKETS = 20_000, 10**6
 CELL = Point(combining="ir", numerology=1, tdd="DDDSU", k2=2, arrival_prob=0.1)
+MOVING = [each._replace(snr_db=2.0, rx_antennas=4, speed_kmh=3.0) for each in (Point(), CELL)]
 
 
 def main(folder: Path) -> None:
     binary = folder / "scenario"
     build_scenario("standing-grant", find_installation(os.environ["NS3_DIR"]), binary)
 
-    def rate(point: Point, *flags: str) -> float:
-        command = [*scenario_command(binary, point, LENA_PACKETS, 1), *flags]
-        return LENA_PACKETS / min(usage_of(command, folder).cpu_seconds for _ in range(2))
+    def rate(point: Point, *flags: str, packets: int = LENA_PACKETS) -> float:
+        command = [*scenario_command(binary, point, packets, 1), *flags]
+        return packets / min(usage_of(command, folder).cpu_seconds for _ in range(2))
 
     ours = rate(Point())
     slow = rate(Point(), "--grant-every-slot=true", "--text-traces=true")
@@ -52,6 +53,12 @@ def main(folder: Path) -> None:
             "packets/s",
             least=1000,
         )
+    for point in MOVING:
+        seconds = best_seconds(lambda point=point: simulate(point, BUILTIN_PACKETS, 1, fit), 3)
+        for name, flags in (("with no shortcuts", ["--shortcuts=false"]), ("with them", [])):
+            lena = rate(point, *flags, packets=LENA_PACKETS // 4)
+            name = f"builtin / scenario {name} at {point}"
+            ratio(name, BUILTIN_PACKETS / seconds, lena, "packets/s", least=1000)
 
 
 if __name__ == "__main__":

@@ -109,7 +109,7 @@ RADIOS = [
     (
         6,
         {
-            "snr_db": 1.2,
+            "snr_db": 3.2,
             "n_rb": 60,
             "mcs_table": "low-se",
             "channel": "inf-nlos",

@@ -34,9 +34,10 @@ def question(deadline_ms, survive=0, combining="ir", **values):
     return Question(point._asdict(), simulated_link(point), deadline_ms, survive + 1)
 
 
-def brute_force(asked, clusters):
+def brute_force(asked, clusters, least_shards=1):
+    """Each shard has its own multipath profiles, whose scatter the interval leaves out."""
     sizes, shards, seconds = [], 0, 0.0
-    while len(sizes) < clusters:
+    while len(sizes) < clusters or shards < least_shards:
         shards, start = shards + 1, time.process_time()
         packets = simulate(asked.point, SHARD, shards, FIT).packets
         seconds += time.process_time() - start

@@ -65,8 +65,8 @@ def test_packets_fail_together_far_more_often_than_their_dvp_says():
 def test_it_never_extrapolates_in_silence():
     with pytest.warns(HarqDvpWarning, match="not validated for snr_db outside 3.5 to 35"):
         plan(snr_db=40, n_rb=3, **PROMISE)
-    with pytest.warns(HarqDvpWarning, match="may ask for more than is needed"):
-        plan(snr_db=30, n_rb=10, **PROMISE)
+    with pytest.warns(HarqDvpWarning, match="not validated for rx_antennas outside 1 to 4"):
+        plan(snr_db=0, n_rb=10, rx_antennas=8, **PROMISE)
 
 
 @pytest.mark.parametrize(

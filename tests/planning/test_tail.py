@@ -8,6 +8,7 @@ import pytest
 from brute_force import FIT, brute_force, question
 from harqdvp import dvp
 from harqdvp.planning.tail import Effort, estimate_tail
+from harqdvp.planning.windows import windows_for
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
 
 CELL = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2}
@@ -70,7 +71,7 @@ RADIOS = {
 @pytest.mark.parametrize("name", RADIOS)
 def test_agrees_with_brute_force_on_a_real_radio(name):
     asked = RADIOS[name]
-    tail, counted = estimate_tail(asked, FIT, Effort(0.06, 4e6)), brute_force(asked, clusters=500)
+    tail, counted = estimate_tail(asked, FIT, Effort(0.06, 4e6)), brute_force(asked, 500, 4)
     assert tail.dvp < 3e-3
     assert tail.dvp == pytest.approx(counted.dvp, rel=0.25)
 
@@ -90,6 +91,15 @@ def test_without_fading_the_error_curves_tail_is_sampled(asked):
     tail = estimate_tail(asked, FIT, Effort(0.05, 1e6))
     assert tail.floor < exact / 10 < 1e-6
     assert tail.dvp == pytest.approx(exact, rel=0.1)
+
+
+def test_the_tilt_knows_the_longer_waits_of_a_frame_and_a_backlog():
+    """In DDDSU's downlink a retry comes after 5 slots, or after 8 if it misses its feedback."""
+    asked = question(8, n_rb=10, direction="dl", **CELL)
+    slow, fast = (windows_for(asked, turns, np.ones(4)) for turns in (0.001, 0.2))
+    assert [each.slots for each in slow] == [(0,), (0, 5), (0, 5, 10)]
+    assert (0, 8) in [each.slots for each in fast]
+    assert max(each.slots[-1] for each in fast if each.is_patchy) > 15
 
 
 def test_fades_three_times_as_long_are_a_third_of_the_speed():

@@ -55,6 +55,10 @@ class QuestionRadio:
         return min(max(slots, 1.0), longest)
 
     @property
+    def has_patchy_fades(self) -> bool:
+        return any(window.is_patchy for window in self._windows)
+
+    @property
     def anchor_slots(self) -> float:
         """The least time between two anchors. 0 if fades are redrawn, and need none."""
         if not self._point.has_speed or self._point.channel == AWGN:

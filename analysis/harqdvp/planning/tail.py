@@ -32,7 +32,8 @@ _PACKETS_A_SET = 1_000_000  # at least, before other multipath profiles are draw
 _PACKETS_A_TILT, _TELLING = 500_000, 0.7
 # Where one episode's variance is so many times its mean squared, no window fits the fades well.
 # Rare, heavy episodes then count, and a sample shows too little of their scatter.
-_POOR_VARIANCE, _POOR_WIDENING = 100, 1.6
+_POOR_VARIANCE, _POOR_WIDENING = 80, 1.6
+_PATCHY_VARIANCE = 1200  # as over many seeds, where runs of single failures make the tail
 _Z = 1.96
 
 
@@ -54,6 +55,7 @@ class _Runs:
         self, question: Question, episode: kernel.Episode, cost: int, rng: np.random.Generator
     ):
         self.episode, self._cost, self._rng = episode, cost * episode.packets, rng
+        self.poor_variance = 0.0  # the least to assume of an episode, once they show a poor tilt
         self._rules = SlotRules.of(question.link, 0)._replace(stretch=NEVER)
         fates, sums = (np.zeros(1, kind)[0] for kind in (kernel.FATES, kernel.SUMS))
         by_attempts = np.zeros(len(question.link.per) + 1)
@@ -92,9 +94,10 @@ class _Runs:
         """The standard error of the weighted violations, over their mean."""
         mean = sum(self.fates.values())
         variance = self.tally.sums["squares"] / self.counted**2 - mean**2 / self.episodes
-        error = math.sqrt(max(variance, 0)) / mean if mean > 0 else 0.0
-        is_poor = self.episode.anchor_slots and error**2 * self.episodes > _POOR_VARIANCE
-        return error * _POOR_WIDENING if is_poor else error
+        each = max(variance, 0) / mean**2 * self.episodes if mean > 0 else 0.0
+        if self.episode.anchor_slots and each > _POOR_VARIANCE:
+            each = max(each * _POOR_WIDENING**2, self.poor_variance)
+        return math.sqrt(each / self.episodes)
 
     @property
     def per(self) -> tuple[float, ...]:
@@ -163,7 +166,7 @@ def _tilted_tails(
     earlier_variance = 0.0  # of the sets before, times their packets squared
     for radio in radios:
         tilted, start = radio.tilted(runs.episode), runs.played
-        is_spent = False
+        runs.poor_variance, is_spent = _PATCHY_VARIANCE * radio.has_patchy_fades, False
         while not is_spent:
             tilted.favour(runs.tally.by_step)
             runs.play(tilted.radio, _PACKETS_AT_ONCE, _LEAST_EPISODES)

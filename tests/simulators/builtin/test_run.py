@@ -66,7 +66,7 @@ def test_the_shipped_fit_is_that_of_the_papers_recording():
     assert asdict(fitted) == pytest.approx(asdict(FIT), abs=0.005)
 
 
-@pytest.mark.parametrize("name", ["unseen", "combining", "cells", "channels"])
+@pytest.mark.parametrize("name", ["unseen", "combining", "cells", "channels", "radio"])
 def test_agrees_with_runs_that_the_fit_never_saw(name):
     recorded, ratios = SummaryFolder(shipped.ROOT / "resources/recorded" / name), []
     for lena in map(summary_observation, recorded.values()):
