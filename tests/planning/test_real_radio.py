@@ -59,3 +59,22 @@ def test_correlated_antennas_and_a_lower_speed_cost_reliability():
 def test_a_numerology_that_the_default_carrier_lacks_still_gets_its_answer():
     with pytest.warns(HarqDvpWarning, match="numerologies 0, 1, 2, and not 3"):
         assert plan(snr_db=20, n_rb=9, deadline_ms=10, target=0.1, numerology=3).met
+
+
+def test_advice_on_the_range_names_the_range_that_it_gives():
+    asked = {"distance_m": "most", "n_rb": 10, "deadline_ms": 2, "target": 1e-3}
+    change = plan(**asked).best_change
+    assert change.values == {"cs_period": None, "distance_m": 150}
+    assert plan(**asked | change.values).dvp == change.dvp
+
+
+def test_a_link_that_is_out_of_range_says_so(cli):
+    flags = "--distance 150 --channel inh-nlos --tx-power 1mW --n-rb 10 --deadline 10 --target 1e-3"
+    _, out, err = cli("plan", *flags.split())
+    assert "and -21." in out
+    assert "nearly every first attempt fails" in err
+
+
+def test_no_violation_seen_is_an_upper_limit_and_not_a_zero(cli):
+    flags = "--snr 20 --n-rb 10 --channel awgn --deadline 10 --target 1e-3 --cs-period none"
+    assert "a probability of under" in " ".join(cli("plan", *flags.split())[1].split())

@@ -6,7 +6,7 @@ import pytest
 from harqdvp import InputError, plan
 from harqdvp.experiment.grid import grid_points, varying
 from harqdvp.experiment.point_keys import Grid
-from harqdvp.system.link_budget import distance_at_snr, on_its_carrier, path_loss_db, site_of
+from harqdvp.system.link_budget import distance_at_snr, path_loss_db, site_of, with_its_snr
 from harqdvp.system.point import Point
 
 SITES = [{"channel": name} for name in ("inh-los", "inh-nlos", "inf-los")] + [
@@ -17,16 +17,17 @@ SITES = [{"channel": name} for name in ("inh-los", "inh-nlos", "inf-los")] + [
 def test_a_budget_worked_by_hand():
     point = Point(n_rb=10, numerology=1, channel="inh-nlos", distance_m=100.0, carrier_ghz=3.5)
     # Path loss 17.3 + 76.6 + 13.55, shadowing 1.645 × 8.03, and -174 + 65.56 + 5 dBm of noise
-    assert on_its_carrier(point).snr_db == pytest.approx(23 - 107.45 - 13.21 + 103.44, abs=0.02)
+    assert with_its_snr(point).snr_db == pytest.approx(23 - 107.45 - 13.21 + 103.44, abs=0.02)
 
 
 def test_a_ue_spreads_its_power_over_its_allocation_and_a_gnb_over_the_carrier():
     def snr(n_rb, **values):
-        return on_its_carrier(Point(n_rb=n_rb, distance_m=50.0, **values)).snr_db
+        return with_its_snr(Point(n_rb=n_rb, distance_m=50.0, **values)).snr_db
 
     assert snr(10) - snr(20) == pytest.approx(3.01, abs=0.01)
     downlink = {"direction": "dl", "bandwidth_mhz": 20.0}
     assert snr(10, **downlink) == snr(20, **downlink) == snr(106)
+    assert snr(10, scenario="downlink", bandwidth_mhz=20.0) == snr(106)
 
 
 @pytest.mark.parametrize("site", SITES, ids=str)
@@ -49,7 +50,7 @@ def test_the_path_loss_is_that_of_the_reference(shared_data, site):
 @pytest.mark.parametrize("site", SITES, ids=str)
 def test_the_distance_follows_back_from_the_snr(site):
     for metres in (1.5, 20.0, 140.0):
-        point = on_its_carrier(Point(distance_m=metres, **site))
+        point = with_its_snr(Point(distance_m=metres, **site))
         assert distance_at_snr(point) == pytest.approx(metres, rel=1e-3)
 
 
@@ -72,6 +73,11 @@ def test_in_a_grid_the_snr_follows_the_distance_and_the_bandwidth_caps_the_alloc
         ({"bandwidth_mhz": 100}, "must be one of 3, 5, .* 50 at numerology 0"),
         ({"carrier_ghz": 28}, "FR2, which has the numerologies 2, 3, and not 0"),
         ({"carrier_ghz": 15}, "no band"),
+        ({"carrier_ghz": 95, "numerology": 3}, "no band"),
+        ({"carrier_ghz": 3.725, "numerology": 3}, "FR1"),
+        ({"speed_kmh": 3, "numerology": 3}, "FR1"),
+        ({"distance_m": 30, "numerology": 2, "n_rb": 200}, "the widest has 135"),
+        ({"antenna_correlation": 0.5}, "2 or more"),
     ],
 )
 def test_a_bad_budget_is_named_in_a_grid_and_by_plan(keys, message):

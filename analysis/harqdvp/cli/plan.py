@@ -74,12 +74,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_format_flag(parser)
 
 
-def _plot(answer: Plan, path: Path, has_budget: bool) -> None:
+def _plot(answer: Plan, path: Path) -> None:
     from harqdvp.figures.single import draw_search
 
     by_snr = bool(answer.snr_curve)
     at = f"{answer.curve[0].n_rb} RB" if by_snr else f"SNR {answer.curve[0].snr_db:g} dB"
-    at = f"{answer.distance_m or NEAREST_M:g} m" if has_budget else at
+    at = f"{answer.distance_m or NEAREST_M:g} m" if answer.budget else at
     at += f", {answer.rx_antennas} RX" + (
         f", {answer.speed_kmh:g} km/h" if answer.speed_kmh is not None else ""
     )
@@ -95,14 +95,14 @@ def run(options: argparse.Namespace) -> int:
     target, reading = options.target or (None, None)
     asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, "cell_preset", "seed"))
     asked |= arguments.link_flags(options, usual_slot_ms=1.0)
-    notes, has_budget = list[str](), options.distance_m is not None
+    notes = list[str]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         answer = plan(**asked, target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
         print_json(asdict(answer) | assumed | {"warnings": notes})
     elif options.format == "csv":
-        distance = {"distance_m": answer.distance_m} if has_budget else {}
+        distance = {"distance_m": answer.distance_m} if answer.budget else {}
         left_out = "snr_db" if "snr_db" in options else None
         print_rows(
             [
@@ -113,9 +113,9 @@ def run(options: argparse.Namespace) -> int:
         )
         notes += [reading] if reading else []
     else:
-        print(in_words(answer, reading, options.distance_m == MOST), flush=True)
+        print(in_words(answer, reading), flush=True)
     for note in notes:
         warn(note)
     if options.plot:
-        _plot(answer, options.plot, has_budget)
+        _plot(answer, options.plot)
     return 0 if answer.met else 1

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from harqdvp.cli.output import as_table, paragraph, shares_in_words
 from harqdvp.figures.labels import link_label
 from harqdvp.planning.answer import LOWEST_TARGET, Allocation, Correlated, OtherFades, Plan
+from harqdvp.system.causes import REMEDIES
 from harqdvp.system.link import Link
 from harqdvp.system.link_budget import NEAREST_M
 from harqdvp.system.link_words import as_flags
@@ -16,7 +17,7 @@ _CHANNELS = {
     "inf-nlos": "a factory with no line of sight",
     "awgn": "no fading",
 }
-_SAME_FLOOR = 1.1
+_ALIKE_ROWS = 1.1
 _MOST_ALIKE_ROWS = 2
 
 
@@ -36,23 +37,29 @@ def _blocks(n_rb: int | None, mcs: int | None) -> str:
 
 
 def _chance(dvp: float) -> str:
-    return _short(dvp) if dvp >= LOWEST_TARGET else f"under {_short(LOWEST_TARGET)}"
+    if not dvp:
+        return "too rare to be seen"
+    return _short(dvp) if dvp >= LOWEST_TARGET else _under(dvp)
 
 
-def _verdict(plan: Plan, found_distance: bool) -> str:
+def _under(limit: float) -> str:
+    return f"under {_short(max(limit, LOWEST_TARGET))}"
+
+
+def _verdict(plan: Plan) -> str:
     late = f"{plan.survive + 1} packets in a row miss" if plan.survive else "a packet misses"
     chance = (
         f"{late} {plan.deadline_ms:g} ms with a probability of {_short(plan.dvp)} (95%: "
         f"{_short(plan.ci_low)} to {_short(plan.ci_high)}), against the target of {plan.target:g}."
     )
-    if plan.ci_high < LOWEST_TARGET:
+    if plan.ci_high < LOWEST_TARGET or not plan.dvp:
         chance = (
-            f"{late} {plan.deadline_ms:g} ms with a probability of {_chance(plan.dvp)}, against the"
-            f" target of {plan.target:g}."
+            f"{late} {plan.deadline_ms:g} ms with a probability of {_under(plan.ci_high)}, against"
+            f" the target of {plan.target:g}."
         )
     if plan.met and plan.distance_m:
         blocks = f"{_blocks(plan.n_rb, plan.mcs)}, which have an SNR of {plan.snr_db:.1f} dB"
-        if found_distance:
+        if plan.is_range:
             return f"The range is {plan.distance_m:g} m, with {blocks} there: {chance}"
         return f"Use {blocks} at {plan.distance_m:g} m: {chance}"
     if plan.met and plan.snr_curve:
@@ -60,8 +67,10 @@ def _verdict(plan: Plan, found_distance: bool) -> str:
     if plan.met:
         return f"Use {_blocks(plan.n_rb, plan.mcs)}: {chance}"
     best = plan.best or plan.curve[-1]
-    at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(plan.snr_curve)
-    at += f" at {NEAREST_M:g} m" * found_distance
+    at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(
+        plan.snr_curve or plan.budget
+    )
+    at += f" at {NEAREST_M:g} m" * plan.is_range
     floor = f" The floor is set by the {plan.floor}." * bool(plan.floor)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
     return f"{verdict}. At best, with {at}, {chance}{floor}"
@@ -81,10 +90,10 @@ def _advice(plan: Plan) -> str:
         enough = "meets it" if change.met else "is not enough by itself"
         return (
             f"What helps most is {change.description}, with {_blocks(change.n_rb, change.mcs)}"
-            f" ({as_flags(change.values)}): {_short(change.dvp)}, which {enough}."
+            f" ({as_flags(change.values)}): {_chance(change.dvp)}, which {enough}."
         )
     if not plan.met:
-        return "No single change that we try helps. Lower the load, or allow a longer deadline."
+        return f"No single change that we try helps. {REMEDIES.get(plan.floor or '', '')}"
     if plan.snr_curve or plan.snr_margin_db is None:
         return ""
     if not plan.snr_margin_db:
@@ -108,7 +117,7 @@ def _how_it_moves(plan: Plan) -> Iterator[str]:
         how = f"With fades 3 times {'shorter' if other.factor < 1 else 'longer'}"
         if plan.speed_kmh:
             share = "3 times" if other.factor < 1 else "a third of"
-            how = f"At {share} the speed, {plan.speed_kmh / other.factor:.3g} km/h"
+            how = f"At {share} the speed, {round(plan.speed_kmh / other.factor, 1):g} km/h"
         yield _moved(plan, how, other)
     if alike := plan.correlated:
         yield _moved(plan, f"With antennas correlated by {alike.antenna_correlation:g}", alike)
@@ -123,10 +132,17 @@ def _radio(plan: Plan) -> str:
     fades = f"no speed but fades of {plan.fade_ms:.3g} ms, " if plan.fade_ms else ""
     if plan.speed_kmh is not None:
         fades = f"{plan.speed_kmh:g} km/h at {plan.carrier_ghz:g} GHz, "
+    attempts = f"{plan.attempts} attempt{'s' * (plan.attempts != 1)}"
     return (
-        f"{place} ({plan.channel}), {antennas}, {fades}{plan.attempts} attempts with"
+        f"{place} ({plan.channel}), {antennas}, {fades}{attempts} with"
         f" {plan.combining} combining, the MCS table {plan.mcs_table}"
     )
+
+
+def _row_verdict(row: Allocation, target: float) -> str:
+    if not row.dvp:  # Nothing was seen, so it is not close either.
+        return "meets" * (row.ci_high <= target)
+    return "meets" if row.ci_high <= target else "close" * (row.ci_low <= target)
 
 
 def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]:
@@ -136,7 +152,8 @@ def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]
         end = start + 1
         while end < len(curve):
             values = [max(each.dvp, LOWEST_TARGET / 2) for each in curve[start : end + 1]]
-            if max(values) > _SAME_FLOOR * min(values) or min(values) <= target < max(values):
+            verdicts = {_row_verdict(each, target) for each in curve[start : end + 1]}
+            if max(values) > _ALIKE_ROWS * min(values) or len(verdicts) > 1:
                 break
             end += 1
         end = end if end - start > _MOST_ALIKE_ROWS else start + 1
@@ -152,12 +169,13 @@ def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
     low, high = min(each.ci_low for each in group), max(each.ci_high for each in group)
     has_snrs = len({each.snr_db for each in plan.snr_curve or plan.curve}) > 1
     names = ("n_rb", "mcs", "snr_db") if has_snrs or plan.snr_curve else ("n_rb", "mcs")
-    verdict = "meets" if high <= plan.target else "close" if low <= plan.target else ""
     values = {"dvp": min(each.dvp for each in group), "ci_low": low, "ci_high": high}
-    return {n: span(n) for n in names} | {n: _chance(v) for n, v in values.items()} | {"": verdict}
+    is_rare = 0 < high < LOWEST_TARGET
+    shown = {n: _under(v) if is_rare else _short(v) for n, v in values.items()}
+    return {n: span(n) for n in names} | shown | {"": _row_verdict(group[0], plan.target)}
 
 
-def in_words(plan: Plan, reading: str | None, found_distance: bool) -> str:
+def in_words(plan: Plan, reading: str | None) -> str:
     shares = shares_in_words(plan.causes) if plan.ci_high >= LOWEST_TARGET else ""
     notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _advice(plan)]
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
@@ -170,7 +188,7 @@ def in_words(plan: Plan, reading: str | None, found_distance: bool) -> str:
         f" {link_label(Link([0], **plan.link))}. It assumes:"
     )
     groups = [
-        [_verdict(plan, found_distance), f"{reading}." * bool(reading)],
+        [_verdict(plan), f"{reading}." * bool(reading)],
         [*notes, *_how_it_moves(plan)],
         [basis, *(f"- {assumed}" for assumed in plan.assumptions)],
     ]

@@ -8,8 +8,8 @@ from typing import Any
 from harqdvp.experiment.point_keys import WIDEST_UNASKED, Grid, Selection
 from harqdvp.support.errors import InputError
 from harqdvp.system.building import simulated_link
-from harqdvp.system.carrier import carrier_blocks
-from harqdvp.system.link_budget import on_its_carrier, require_budget_used
+from harqdvp.system.carrier import CARRIER_KEYS, carrier_blocks, require_on_carrier
+from harqdvp.system.link_budget import require_budget_used, with_its_snr
 from harqdvp.system.mcs import (
     MAX_BLOCKS,
     PAPER,
@@ -19,9 +19,9 @@ from harqdvp.system.mcs import (
     require_carried,
     scheme_of,
 )
-from harqdvp.system.parts.radio import require_one_kind_of_fading
+from harqdvp.system.parts.radio import require_antennas_to_correlate, require_one_kind_of_fading
 from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
-from harqdvp.system.point import Point
+from harqdvp.system.point import PARAMETERS, Point
 
 MAX_POINTS = 10_000
 EXTERNAL = "external"  # the scenario of data that the user brings
@@ -72,14 +72,22 @@ def settled(point: Point) -> Point:
 
 
 def _stated(block: Grid) -> set[str]:
-    return block.model_fields_set - ({"distance_m"} if not any(block.distance_m) else set())
+    """Less those that say `none`."""
+    nones = {n for n, p in PARAMETERS.items() if p.none and getattr(block, n) == [p.default]}
+    return block.model_fields_set - nones
+
+
+def _on_its_carrier(point: Point, block: Grid) -> Point:
+    if CARRIER_KEYS & _stated(block):
+        require_on_carrier(point)
+    return with_its_snr(point)
 
 
 def _within_bandwidth(
     block: Grid, point: Point, pairs: list[tuple[int, int]]
 ) -> list[tuple[int, int]]:
     """Allocations that were asked for stay, to be refused by name."""
-    if block.n_rb or block.mcs or not point.bandwidth_mhz:
+    if block.n_rb or block.mcs or not CARRIER_KEYS & _stated(block):
         return pairs
     return [pair for pair in pairs if pair[0] <= carrier_blocks(point)] or pairs
 
@@ -93,6 +101,7 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
         if "arrival_prob" in block.model_fields_set and all(block.traffic_period_ms):
             raise InputError(f"grid: {BOTH_KINDS_OF_TRAFFIC}")
         require_budget_used(_stated(block), block.channel)
+        require_antennas_to_correlate(max(block.antenna_correlation), max(block.rx_antennas))
         axes = _axes(block)
         pairs = {
             key: _allocations(block, *key)
@@ -101,7 +110,7 @@ def grid_points(blocks: list[Grid]) -> list[Point]:
         for values in itertools.product(*axes.values()):
             point = settled(Point(**dict(zip(axes, values, strict=True))))
             points += [
-                on_its_carrier(point._replace(n_rb=n_rb, mcs=mcs))
+                _on_its_carrier(point._replace(n_rb=n_rb, mcs=mcs), block)
                 for n_rb, mcs in _within_bandwidth(
                     block, point, pairs[point.packet_bytes, point.mcs_table]
                 )

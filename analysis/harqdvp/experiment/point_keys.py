@@ -38,7 +38,8 @@ if TYPE_CHECKING:
         packet_bytes: list[int]
         mcs_table: list[str]
         channel: list[str]
-        distance_m: list[float]
+        rx_antennas: list[int]
+        antenna_correlation: list[float]
         traffic_period_ms: list[float]
 
     class _SelectionKeys(f.Section): ...

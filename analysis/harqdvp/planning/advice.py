@@ -5,6 +5,7 @@ from typing import Any
 
 from harqdvp.planning.answer import Change
 from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.reach import longest_distance
 from harqdvp.planning.request import Request
 from harqdvp.planning.search import HIGHEST_SNR_DB, Search
 from harqdvp.support.errors import InputError
@@ -13,6 +14,7 @@ from harqdvp.system.carrier import numerology_problem
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.link_budget import NEAREST_M
 from harqdvp.system.parts import DECLARED
+from harqdvp.system.point import Point
 from harqdvp.system.presets import CELL_PRESETS
 from harqdvp.system.spelling import counts_slots
 from harqdvp.system.ue_timing import timing_caveats
@@ -22,7 +24,8 @@ _WORTH_A_CHANGE = 0.7
 # The first change that is enough, or this close to the best, is taken: it costs the cell least.
 _AS_GOOD = 1.3
 _MORE_SNR_DB = 6
-_MOST_ANTENNAS = 8
+_MOST_ANTENNAS = _MOST_ATTEMPTS = 8
+_LOW_SE = "low-se"
 _LONGER_QUEUE = 4
 _BY_THE_BLOCKED_SLOT = {causes.BLOCKED_SLOT, causes.OVERLOAD}
 
@@ -57,8 +60,8 @@ def _in_half_slots(request: Request) -> dict[str, Any]:
     }
 
 
-def _other_changes(request: Request, tail: Tail) -> Changes:
-    link, point = request.question.link, request.question.point
+def _other_changes(request: Request, point: Point, tail: Tail) -> Changes:
+    link = request.question.link
     if link.cs_period and not _BY_THE_BLOCKED_SLOT & set(tail.causes):
         yield "no blocked slot", {"cs_period": None}
     if link.traffic_offset is None and not numerology_problem(
@@ -74,6 +77,11 @@ def _other_changes(request: Request, tail: Tail) -> Changes:
     if point.rx_antennas < _MOST_ANTENNAS:
         antennas = min(2 * point.rx_antennas, _MOST_ANTENNAS)
         yield f"{antennas} receive antennas", {"rx_antennas": antennas}
+    if point.mcs_table != _LOW_SE and point.mcs == 0:
+        yield "the MCS table of low rates", {"mcs_table": _LOW_SE}
+    if causes.DISCARDS in tail.causes and point.attempts < _MOST_ATTEMPTS:
+        attempts = min(2 * point.attempts, _MOST_ATTEMPTS)
+        yield f"{attempts} attempts", {"attempts": attempts}
     if point.distance_m >= 2 * NEAREST_M:
         yield "half the distance", {"distance_m": point.distance_m / 2}
     elif "snr_db" in request.given and point.snr_db < HIGHEST_SNR_DB:
@@ -93,7 +101,9 @@ def _tried(
             continue
 
 
-def best_change(search: Search, request: Request, best: Question, tail: Tail) -> Change | None:
+def best_change(
+    search: Search, request: Request, best: Question, tail: Tail, finds_distance: bool = False
+) -> Change | None:
     """One to the frame or the grants if any is enough, and else one to the radio too.
 
     Its DVP is what `plan` answers when it is given the change's values.
@@ -102,13 +112,15 @@ def best_change(search: Search, request: Request, best: Question, tail: Tail) ->
     fixed |= {"snr_db": best.point.snr_db} if request.finds_snr else {}
     tried = list(_tried(search, request, _frame_changes(request, tail), fixed))
     if not any(search.meets(found) for found, *_ in tried):
-        tried += _tried(search, request, _other_changes(request, tail), fixed)
+        tried += _tried(search, request, _other_changes(request, best.point, tail), fixed)
     lowest = min((found.dvp for found, *_ in tried), default=1.0)
     if lowest > _WORTH_A_CHANGE * tail.dvp:
         return None
     good = max(min(_AS_GOOD * lowest, _WORTH_A_CHANGE * tail.dvp), search.target)
     found, description, values = next(each for each in tried if each[0].dvp <= good)
     if found.floor <= search.target:  # Then see how little it needs.
+        if finds_distance:
+            values |= {"distance_m": longest_distance(search, request.changed(values))}
         changed = request.changed(values)
         question, least = (
             search.lowest_snr(changed.at(best.point.n_rb))

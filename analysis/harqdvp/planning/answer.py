@@ -81,6 +81,8 @@ class Plan:
         speed_kmh: None if the fades are redrawn every `fade_ms`, which is None with a speed.
         distance_m: The one that was given, or the longest that meets the target. `snr_db` is then
             that of the answer's allocation.
+        is_range: Whether the distance was to be found.
+        budget: With a distance, the link budget's other keys.
         correlated: With several antennas, the answer if they are more alike.
     """
 
@@ -120,6 +122,9 @@ class Plan:
     mcs_table: str | None = None
     attempts: int | None = None
     distance_m: float | None = None
+    is_range: bool = False
+    budget: dict[str, Any] = field(default_factory=dict)
+    bandwidth_mhz: float | None = None
     correlated: Correlated | None = None
 
     @property

@@ -20,12 +20,14 @@ from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import values_of
 from harqdvp.system.checks import require, whole_number
 from harqdvp.system.link import LINK_KEYS
-from harqdvp.system.link_budget import budget_in_words, site_of
+from harqdvp.system.link_budget import BUDGET_KEYS, budget_in_words, site_of
 from harqdvp.system.parts.radio import AWGN
 from harqdvp.system.point import Point
 from harqdvp.system.ue_timing import timing_caveats
 
 _FADE_FACTORS = (1 / 3, 3)
+_PERFECT_RECEIVER = ["a receiver whose estimate of the channel is as good at any speed"]
+_HOPELESS_PER = 0.9
 _CORRELATIONS = (0.7, 0.9)
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 _SAME_FLOOR = 1.02
@@ -44,7 +46,9 @@ def _varied(
         snr_db = search.crossing(question, tail)
         return tail.dvp, point.n_rb, snr_db and round(snr_db, 1)
     least = point.n_rb if tail.dvp > chosen[1].dvp else 0  # The smaller ones missed it before.
-    last, verdict = search.fewest_blocks(request, True, fade_factor, least)[-1]
+    last, verdict = search.fewest_blocks(
+        request, is_aside=True, fade_factor=fade_factor, least=least
+    )[-1]
     if not search.meets(verdict):
         return tail.dvp, None, point.snr_db
     return tail.dvp, last.point.n_rb, last.point.snr_db
@@ -73,7 +77,7 @@ def _rows(tried: list[Tried]) -> list[Allocation]:
     ]
 
 
-def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
+def _answer(search: Search, request: Request, finds_distance: bool) -> tuple[Tried, Plan]:
     by_snr = search.lowest_snr(request.at(request.sizes[0])) if request.finds_snr else []
     tried = by_snr[-1:] or search.fewest_blocks(request)
     chosen, tail = tried[-1]
@@ -90,7 +94,7 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         met,
         n_rb=point.n_rb if met else None,
         mcs=point.mcs if met else None,
-        snr_db=point.snr_db if met or "snr_db" in request.given else None,
+        snr_db=point.snr_db if met or not request.finds_snr else None,
         dvp=tail.dvp,
         ci_low=tail.low,
         ci_high=tail.high,
@@ -109,7 +113,9 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         snr_curve=[row for _, row in sorted({row.snr_db: row for row in _rows(by_snr)}.items())],
         link=values_of(chosen.link) | {"slot_ms": chosen.link.slot_ms},
         round_trip_slots=chosen.link.round_trip_slots,
-        assumptions=budget_in_words(point) + request.assumptions,
+        assumptions=budget_in_words(point)
+        + _PERFECT_RECEIVER * point.has_speed
+        + request.assumptions,
         seed=search.seed,
         best=_rows([(chosen, tail)])[0],
         rx_antennas=point.rx_antennas,
@@ -119,9 +125,12 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
         mcs_table=point.mcs_table,
         attempts=point.attempts,
         distance_m=point.distance_m or None,
+        is_range=finds_distance,
+        budget={key: getattr(point, key) for key in BUDGET_KEYS if point.distance_m},
+        bandwidth_mhz=point.bandwidth_mhz or None,
     )
     if not met:
-        change = best_change(search, request, chosen, tail)
+        change = best_change(search, request, chosen, tail, finds_distance)
         return (chosen, tail), replace(
             answer, floor=next(iter(tail.causes), None), best_change=change
         )
@@ -133,7 +142,10 @@ def _answer(search: Search, request: Request) -> tuple[Tried, Plan]:
 
 
 def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
-    if tail.overload:
+    if tail.first_per > _HOPELESS_PER and not answer.met:
+        remedy = "; see --tx-power, or --distance most" * bool(chosen.point.distance_m)
+        yield f"at an SNR of {chosen.point.snr_db:g} dB nearly every first attempt fails{remedy}"
+    elif tail.overload:
         yield tail.overload
     yield from timing_caveats(chosen.link)
     yield from request_caveats(chosen.link, tail.first_per, tail.dvp)
@@ -223,7 +235,7 @@ def plan(
     with without_other_methods():
         if finds_distance := request.finds_distance:
             request = request.changed({"distance_m": longest_distance(search, request)})
-        (chosen, tail), answer = _answer(search, request)
+        (chosen, tail), answer = _answer(search, request, finds_distance)
         if answer.survive:
             single = search.tail(replace(chosen, in_a_row=1)).dvp
             answer = replace(answer, packet_dvp=single, independent_dvp=single**chosen.in_a_row)

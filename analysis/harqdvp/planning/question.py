@@ -16,7 +16,7 @@ class Question:
     link: Link  # for the slot rules; its error rates are 0
     deadline_ms: float
     in_a_row: int = 1
-    fade_factor: float = 1.0  # on the length of a fading block
+    fade_factor: float = 1.0  # on the length of a fade: of a block, or by a lower speed
 
     def __post_init__(self) -> None:
         if len(self.link.per) != (attempts := self.radio.get("attempts", len(self.link.per))):

@@ -12,14 +12,19 @@ from harqdvp.planning.services import service
 from harqdvp.support.errors import InputError, caution
 from harqdvp.system import mcs as mcs_rules
 from harqdvp.system.building import NO_ERRORS, SIMULATED_ROUND_TRIP, build_link, feedback_for
-from harqdvp.system.carrier import carrier_blocks, numerology_problem
+from harqdvp.system.carrier import (
+    CARRIER_KEYS,
+    carrier_blocks,
+    numerology_problem,
+    require_on_carrier,
+)
 from harqdvp.system.checks import as_declared, is_number, require, whole_number
 from harqdvp.system.link import LINK_KEYS, Link
-from harqdvp.system.link_budget import NEAREST_M, on_its_carrier, require_budget_used
+from harqdvp.system.link_budget import NEAREST_M, require_budget_used, with_its_snr
 from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.parts import DECLARED
 from harqdvp.system.parts.cell import NUMEROLOGIES, numerology_of, slot_ms_of
-from harqdvp.system.parts.radio import require_one_kind_of_fading
+from harqdvp.system.parts.radio import require_antennas_to_correlate, require_one_kind_of_fading
 from harqdvp.system.point import Point
 from harqdvp.system.targets import checked_target
 
@@ -97,21 +102,20 @@ def _in_a_row(link: Link, survive: int) -> int:
 def _radio(values: Mapping[str, Any]) -> dict[str, Any]:
     radio = {name: values[name] for name in ("snr_db", *RADIO_KEYS) if name in values}
     require_budget_used(radio, [as_declared(DECLARED["channel"], radio["channel"])])
-    if isinstance(distance := radio.get("distance_m"), str) and distance == MOST:
+    if isinstance(distance := radio.get("distance_m"), str):
+        require(distance == MOST, "distance_m", f"a number of metres or {MOST!r}", distance)
         radio["distance_m"] = NEAREST_M
     radio = {name: as_declared(DECLARED[name], value) for name, value in radio.items()}
     return radio | {"packet_bytes": whole_number("packet_bytes", values["packet_bytes"], 1)}
 
 
-def _check_carrier(point: Point, given: Mapping[str, Any]) -> None:
-    """Earlier releases had no carrier, and took any numerology."""
+def _check_radio(point: Point, given: Mapping[str, Any]) -> None:
     require_one_kind_of_fading(point)
-    if {"carrier_ghz", "bandwidth_mhz", "distance_m", "speed_kmh"} & set(given):
+    require_antennas_to_correlate(point.antenna_correlation, point.rx_antennas)
+    if CARRIER_KEYS & set(given):
         carrier_blocks(point)
     elif problem := numerology_problem(point):
         caution(f"{problem}; --carrier sets it")
-    if point.antenna_correlation and point.rx_antennas == 1:
-        raise InputError("antenna_correlation needs rx_antennas of 2 or more")
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ class Request:
         link = _link(values)
         deadline_ms = _deadline(link, values["deadline_ms"])
         question = Question(_radio(values), link, deadline_ms, _in_a_row(link, values["survive"]))
-        _check_carrier(question.point, given)
+        _check_radio(question.point, given)
         if "arrival_prob" not in values and not link.traffic_period_ms:
             assumed.append(
                 "the paper's load, a packet in one slot of three (--arrival or --traffic-period-ms)"
@@ -168,15 +172,17 @@ class Request:
     def at(self, n_rb: int) -> Question:
         """Under a link budget, each allocation has an SNR of its own."""
         question = self.question.with_radio(n_rb=n_rb, mcs=mcs_rules.mcs_for(n_rb, *self._carrying))
-        snr_db = on_its_carrier(question.point).snr_db
+        if CARRIER_KEYS & set(self.given):
+            require_on_carrier(question.point)
+        snr_db = with_its_snr(question.point).snr_db
         return question.with_radio(snr_db=self.first_snr_db if self.finds_snr else snr_db)
 
     @property
     def most_blocks(self) -> int:
         if "n_rb" in self.given:
             return self.sizes[0]
-        point = self.question.point
-        return carrier_blocks(point) if point.bandwidth_mhz else mcs_rules.MAX_BLOCKS
+        has_carrier = CARRIER_KEYS & set(self.given)
+        return carrier_blocks(self.question.point) if has_carrier else mcs_rules.MAX_BLOCKS
 
     @property
     def sizes(self) -> list[int]:

@@ -132,7 +132,9 @@ class Search:
                 break
             snr_db = round(snr_db + tries / 10, 1)
             found = question.with_radio(snr_db=snr_db)
-            if (tail := self.tail(found, FINE)).high <= self.target:
+            if (tail := self.tail(found, FINE)).high > self.target >= tail.dvp:
+                tail = self.decided(found)
+            if tail.high <= self.target:
                 around = (found.with_radio(snr_db=round(snr_db + by, 1)) for by in _SHOWN_AROUND_DB)
                 return [*seen, *((each, self.tail(each)) for each in around), (found, tail)]
         best = question.with_radio(snr_db=HIGHEST_SNR_DB)

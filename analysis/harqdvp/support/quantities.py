@@ -1,5 +1,6 @@
 """Numbers with their units, as people type them."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -27,6 +28,7 @@ _KINDS = (
     {"m": "1", "km": "1000"},
     {"km/h": "1", "kmh": "1", "kph": "1", "m/s": "3.6"},
 )
+_MILLIWATTS = {"mw": 1, "w": 1000}
 _WITH_UNIT = re.compile(r"(.*\d\.?)\s*([^\W\d_]+(?:/[^\W\d_]+)?)", re.DOTALL)
 
 
@@ -53,6 +55,8 @@ def parse_quantity(value: object, unit: str) -> float:
     if not typed:
         return parse_number(value)
     own = unit.casefold()
+    if own == "dbm" and typed in _MILLIWATTS and parse_number(number) > 0:
+        return 10 * math.log10(parse_number(number) * _MILLIWATTS[typed])
     sizes = next((kind for kind in _KINDS if own in kind), {own: "1"})
     if typed not in sizes:
         raise InputError(f"{str(value)[:40]!r} is not in {unit}, nor in a unit that converts to it")

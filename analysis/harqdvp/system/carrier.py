@@ -3,7 +3,9 @@
 from harqdvp.support.errors import InputError
 from harqdvp.system.point import Point
 
-_FR1_TOP_GHZ, _FR2_BOTTOM_GHZ = 7.125, 24.25
+# With none of these stated there is no carrier to check against, as in earlier releases.
+CARRIER_KEYS = {"carrier_ghz", "bandwidth_mhz", "distance_m", "speed_kmh"}
+_FR1_TOP_GHZ, _FR2_BOTTOM_GHZ, _FR2_TOP_GHZ = 7.125, 24.25, 71
 _FR1_MHZ = (5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100)
 _FR2_MHZ = (50, 100, 200, 400)
 
@@ -24,10 +26,10 @@ _BLOCKS = {
 
 
 def _range_of(carrier_ghz: float) -> str:
-    if _FR1_TOP_GHZ < carrier_ghz < _FR2_BOTTOM_GHZ:
+    if _FR1_TOP_GHZ < carrier_ghz < _FR2_BOTTOM_GHZ or carrier_ghz > _FR2_TOP_GHZ:
         raise InputError(
-            f"carrier_ghz: NR has no band between {_FR1_TOP_GHZ} and {_FR2_BOTTOM_GHZ} GHz, so none"
-            f" at {carrier_ghz:g}"
+            f"carrier_ghz: NR has no band at {carrier_ghz:g} GHz; FR1 ends at {_FR1_TOP_GHZ}, and"
+            f" FR2 is from {_FR2_BOTTOM_GHZ} to {_FR2_TOP_GHZ}"
         )
     return "FR1" if carrier_ghz <= _FR1_TOP_GHZ else "FR2"
 
@@ -56,9 +58,9 @@ def carrier_blocks(point: Point) -> int:
 
 
 def require_on_carrier(point: Point) -> None:
-    most = carrier_blocks(point)
-    if point.bandwidth_mhz and point.n_rb > most:
+    if point.n_rb > (most := carrier_blocks(point)):
+        widest = f"{point.bandwidth_mhz:g} MHz have" if point.bandwidth_mhz else "the widest has"
         raise InputError(
-            f"n_rb: {point.n_rb} resource blocks are past the bandwidth, as {point.bandwidth_mhz:g}"
-            f" MHz have {most} at numerology {point.numerology}"
+            f"n_rb: {point.n_rb} resource blocks are past the bandwidth, as {widest} {most} at"
+            f" numerology {point.numerology}"
         )

@@ -13,7 +13,7 @@ OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OVERFLOW)  # In an overload, t
 
 REMEDIES = {
     DEADLINE: "The deadline is shorter than one transmission and its decoding.",
-    OVERLOAD: "Lower the load, or grant more slots, so that some are spare for retransmissions.",
+    OVERLOAD: "Lower the load or the error rates, or grant more slots.",
     BLOCKED_SLOT: "Lengthen the control-signal period, or allow one more slot.",
     SLOT_WAIT: "Use a pattern with more frequent slots in this direction.",
     GRANT_WAIT: "Use a standing grant, or a shorter request or grant period.",

@@ -6,7 +6,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.carrier import carrier_blocks, require_on_carrier
+from harqdvp.system.carrier import carrier_blocks
 from harqdvp.system.parts.budget import FACTORIES
 from harqdvp.system.point import Point
 
@@ -14,6 +14,7 @@ BOTH_SNR_AND_DISTANCE = "snr_db and distance_m both set the SNR; give only one"
 NEAREST_M = 1.0
 # These count only with a distance.
 BUDGET_KEYS = ("tx_power_dbm", "noise_figure_db", "interference_db", "coverage", "factory")
+_HIGHEST_SNR_DB = 100.0  # that a point can have; no real receiver gains from more
 _NOISE_DBM_A_HZ = -174
 _BLOCK_HZ = 180e3  # at numerology 0
 
@@ -71,15 +72,20 @@ def _shadowing_db(point: Point) -> float:
     return NormalDist().inv_cdf(point.coverage) * site_of(point).shadowing_db
 
 
+def _is_downlink(point: Point) -> bool:
+    return point.direction == "dl" or point.scenario == "downlink"
+
+
 def _snr_before_path_loss_db(point: Point) -> float:
-    blocks = point.n_rb if point.direction == "ul" else max(carrier_blocks(point), point.n_rb)
+    blocks = carrier_blocks(point) if _is_downlink(point) else point.n_rb
     noise_dbm = _NOISE_DBM_A_HZ + 10 * math.log10(blocks * _BLOCK_HZ * 2**point.numerology)
     losses_db = point.noise_figure_db + point.interference_db + _shadowing_db(point)
     return point.tx_power_dbm - noise_dbm - losses_db
 
 
 def snr_at_distance(point: Point) -> float:
-    return round(_snr_before_path_loss_db(point) - path_loss_db(point), 2)
+    snr_db = round(_snr_before_path_loss_db(point) - path_loss_db(point), 2)
+    return min(snr_db, _HIGHEST_SNR_DB)
 
 
 def distance_at_snr(point: Point) -> float:
@@ -99,10 +105,7 @@ def require_budget_used(given: Collection[str], channels: Collection[str]) -> No
         raise InputError("factory is for the channel inf-nlos")
 
 
-def on_its_carrier(point: Point) -> Point:
-    """The point with the SNR of its distance, if it has one, checked against its carrier."""
-    if point.distance_m or point.bandwidth_mhz or point.carrier_ghz != Point().carrier_ghz:
-        require_on_carrier(point)
+def with_its_snr(point: Point) -> Point:
     return point._replace(snr_db=snr_at_distance(point)) if point.distance_m else point
 
 
@@ -111,12 +114,13 @@ def budget_in_words(point: Point) -> list[str]:
     if not point.distance_m:
         return ["that the sender has the power for this SNR in every resource block (--distance)"]
     site, over = site_of(point), "the UE's allocation"
-    if point.direction == "dl":
+    if _is_downlink(point):
         over = f"a carrier of {carrier_blocks(point)} resource blocks (--bandwidth)"
     kind = f", with {FACTORIES[point.factory]} (--factory)" * (point.channel == "inf-nlos")
     return [
-        f"{point.tx_power_dbm:g} dBm spread over {over}, with no further antenna gain, a noise"
-        f" figure of {point.noise_figure_db:g} dB and interference of {point.interference_db:g} dB",
+        f"{point.tx_power_dbm:g} dBm with any antenna gain (--tx-power), spread over {over}",
+        f"a noise figure of {point.noise_figure_db:g} dB (--noise-figure), and"
+        f" {point.interference_db:g} dB of interference (--interference)",
         f"a path loss of {path_loss_db(point):.1f} dB at {point.distance_m:g} m and"
         f" {point.carrier_ghz:g} GHz, by TR 38.901's {site.name}{kind}",
         f"{_shadowing_db(point):.1f} dB of shadowing, so that the promise holds at"

@@ -61,7 +61,7 @@ class Budget:
         default=0.95,
         column=34,
         in_link=False,
-        allowed=Range("from 0.5 to 0.99999, such as 95%", lambda share: 0.5 <= share <= 0.99999),
+        allowed=Range("from 0.5 to 0.99999, as a share", lambda share: 0.5 <= share <= 0.99999),
         label="Coverage",
         short="coverage {}",
         help="The share of the places at that distance, under shadowing, that must be served",

@@ -4,12 +4,17 @@ import re
 
 from harqdvp.support.errors import InputError
 from harqdvp.system.mcs import MAX_BLOCKS, MCS_TABLES, QAM64
-from harqdvp.system.parameter import Range, between, declared, one_of, part
+from harqdvp.system.parameter import Range, between, declared, one_of, part, spelt
 
 STANDING_GRANT = "standing-grant"
 AWGN = "awgn"
 CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", AWGN, "tdl-a30", "tdl-b100", "tdl-c300")
 _USUAL_UPDATE_MS = 10.0
+_OTHER_TABLE_NAMES = dict(zip("123", MCS_TABLES, strict=True)) | {
+    "64qam": QAM64,
+    "256qam": "qam256",
+    "qam64lowse": "low-se",
+}
 _LIGHT_KMH = 299_792_458 * 3.6
 
 
@@ -130,6 +135,7 @@ class Radio:
         label="MCS table",
         short="{}",
         help="Table 5.1.3.1-1, -2 or -3 of TS 38.214",
+        tidy=spelt(_OTHER_TABLE_NAMES),
     )
 
     @property
@@ -149,3 +155,8 @@ def require_one_kind_of_fading(radio: Radio) -> None:
             "speed_kmh and channel_update_ms are two ways to say how long a fade lasts; "
             "give only one"
         )
+
+
+def require_antennas_to_correlate(correlation: float, antennas: int) -> None:
+    if correlation and antennas == 1:
+        raise InputError("antenna_correlation needs rx_antennas of 2 or more")
