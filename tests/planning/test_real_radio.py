@@ -78,3 +78,17 @@ def test_a_link_that_is_out_of_range_says_so(cli):
 def test_no_violation_seen_is_an_upper_limit_and_not_a_zero(cli):
     flags = "--snr 20 --n-rb 10 --channel awgn --deadline 10 --target 1e-3 --cs-period none"
     assert "a probability of under" in " ".join(cli("plan", *flags.split())[1].split())
+
+
+def test_at_rest_a_weak_place_lasts_until_it_has_filled_a_long_queue():
+    link = {"snr_db": 10, "n_rb": 10, "speed_kmh": 0, "arrival_prob": 0.6, "queue_size": 256}
+    found = [plan(**link, deadline_ms=300, target=1e-2, seed=seed) for seed in (2, 5)]
+    # Plain runs that stay 10 s in each place count 0.03 to 0.05, and with 0.5 s only 0.005.
+    assert [each.met for each in found] == [False, False]
+    assert all(0.015 < each.dvp < 0.07 for each in found)
+
+
+def test_a_radio_that_no_recording_has_gets_a_warning():
+    radio = {"channel": "tdl-c300", "rx_antennas": 2, "antenna_correlation": 0.9}
+    with pytest.warns(HarqDvpWarning, match="the channel tdl-c300, correlated antennas"):
+        plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, **radio)

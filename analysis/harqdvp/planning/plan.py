@@ -28,6 +28,7 @@ from harqdvp.system.ue_timing import timing_caveats
 _FADE_FACTORS = (1 / 3, 3)
 _PERFECT_RECEIVER = ["a receiver whose estimate of the channel is as good at any speed"]
 _HOPELESS_PER = 0.9
+_WALKING_KMH = 6  # Well above it, the tail is too low; docs/builtin.md has the measurements.
 _CORRELATIONS = (0.7, 0.9)
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 _SAME_FLOOR = 1.02
@@ -155,6 +156,11 @@ def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
         yield (
             "at a speed of 0 a fade never ends, so the DVP is the mean over places: most never see"
             " a late packet, and a few see little else"
+        )
+    if answer.met and chosen.point.rx_antennas > 1 and chosen.point.speed_kmh > _WALKING_KMH:
+        yield (
+            "with several antennas at 30 km/h, builtin's rarest violations were 2 to 4 times fewer"
+            " than 5G-LENA's, so leave a margin"
         )
     if not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)

@@ -30,6 +30,7 @@ VALIDATED = {
     "carrier_ghz": (3.3, 4.2),
     "attempts": (1, 4),
 }
+_RECORDED_CHANNELS = ("inh-los", "inh-nlos", "inf-los")
 
 
 def code_blocks(scheme: Scheme, packet_bytes: int) -> int:
@@ -131,6 +132,12 @@ def _beyond(point: Point, name: str) -> str | None:
     return None if low <= value <= high else f"{name} outside {low:.3g} to {high:.3g}"
 
 
+def _unrecorded(point: Point) -> list[str]:
+    found = [f"the channel {point.channel}"] * (point.channel not in _RECORDED_CHANNELS)
+    return found + ["correlated antennas"] * bool(point.antenna_correlation)
+
+
 def outside_validated_range(points: list[Point]) -> list[str]:
     found = (_beyond(point, name) for name in VALIDATED for point in points)
-    return list(dict.fromkeys(filter(None, found)))
+    others = (each for point in points for each in _unrecorded(point))
+    return list(dict.fromkeys(filter(None, (*found, *others))))

@@ -22,6 +22,7 @@ from harqdvp.system.point import Point
 _NEGLIGIBLE_AT_FAILURE, _NEGLIGIBLE_OF_MEAN = 0.01, 1e-3
 # A new place ends a fade at once, so it comes only after so many lives of a packet or a backlog.
 _LIVES_IN_A_PLACE, _SHORTEST_LIFE_MS = 25, 20.0
+_FADE_WAVELENGTHS = 0.2  # the way that a UE goes in a deep fade
 _SLIDING = 996 / 997  # so that the places do not fall in step with a frame or its traffic
 _FEWEST_RAYS, _MOST_RAYS = 8, 24
 
@@ -34,7 +35,10 @@ def retry_slots(link: Link) -> int:
 
 
 def _place_slots(point: Point, link: Link) -> float:
-    lives = (point.attempts * retry_slots(link), 1 / link.arrival_prob)
+    # A weak place can fill the queue, for as long as the UE stays in its fade.
+    in_a_fade = _FADE_WAVELENGTHS / max(point.doppler_hz * point.slot_ms / 1000, 1e-12)
+    backlog = min(link.queue_size / link.arrival_prob, in_a_fade)
+    lives = (point.attempts * retry_slots(link), 1 / link.arrival_prob, backlog)
     return _LIVES_IN_A_PLACE * _SLIDING * max(*lives, _SHORTEST_LIFE_MS / point.slot_ms)
 
 
