@@ -92,3 +92,8 @@ def test_a_radio_that_no_recording_has_gets_a_warning():
     radio = {"channel": "tdl-c300", "rx_antennas": 2, "antenna_correlation": 0.9}
     with pytest.warns(HarqDvpWarning, match="the channel tdl-c300, correlated antennas"):
         plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, **radio)
+
+
+def test_antennas_that_fade_apart_in_line_of_sight_get_a_warning():
+    with pytest.warns(HarqDvpWarning, match="fewer rare violations than 5G-LENA's"):
+        plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, rx_antennas=2)

@@ -28,7 +28,6 @@ from harqdvp.system.ue_timing import timing_caveats
 _FADE_FACTORS = (1 / 3, 3)
 _PERFECT_RECEIVER = ["a receiver whose estimate of the channel is as good at any speed"]
 _HOPELESS_PER = 0.9
-_WALKING_KMH = 6  # Well above it, the tail is too low; docs/builtin.md has the measurements.
 _CORRELATIONS = (0.7, 0.9)
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation
 _SAME_FLOOR = 1.02
@@ -157,10 +156,12 @@ def _caveats(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
             "at a speed of 0 a fade never ends, so the DVP is the mean over places: most never see"
             " a late packet, and a few see little else"
         )
-    if answer.met and chosen.point.rx_antennas > 1 and chosen.point.speed_kmh > _WALKING_KMH:
+    are_apart = answer.rx_antennas > 1 and not answer.antenna_correlation
+    if answer.met and are_apart and answer.channel.endswith("-los"):  # see docs/builtin.md
         yield (
-            "with several antennas at 30 km/h, builtin's rarest violations were 2 to 4 times fewer"
-            " than 5G-LENA's, so leave a margin"
+            "in line of sight, antennas that fade apart gave 2 to 4 times fewer rare violations"
+            " than 5G-LENA's, which are a little correlated; leave a margin, or set"
+            " --antenna-correlation"
         )
     if not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
