@@ -101,9 +101,9 @@ class _Runs:
 
     @property
     def per(self) -> tuple[float, ...]:
-        """Roughly. That of the last attempt takes no slot, and is not measured."""
+        """Roughly. The last attempt shows its failures only as discards that are counted."""
         made = np.cumsum(self.tally.by_attempts[:0:-1])[::-1]
-        rates = np.append(made[1:], 0) / np.maximum(made, 1)
+        rates = np.append(made[1:], self.tally.fates["discards"]) / np.maximum(made, 1)
         return tuple(np.maximum(rates, _UNSEEN_PER).tolist())
 
 

@@ -5,7 +5,7 @@ import pytest
 from harqdvp import HarqDvpError, InputError
 from harqdvp.simulators.lena import limits
 from harqdvp.simulators.lena.run import run_scenario
-from harqdvp.system.link_budget import on_its_carrier
+from harqdvp.system.link_budget import with_its_snr
 from harqdvp.system.point import Point
 
 REFUSED = [
@@ -44,7 +44,7 @@ def test_a_parameter_that_is_new_to_the_scenarios_is_refused(monkeypatch):
 
 
 def test_a_link_budget_is_played_as_its_snr(binary):
-    far = on_its_carrier(Point(distance_m=120.0, channel="inh-nlos", bandwidth_mhz=20.0))
+    far = with_its_snr(Point(distance_m=120.0, channel="inh-nlos", bandwidth_mhz=20.0))
     limits.require_playable(far)
     by_budget, by_snr = (
         run_scenario(binary("standing-grant"), point, 300, 1).transmissions
