@@ -2,9 +2,12 @@
 
 from random_questions import held_against_brute_force
 
+# One attempt that mostly fails, and errors on top of a long queue
+ONCE_WRONG = (58, 76)
+
 
 def test_plan_agrees_with_brute_force():
-    held = [held_against_brute_force(seed, 1_000_000) for seed in range(1, 25)]
+    held = [held_against_brute_force(seed, 1_000_000) for seed in (*range(1, 25), *ONCE_WRONG)]
     compared = [each for each in held if each.counted]
     assert len(compared) >= 20
     assert sum(each.is_near_capacity for each in compared) >= 4

@@ -24,9 +24,10 @@ _NO_TRANSMISSIONS = np.empty(0, TRANSMISSION)
 _PACKETS_AT_ONCE, _TRIAL_PACKETS = 100_000, 20_000
 _LEAST_EPISODES = 300  # with a tilt
 # With so many first attempts failing and packets late, plain runs do as well as a tilt.
-_COMMON_ERRORS, _COMMON_VIOLATIONS = 0.03, 2e-3
+_COMMON_ERRORS, _COMMON_VIOLATIONS = 0.02, 2e-3
+_SHORT_EPISODE, _MOST_TIMES = 25, 8
 _UNSEEN_PER = 1e-9  # Every fading radio fails now and then.
-_LEAST_HITS = 50  # for their scatter to be known
+_LEAST_HITS, _LEAST_HEAVY_HITS = 50, 10  # for their scatter to be known
 _PACKETS_A_SET = 1_000_000  # at least, before other multipath profiles are drawn
 # The same with a tilt, and only once the profiles' error is so much of the episodes'.
 _PACKETS_A_TILT, _TELLING = 500_000, 0.7
@@ -150,10 +151,12 @@ def _weighted(runs: _Runs, base: dict[str, float], profile_error: float) -> Tail
     by_errors = max(sum(runs.fates.values()), 0.0)
     relative = _Z * math.hypot(runs.relative_error, profile_error) if by_errors else 0.0
     low, high = by_errors / (1 + relative), by_errors * (1 + relative)
-    if sums["hits"] < _LEAST_HITS:
+    # Many light episodes say nothing of heavy ones, such as an error on top of a long queue.
+    heavy_hits = (by_errors * runs.counted) ** 2 / max(sums["squares"], 1e-300)
+    if sums["hits"] < _LEAST_HITS or heavy_hits < _LEAST_HEAVY_HITS:
         typical = sums["weight_of_errors"] / max(sums["with_errors"], 1)
-        # By the rule of three, where the episodes with errors had no violation at all.
-        low, high = low / 2, high + by_errors + 3 * typical / episodes * (not by_errors)
+        unseen = 3 * typical / episodes  # by the rule of three
+        low, high = low / 2, high + by_errors + (min(unseen, floor) if by_errors else unseen)
     dvp, low, high = (float(min(floor + part, 1)) for part in (by_errors, low, high))
     parts = _joined(base, causes.scaled_to(by_errors, runs.fates))
     return Tail(dvp, low, high, parts, floor, runs.played)
@@ -187,6 +190,12 @@ def _under_load(tail: Tail, load: Load) -> Tail:
     return replace(tail, causes=causes.scaled_to(tail.dvp, parts), overload=overload)
 
 
+def _is_common(first_per: float, dvp: float, tilted: kernel.Episode) -> bool:
+    """Whether plain runs do as well as this episode. The longer it is, the less its tilt gains."""
+    times = max(1, min(tilted.packets / _SHORT_EPISODE, _MOST_TIMES))
+    return first_per * times > _COMMON_ERRORS and dvp * times > _COMMON_VIOLATIONS
+
+
 def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> Iterator[Tail]:
     """Estimates without end, each from more packets than the last."""
     link, rng = question.link, np.random.default_rng(seed)
@@ -199,8 +208,8 @@ def refined_tails(question: Question, fit: BuiltinParameters, seed: int = 1) -> 
     load = Load.of(replace(link, per=trial.per), radio.fade_slots)
     base = error_free_causes(link, question.deadline_ms, question.in_a_row, load.stays_full)
     trial_dvp = sum(trial.fates.values())
-    is_common = trial.per[0] > _COMMON_ERRORS and trial_dvp > _COMMON_VIOLATIONS
-    if not is_common and (episode := tilted_episode(question, load, radio.anchor_slots)):
+    episode = tilted_episode(question, load, radio.anchor_slots)
+    if episode and not _is_common(trial.per[0], trial_dvp, episode):
         tails = _tilted_tails(_Runs(question, episode, radio.cost, rng), radios, base)
     else:
         episodes = plain_episodes(question, load, trial_dvp)
