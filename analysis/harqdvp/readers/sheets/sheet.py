@@ -53,7 +53,7 @@ class Sheet:
 
     @property
     def width(self) -> int:
-        return max(index for index, name in enumerate(self.names) if name) + 1
+        return max((index + 1 for index, name in enumerate(self.names) if name), default=0)
 
     @property
     def is_parquet(self) -> bool:
