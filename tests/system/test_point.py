@@ -42,7 +42,7 @@ def test_a_parameter_is_declared_once_and_costs_no_shard(tmp_path):
         shutil.copytree(shipped.ROOT / folder, package / "bundled" / folder)
     declarations = package / "system/parts/radio.py"
     text = declarations.read_text(encoding="utf-8")
-    declarations.write_text(text + TRIAL, "utf-8")
+    declarations.write_text(text.replace("class Radio:\n", f"class Radio:\n{TRIAL}"), "utf-8")
     study.environment["PYTHONPATH"] = str(tmp_path)
 
     def python(code):
