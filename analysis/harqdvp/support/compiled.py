@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -55,11 +54,6 @@ def compiled_without_allocation(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each compiled function that calls it."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
-
-
-def is_cache_cold() -> bool:
-    """Whether no kernel of this version has been compiled for this CPU yet."""
-    return not any(Path(_cache_folder()).rglob("*.nbc"))
 
 
 @contextmanager
