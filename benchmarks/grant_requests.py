@@ -19,9 +19,9 @@ from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.simulators.lena.run import run_scenario
 from harqdvp.store.summary_folder import SummaryFolder
-from harqdvp.system.building import simulated_link
-from harqdvp.system.calendar import calendar_of
-from harqdvp.system.mcs import HEADER_BYTES
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import HEADER_BYTES
 from harqdvp.system.point import Point
 from harqdvp.system.records import Records
 from harqdvp.tables.from_summary import summary_observation

@@ -9,8 +9,8 @@ from harqdvp import Channel, Link, delay_distribution, dvp
 from harqdvp.models.bound import queue_distribution, unblocked_wait
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.shipped import ROOT
+from harqdvp.system.parameters.presets import CELL_PRESETS
 from harqdvp.system.point import Point
-from harqdvp.system.presets import CELL_PRESETS
 from harqdvp.tables.from_summary import summary_observation
 from timing import HARQDVP, best_seconds, ratio, usage_of
 

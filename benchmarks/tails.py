@@ -7,12 +7,12 @@ import numpy as np
 
 from brute_force import FIT, brute_force, question
 from harqdvp.planning.question import Question
-from harqdvp.planning.search import FINE, ROUGH, Search
+from harqdvp.planning.search.search import FINE, ROUGH, Search
 from harqdvp.planning.tail import estimate_tail
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support.intervals import proportion
 from harqdvp.support.shipped import ROOT
-from harqdvp.system.building import simulated_link
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observation
 

@@ -8,17 +8,17 @@ from harqdvp.support.shipped import WORKFLOW
 from harqdvp.support.version import __version__ as __version__
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import METHODS
+from harqdvp.system.parameters.method_names import METHODS
 
 if TYPE_CHECKING:
-    from harqdvp.models.exact import Causes, DelayDistribution, delay_distribution
+    from harqdvp.models.markov.exact import Causes, DelayDistribution, delay_distribution
     from harqdvp.models.methods import dvp
-    from harqdvp.models.round_trip import round_trip
-    from harqdvp.models.trip import Trip
-    from harqdvp.planning.answer import Plan
-    from harqdvp.planning.candidates import read_candidates
+    from harqdvp.models.round_trip.route import round_trip
+    from harqdvp.models.round_trip.trip import Trip
+    from harqdvp.planning.answer.fields import Plan
     from harqdvp.planning.plan import plan
-    from harqdvp.planning.sizing import (
+    from harqdvp.planning.sizing.candidates import read_candidates
+    from harqdvp.planning.sizing.questions import (
         Candidate,
         Sizing,
         fewest_blocks,
@@ -53,14 +53,14 @@ __all__ = [
 
 # Loaded on first use, so that planning a workflow does not wait for Numba and pandas.
 _LAZY = {
-    "planning.answer": ("Plan",),
+    "planning.answer.fields": ("Plan",),
     "planning.plan": ("plan",),
-    "planning.candidates": ("read_candidates",),
-    "models.exact": ("Causes", "DelayDistribution", "delay_distribution"),
+    "planning.sizing.candidates": ("read_candidates",),
+    "models.markov.exact": ("Causes", "DelayDistribution", "delay_distribution"),
     "models.methods": ("dvp",),
-    "models.round_trip": ("round_trip",),
-    "models.trip": ("Trip",),
-    "planning.sizing": (
+    "models.round_trip.route": ("round_trip",),
+    "models.round_trip.trip": ("Trip",),
+    "planning.sizing.questions": (
         "Candidate",
         "Sizing",
         "fewest_blocks",

@@ -6,7 +6,7 @@ import pytest
 
 from harqdvp import Link, delay_distribution
 from harqdvp.cli import _parser, _with_negative_values
-from harqdvp.cli.arguments import link_flags
+from harqdvp.cli.common.arguments import link_flags
 
 PER = ("dvp", "--per", "0.1,0.01,0.001,0.0001")
 

@@ -7,7 +7,7 @@ from harqdvp.pipeline.plan import Plan
 from harqdvp.programs.recording import find_recording
 from harqdvp.store.shard import Shard
 from harqdvp.support import shipped
-from harqdvp.system.mcs import allocations, mcs_for
+from harqdvp.system.phy.mcs import allocations, mcs_for
 
 
 @pytest.fixture

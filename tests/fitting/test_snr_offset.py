@@ -4,7 +4,7 @@ import pytest
 from harqdvp.experiment.load import load_experiment
 from harqdvp.fitting.snr_offset import fit_snr_offset
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
-from harqdvp.system.mcs import allocations, fewest_blocks_for, mcs_for
+from harqdvp.system.phy.mcs import allocations, fewest_blocks_for, mcs_for
 from harqdvp.system.point import Point
 
 

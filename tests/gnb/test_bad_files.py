@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gnb_files import AMARISOFT, EACH_STACK, OAI, SECRET, SRSRAN, SRSRAN_OVERLAY, edited
 from harqdvp import HarqDvpWarning, InputError
 from harqdvp.gnb import read_gnb
-from harqdvp.system.building import build_link
+from harqdvp.system.parameters.building import build_link
 
 each_stack = pytest.mark.parametrize("text", EACH_STACK.values(), ids=EACH_STACK)
 SAVINGS = {

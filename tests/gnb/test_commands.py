@@ -10,8 +10,8 @@ from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import validate
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.pipeline.job_arguments import as_json
-from harqdvp.planning.request import Request
-from harqdvp.planning.request_values import USUAL_COMBINING
+from harqdvp.planning.request.request import Request
+from harqdvp.planning.request.values import USUAL_COMBINING
 from made_up_pings import ping_log
 
 DVP = ("dvp", "--per", "0.1,0.01", "--arrival", 0.002, "--deadline", 20)

@@ -5,7 +5,7 @@ import pytest
 from harqdvp.gnb import read_gnb
 from harqdvp.gnb.levers import levers_of, variants_of
 from harqdvp.gnb.levers.presets import cell_of_preset
-from harqdvp.system.presets import CELL_PRESETS, Preset
+from harqdvp.system.parameters.presets import CELL_PRESETS, Preset
 
 SRSRAN = "cell_cfg: {band: 78, common_scs: 30, %s}\n%s"
 OAI = """gNBs = ({ min_rxtxtime = 6; servingCellConfigCommon = ({

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from gnb_files import OAI, SRSRAN, SRSRAN_OVERLAY
-from harqdvp.system.presets import CELL_PRESETS, Preset
+from harqdvp.system.parameters.presets import CELL_PRESETS, Preset
 
 DEFAULT_FILES = {"srsran-default": [SRSRAN], "srsran-tuned": [SRSRAN, SRSRAN_OVERLAY], "oai": [OAI]}
 OF_A_SITE = ("carrier_ghz", "bandwidth_mhz", "carrier_rb", "rx_antennas", "mcs_table")

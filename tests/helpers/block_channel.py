@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
 
 
 def played_out(link, channel, slots):

@@ -9,8 +9,8 @@ from harqdvp.experiment.grid import settled
 from harqdvp.planning.question import Question
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.building import simulated_link
-from harqdvp.system.mcs import mcs_for
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import mcs_for
 from harqdvp.system.point import Point
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)

@@ -7,7 +7,7 @@ import numpy as np
 
 from brute_force import FIT
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.mcs import HEADER_BYTES, transport_block_bits
+from harqdvp.system.phy.mcs import HEADER_BYTES, transport_block_bits
 from harqdvp.system.point import Point
 
 THROUGHPUT = 0.7

@@ -7,8 +7,8 @@ import numpy as np
 
 from harqdvp import Channel, InputError, Link
 from harqdvp.models.capacity import capacity
-from harqdvp.system.building import changed
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.parameters.building import changed
 
 NO_TAG, MOST_STATES = -1, 300
 

@@ -3,9 +3,9 @@
 import random
 
 from harqdvp import Link
-from harqdvp.models.round_trip import route_of
-from harqdvp.planning.ping.explanation import explain
-from harqdvp.planning.ping.sample import Sample
+from harqdvp.models.round_trip.route import route_of
+from harqdvp.planning.diagnosis.ping.explanation import explain
+from harqdvp.planning.diagnosis.ping.sample import Sample
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from walked_trips import blocks_of, walked_ms
 

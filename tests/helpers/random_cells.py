@@ -11,9 +11,9 @@ from harqdvp.models.carrier_load import carrier_load
 from harqdvp.planning.question import Question, Tail
 from harqdvp.planning.tail import Effort, estimate_tail, refined_tails
 from harqdvp.support.intervals import Estimate
-from harqdvp.system.blocks import allocated_blocks, blocks_a_packet
-from harqdvp.system.calendar import calendar_of
-from harqdvp.system.configured_grants import configured_grants
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.mac.configured_grants import configured_grants
+from harqdvp.system.phy.transport_blocks import allocated_blocks, blocks_a_packet
 from scheduled_brute_force import counted, question_of
 
 GLANCE, FINE = Effort(0.9, 1.5e5), Effort(0.12, 2e6)

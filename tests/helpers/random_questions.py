@@ -9,18 +9,18 @@ import numpy as np
 
 from brute_force import FIT
 from harqdvp import InputError, Link, plan
-from harqdvp.planning.keys import RADIO_KEYS
+from harqdvp.planning.request.keys import RADIO_KEYS
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.radio_kernel import play_fading
 from harqdvp.simulators.builtin.ue_radios_kernel import play_fading_ues
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
-from harqdvp.system.building import build_link, point_of
-from harqdvp.system.calendar import calendar_of, distinct_offsets
-from harqdvp.system.mcs import allocations
+from harqdvp.system.engine.rules import arrivals_of
+from harqdvp.system.frame.calendar import calendar_of, distinct_offsets
+from harqdvp.system.mac.slot_rules_kernel import NEVER, Rings, SlotRules
+from harqdvp.system.parameters.building import build_link, point_of
+from harqdvp.system.phy.mcs import allocations
 from harqdvp.system.records import DROPPED, PACKET, TRANSMISSION
-from harqdvp.system.scheduler.rules import arrivals_of
-from harqdvp.system.slot_rules_kernel import NEVER, Rings, SlotRules
 from scheduled_brute_force import NO_RECORDS, drawn_radios, run_of
 
 LEAST_VIOLATIONS = 100

@@ -9,9 +9,9 @@ import numpy as np
 from brute_force import FIT
 from harqdvp import Link, delay_distribution
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.parts import DECLARED
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.spelling import parse_value
 from harqdvp.system.point import Point
-from harqdvp.system.spelling import parse_value
 
 STATISTICS = ("mean_ms", "p50_ms", "p99_ms")
 LONE = {"ue_capability": 1, "traffic_period_ms": 1000}

@@ -12,11 +12,11 @@ from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.ue_radios import as_the_radio_sees, radios_like
 from harqdvp.simulators.builtin.ue_radios_kernel import play_fading_ues
 from harqdvp.support.intervals import BATCHES, proportion
-from harqdvp.system.blocks import allocated_blocks
+from harqdvp.system.engine.rules import arrivals_of, room_for, rules_of
+from harqdvp.system.engine.state_kernel import BLOCK, TRACK, Run
 from harqdvp.system.link import LINK_KEYS
+from harqdvp.system.phy.transport_blocks import allocated_blocks
 from harqdvp.system.records import PACKET, TRANSMISSION
-from harqdvp.system.scheduler.rules import arrivals_of, room_for, rules_of
-from harqdvp.system.scheduler.state_kernel import BLOCK, TRACK, Run
 
 LONGEST_RUN = 500_000
 NO_RECORDS = np.empty(0, TRANSMISSION), np.empty(0, BLOCK)

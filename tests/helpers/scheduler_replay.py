@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harqdvp.system.calendar import calendar_of, first_of
-from harqdvp.system.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.frame.calendar import calendar_of, first_of
+from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
 
 
 @dataclass

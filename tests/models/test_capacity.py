@@ -4,7 +4,7 @@ import pytest
 
 from harqdvp import HarqDvpWarning, Link, delay_distribution, dvp
 from harqdvp.models.capacity import capacity, is_overloaded
-from harqdvp.models.causes import split_by_cause
+from harqdvp.models.markov.causes import split_by_cause
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 

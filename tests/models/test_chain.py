@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from harqdvp import Channel, Link
-from harqdvp.models.chain import Chain, untagged_rows
-from harqdvp.models.state_kernel import DELIVERED, SENT, States
-from harqdvp.models.steps import steps_of
-from harqdvp.system.calendar import calendar_of
+from harqdvp.models.markov.chain import Chain, untagged_rows
+from harqdvp.models.markov.state_kernel import DELIVERED, SENT, States
+from harqdvp.models.markov.steps import steps_of
+from harqdvp.system.frame.calendar import calendar_of
 
 F, P2 = 0.25, 0.2
 LINK = Link((0.1, P2, 0.3), F, None, feedback_slots=1.5)

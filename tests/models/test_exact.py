@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from harqdvp import InputError, Link, TooLargeError, delay_distribution, dvp
-from harqdvp.models.queue_sim import queue_sim
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
 
 links = st.builds(
     Link,

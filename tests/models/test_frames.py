@@ -17,7 +17,7 @@ from harqdvp import (
     delay_distribution,
     dvp,
 )
-from harqdvp.models.queue_sim import queue_sim
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
 
 PER = (0.1, 0.01, 0.001, 0.0001)
 DDDSU = {"numerology": 1, "tdd": "DDDSU", "k2": 2}

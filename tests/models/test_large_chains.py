@@ -8,10 +8,10 @@ import pytest
 
 from block_channel import played_out
 from harqdvp import Channel, Link, delay_distribution
-from harqdvp.models import solver
 from harqdvp.models.capacity import capacity
-from harqdvp.models.chain import MAX_ENTRIES
-from harqdvp.models.queue_sim import queue_sim
+from harqdvp.models.markov import solver
+from harqdvp.models.markov.chain import MAX_ENTRIES
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 

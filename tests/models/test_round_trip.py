@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from harqdvp import HarqDvpWarning, InputError, Link, delay_distribution, dvp, round_trip
-from harqdvp.models.round_trip import OF_THE_UPLINK, Route, route_of
-from harqdvp.models.round_trip_sim import simulated_trips
+from harqdvp.models.round_trip.route import OF_THE_UPLINK, Route, route_of
+from harqdvp.models.round_trip.simulation import simulated_trips
 from walked_trips import random_cell, walked_distribution
 
 PER = {"ul": (0.2, 0.1), "dl": (0.3, 0.2, 0.1)}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harqdvp import HarqDvpWarning, InputError, Link, dvp
-from harqdvp.models.scheduled_sim import scheduled_dvp, worst_ue
+from harqdvp.models.monte_carlo.scheduled_sim import scheduled_dvp, worst_ue
 from harqdvp.system.link import longest_in_time_ms
 
 TOGETHER = "--per 0 --direction dl --ues 12 --n-rb 10 --carrier-rb 40 --traffic-period-ms 10"

@@ -12,15 +12,15 @@ import pytest
 from every_state import TooManyStatesError, dvp_by_every_state, random_cell
 from harqdvp import Channel, InputError, Link, delay_distribution, dvp
 from harqdvp.models.capacity import capacity, is_overloaded
-from harqdvp.models.causes import split_by_cause
-from harqdvp.models.exact import exact_dvp
-from harqdvp.models.lone_packet import is_alone
-from harqdvp.models.queue_sim import queue_sim
-from harqdvp.planning import sizing
+from harqdvp.models.markov.causes import split_by_cause
+from harqdvp.models.markov.exact import exact_dvp
+from harqdvp.models.markov.lone_packet import is_alone
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
+from harqdvp.planning.sizing import questions as sizing
+from harqdvp.system.frame.ue_timing import outstanding, timing_caveats
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.mac.slot_rules_kernel import Rings, SlotRules, play_independent_errors
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
-from harqdvp.system.replay_rules import first_breach
-from harqdvp.system.slot_rules_kernel import Rings, SlotRules, play_independent_errors
-from harqdvp.system.ue_timing import outstanding, timing_caveats
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 PER = (0.1, 0.05, 0.02, 0.01)
@@ -91,8 +91,8 @@ def test_mini_slots_and_periods_of_real_traffic(traffic):
 def test_a_light_load_on_mini_slots_keeps_its_precision(monkeypatch):
     link, deadlines = Link(PER, **URLLC), [0.35, 1, 2]
     quick = exact_dvp(link, deadlines)
-    monkeypatch.setattr("harqdvp.models.solver._LARGE_MINI_SLOT_ENTRIES", 10**7)
-    monkeypatch.setattr("harqdvp.models.steady_state._EARLY_CHECKS", 0)
+    monkeypatch.setattr("harqdvp.models.markov.solver._LARGE_MINI_SLOT_ENTRIES", 10**7)
+    monkeypatch.setattr("harqdvp.models.markov.steady_state._EARLY_CHECKS", 0)
     assert quick == pytest.approx(exact_dvp(link, deadlines), rel=1e-4)
 
 

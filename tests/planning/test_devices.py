@@ -11,9 +11,9 @@ import pytest
 
 from brute_force import FIT
 from harqdvp import InputError, plan
-from harqdvp.cli.plan_table import short
-from harqdvp.cli.plan_text import in_words
-from harqdvp.planning.answer import OtherFades
+from harqdvp.cli.plan.table import short
+from harqdvp.cli.plan.text import in_words
+from harqdvp.planning.answer.fields import OtherFades
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.system.link_words import as_flags
 from harqdvp.system.point import Point

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 from harqdvp import plan
-from harqdvp.cli.plan_text import in_words
+from harqdvp.cli.plan.text import in_words
 from random_questions import held_against_brute_force, random_question
 
 # One attempt that mostly fails, errors on top of a long queue, and under requests a shallow fade

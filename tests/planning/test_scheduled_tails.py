@@ -9,8 +9,8 @@ from scipy.stats import binom
 from brute_force import FIT
 from busy_cells import busy_cell, cell_of_a_common_offset
 from harqdvp import plan
-from harqdvp.planning.answer import UeCount
-from harqdvp.planning.doubts import doubts_about
+from harqdvp.planning.answer.fields import UeCount
+from harqdvp.planning.answer.notices import doubts_about
 from harqdvp.planning.question import Tail
 from harqdvp.planning.scheduled.weights import Weights
 from harqdvp.planning.scheduled.witness import share_beyond

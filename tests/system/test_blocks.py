@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 
 from harqdvp import InputError, Link
-from harqdvp.system.blocks import allocated_blocks, blocks_a_packet, stated_blocks
-from harqdvp.system.building import simulated_link
-from harqdvp.system.configured_grants import configured_grants, configured_room, widest_configured
+from harqdvp.system.mac.configured_grants import (
+    configured_grants,
+    configured_room,
+    widest_configured,
+)
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.transport_blocks import allocated_blocks, blocks_a_packet, stated_blocks
 from harqdvp.system.point import Point
 
 CELL = Point(numerology=1, tdd="DDDSU", special_symbols="6:4:4", n_rb=20, mcs=9, cs_period=0)

@@ -7,8 +7,8 @@ import pytest
 
 import harqdvp
 from harqdvp import Candidate, Channel, InputError, Link
-from harqdvp.system.parts import DECLARED
-from harqdvp.system.ue_timing import timing_caveats
+from harqdvp.system.frame.ue_timing import timing_caveats
+from harqdvp.system.parameters.parts import DECLARED
 
 PER = (0.1, 0.01)
 LINK = Link(PER)

@@ -6,7 +6,7 @@ import pytest
 from harqdvp import InputError, plan
 from harqdvp.experiment.grid import grid_points, varying
 from harqdvp.experiment.point_keys import Grid
-from harqdvp.system.link_budget import distance_at_snr, path_loss_db, site_of, with_its_snr
+from harqdvp.system.phy.link_budget import distance_at_snr, path_loss_db, site_of, with_its_snr
 from harqdvp.system.point import Point
 
 SITES = [{"channel": name} for name in ("inh-los", "inh-nlos", "inf-los")] + [

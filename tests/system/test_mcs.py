@@ -1,6 +1,6 @@
 import pytest
 
-from harqdvp.system.mcs import (
+from harqdvp.system.phy.mcs import (
     HEADER_BYTES,
     MCS_TABLES,
     allocations,

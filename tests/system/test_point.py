@@ -40,7 +40,7 @@ def test_a_parameter_is_declared_once_and_costs_no_shard(tmp_path):
     shutil.copytree(shipped.PACKAGE, package)
     for folder in ("workflow", "config", "ns3-scenarios", "resources", "envs"):
         shutil.copytree(shipped.ROOT / folder, package / "bundled" / folder)
-    declarations = package / "system/parts/radio.py"
+    declarations = package / "system/parameters/parts/radio.py"
     text = declarations.read_text(encoding="utf-8")
     declarations.write_text(text.replace("class Radio:\n", f"class Radio:\n{TRIAL}"), "utf-8")
     study.environment["PYTHONPATH"] = str(tmp_path)

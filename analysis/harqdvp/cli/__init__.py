@@ -5,12 +5,15 @@ import re
 import sys
 from collections.abc import Sequence
 
-from harqdvp.cli import doctor, dvp, import_data, init, plan, size
-from harqdvp.cli.inputs import refuse_to_draw_over_inputs
+from harqdvp.cli import doctor, init, size
+from harqdvp.cli.common.inputs import refuse_to_draw_over_inputs
+from harqdvp.cli.dvp import command as dvp
+from harqdvp.cli.import_data import command as import_data
+from harqdvp.cli.plan import command as plan
 from harqdvp.support.console import run_reporting
 from harqdvp.support.errors import InputError
 from harqdvp.support.version import __version__
-from harqdvp.system.parts import DECLARED
+from harqdvp.system.parameters.parts import DECLARED
 
 _NEGATIVE = re.compile(r"-\.?\d")
 # A key that stands by itself, and is not a part of a path or of a quoted text

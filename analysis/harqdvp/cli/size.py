@@ -3,8 +3,8 @@
 import argparse
 from dataclasses import replace
 
-from harqdvp.cli import arguments, from_log, values
-from harqdvp.cli.output import ms_rounded_up, paragraph, print_json, print_rows
+from harqdvp.cli.common import arguments, from_log, values
+from harqdvp.cli.common.output import ms_rounded_up, paragraph, print_json, print_rows
 from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
 from harqdvp.system.link_words import assumptions_of
@@ -32,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """The exit code is 1 if nothing meets the target."""
-    from harqdvp.planning import sizing
-    from harqdvp.planning.candidates import read_candidates
+    from harqdvp.planning.sizing import questions as sizing
+    from harqdvp.planning.sizing.candidates import read_candidates
 
     question, deadline, (target, reading) = options.question, options.deadline, options.target
     if (deadline is None) != (question == "deadline"):

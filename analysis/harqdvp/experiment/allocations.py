@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from harqdvp.experiment.point_keys import WIDEST_UNASKED, Grid
 from harqdvp.support.errors import InputError
-from harqdvp.system import mcs as mcs_rules
-from harqdvp.system.blocks import allocated_blocks, most_elements
-from harqdvp.system.building import frame_of, simulated_link
-from harqdvp.system.carrier import carrier_blocks, shared_blocks
-from harqdvp.system.configured_grants import configured_grants
+from harqdvp.system.mac.configured_grants import configured_grants
+from harqdvp.system.parameters.building import frame_of, simulated_link
+from harqdvp.system.phy import mcs as mcs_rules
+from harqdvp.system.phy.carrier import carrier_blocks, shared_blocks
+from harqdvp.system.phy.transport_blocks import allocated_blocks, most_elements
 from harqdvp.system.point import Point
 
 _TO_SPLIT = "To split the packet, give both n_rb and mcs"

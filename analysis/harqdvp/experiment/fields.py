@@ -10,9 +10,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from harqdvp.support.number_text import parse_number, parse_whole
 from harqdvp.support.quantities import parse_quantity
-from harqdvp.system import parameter
-from harqdvp.system.parts.cell import UNBLOCKED
-from harqdvp.system.spelling import parse_value
+from harqdvp.system.parameters import declaration as parameter
+from harqdvp.system.parameters.parts.cell import UNBLOCKED
+from harqdvp.system.parameters.spelling import parse_value
 
 _NAME = re.compile(r"[^\W_][\w .+-]{0,59}(?<![ .])")
 

@@ -8,19 +8,22 @@ from typing import Any
 from harqdvp.experiment.allocations import points_by_allocation, unasked_count
 from harqdvp.experiment.point_keys import Grid, Selection
 from harqdvp.support.errors import InputError
-from harqdvp.system.building import frame_of
-from harqdvp.system.carrier import CARRIER_KEYS, require_on_carrier
-from harqdvp.system.link_budget import require_budget_used, with_its_snr
-from harqdvp.system.mcs import (
+from harqdvp.system.parameters.building import frame_of
+from harqdvp.system.parameters.parts.cell import UNBLOCKED
+from harqdvp.system.parameters.parts.radio import (
+    require_antennas_to_correlate,
+    require_one_kind_of_fading,
+)
+from harqdvp.system.parameters.parts.timing import SLOT_TIMING, require_one_timing
+from harqdvp.system.parameters.parts.traffic import BOTH_KINDS_OF_TRAFFIC
+from harqdvp.system.phy.carrier import CARRIER_KEYS, require_on_carrier
+from harqdvp.system.phy.link_budget import require_budget_used, with_its_snr
+from harqdvp.system.phy.mcs import (
     PAPER,
     fewest_blocks_for,
     mcs_for,
     scheme_of,
 )
-from harqdvp.system.parts.cell import UNBLOCKED
-from harqdvp.system.parts.radio import require_antennas_to_correlate, require_one_kind_of_fading
-from harqdvp.system.parts.timing import SLOT_TIMING, require_one_timing
-from harqdvp.system.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.point import PARAMETERS, Point
 
 MAX_POINTS = 10_000

@@ -10,7 +10,7 @@ from typing import Any
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.support.errors import caution
-from harqdvp.system.known_cell import AnyCell, cell_values
+from harqdvp.system.parameters.known_cell import AnyCell, cell_values
 
 _CELL_KEYS = {"gnb", "cell_preset"}
 _CHANGE_THE_CELL = ("direction", "access", "numerology", "tdd")

@@ -6,7 +6,7 @@ from harqdvp.experiment.fields import NAME_RULE, is_name
 from harqdvp.experiment.grid import select, varying
 from harqdvp.experiment.schema import Figure
 from harqdvp.support.errors import InputError
-from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
+from harqdvp.system.parameters.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
 from harqdvp.system.point import Point
 
 MAX_PANELS = 500

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_serializer
 
 from harqdvp.experiment import fields as f
-from harqdvp.system.mcs import MCS_RULES, PAPER
-from harqdvp.system.parameter import Parameter
-from harqdvp.system.parts.timing import SYMBOL_TIMING
+from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.parts.timing import SYMBOL_TIMING
+from harqdvp.system.parameters.presets import CELL_PRESETS
+from harqdvp.system.phy.mcs import MCS_RULES, PAPER
 from harqdvp.system.point import PARAMETERS
-from harqdvp.system.presets import CELL_PRESETS
 
 WIDEST_UNASKED = 100  # Stored studies with no `n_rb` have their points up to here.
 _FROM_EACH_OTHER = {

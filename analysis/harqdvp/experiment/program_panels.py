@@ -7,7 +7,7 @@ from harqdvp.experiment.panels import DEFAULT_METHODS, MAX_SERIES, check_panels,
 from harqdvp.experiment.program import DELAY_KIND, Arguments, Program, ProgramFigure
 from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number
-from harqdvp.system.method_names import TESTBED
+from harqdvp.system.parameters.method_names import TESTBED
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from harqdvp.experiment import fields as f
 from harqdvp.experiment.known_cells import with_cells_spelt_out
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
-from harqdvp.system.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
+from harqdvp.system.parameters.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
 from harqdvp.system.point import POINT_COLUMNS
 
 SIMULATORS = ("lena", "recorded", "builtin", "table", "traces")

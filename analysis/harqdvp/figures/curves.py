@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from harqdvp.figures.labels import values_label
 from harqdvp.figures.style import DASHES, PALETTE, Look
-from harqdvp.system.method_names import MEASURED
+from harqdvp.system.parameters.method_names import MEASURED
 
 COUNTED = (MEASURED, "queue-sim")
 BASELINES = ("fixed-tx-rate", "max-throughput")

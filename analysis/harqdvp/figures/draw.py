@@ -23,9 +23,9 @@ from harqdvp.figures.style import (
     drawing,
 )
 from harqdvp.store.parquet import read_table
-from harqdvp.system.method_names import MEASURED, STAND_IN, TESTBED
+from harqdvp.system.frame.symbols import SYMBOLS
+from harqdvp.system.parameters.method_names import MEASURED, STAND_IN, TESTBED
 from harqdvp.system.point import PARAMETERS, POINT_COLUMNS, Point
-from harqdvp.system.symbols import SYMBOLS
 
 _ALWAYS_IN_TITLE = ("snr_db", "n_rb", "arrival_prob", "cs_period")
 _read = cache(read_table)

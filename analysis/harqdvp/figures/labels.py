@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from harqdvp.system.link import LINK_PARAMETERS, Link
-from harqdvp.system.method_names import TRANSFERRED
-from harqdvp.system.parts.cell import UNBLOCKED
+from harqdvp.system.parameters.method_names import TRANSFERRED
+from harqdvp.system.parameters.parts.cell import UNBLOCKED
 from harqdvp.system.point import PARAMETERS
 
 METHODS = {

@@ -23,7 +23,7 @@ from harqdvp.figures.style import (
     drawing,
 )
 from harqdvp.store.parquet import read_table
-from harqdvp.system.method_names import MEASURED
+from harqdvp.system.parameters.method_names import MEASURED
 from harqdvp.tables.program.columns import ArgumentColumns
 
 _TABLES = {"dvp": "dvp", "ccdf": "ccdf", "per": "per", DELAY_KIND: "latency"}

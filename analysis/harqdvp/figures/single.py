@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from harqdvp.figures.curves import Curve, draw_curves
 from harqdvp.figures.labels import AXES, METHODS, values_label
 from harqdvp.figures.style import METHOD_LOOKS, PALETTE, add_legend, add_title, drawing
-from harqdvp.system.method_names import MEASURED
+from harqdvp.system.parameters.method_names import MEASURED
 
 _WIDEST_SPAN = 1e-10  # of a CCDF's axis; the strictest services ask for 1e-9
 

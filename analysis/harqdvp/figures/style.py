@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 
 from harqdvp.support.atomic import replacing
 from harqdvp.support.errors import HarqDvpWarning
-from harqdvp.system.method_names import MEASURED, TRANSFERRED
+from harqdvp.system.parameters.method_names import MEASURED, TRANSFERRED
 
 COLUMN_INCHES = 3.5
 FORMATS = ("pdf", "png")

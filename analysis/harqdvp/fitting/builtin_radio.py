@@ -18,7 +18,7 @@ from harqdvp.simulators.builtin.subbands import subband_count, tap_response
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
-from harqdvp.system.mcs import scheme_of
+from harqdvp.system.phy.mcs import scheme_of
 from harqdvp.system.point import Point
 
 _CURVE = ["n_rb", "snr_db", "mcs", "packet_bytes", "attempt"]

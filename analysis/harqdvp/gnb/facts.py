@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from harqdvp.gnb.lookup import Found, Section, number_in
 from harqdvp.gnb.settings import Place
-from harqdvp.system.parts import DECLARED
+from harqdvp.system.parameters.parts import DECLARED
 
 READ, DEFAULT, ASSUMED = "read", "default", "assumed"
 DIRECTIONS = ("ul", "dl")

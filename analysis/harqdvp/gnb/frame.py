@@ -7,11 +7,11 @@ from typing import NamedTuple
 from harqdvp.gnb.facts import Facts
 from harqdvp.gnb.lookup import Found, Section
 from harqdvp.support.errors import InputError
-from harqdvp.system.carrier import carrier_blocks
-from harqdvp.system.parts import DECLARED
+from harqdvp.system.frame.symbols import SYMBOLS
+from harqdvp.system.frame.tdd import MAX_SLOTS
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.phy.carrier import carrier_blocks
 from harqdvp.system.point import Point
-from harqdvp.system.symbols import SYMBOLS
-from harqdvp.system.tdd import MAX_SLOTS
 
 NUMEROLOGY_BY_KHZ = {15: 0, 30: 1, 60: 2, 120: 3}
 _BANDWIDTHS_MHZ = (3, *range(5, 101, 5), 200, 400)

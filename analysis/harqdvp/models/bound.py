@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.elimination_kernel import stationary
+from harqdvp.models.markov.elimination_kernel import stationary
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import pick_methods
-from harqdvp.system.parts.cell import ROUNDING, whole_slots
+from harqdvp.system.parameters.method_names import pick_methods
+from harqdvp.system.parameters.parts.cell import ROUNDING, whole_slots
 
 MAX_STATES = 4200
 _NEGLIGIBLE = 1e-300

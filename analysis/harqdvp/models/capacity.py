@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from harqdvp.support.arrays import Floats, Ints
-from harqdvp.system.calendar import Calendar, calendar_of
 from harqdvp.system.channel import Channel
+from harqdvp.system.frame.calendar import Calendar, calendar_of
 from harqdvp.system.link import Link
 
 _FOLLOWED_ATTEMPTS = 64  # of persistent HARQ

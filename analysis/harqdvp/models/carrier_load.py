@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from harqdvp.system.blocks import Blocks
-from harqdvp.system.calendar import calendar_of
-from harqdvp.system.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
+from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.phy.transport_blocks import Blocks
 
 _FOLLOWED_ATTEMPTS = 64  # of persistent HARQ
 _SAME_LOAD = 1e-9

@@ -3,10 +3,10 @@
 from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
 from harqdvp.models.carrier_load import carrier_overload
 from harqdvp.support.errors import caution
-from harqdvp.system.blocks import stated_blocks
 from harqdvp.system.channel import Channel
+from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link import Link
-from harqdvp.system.ue_timing import timing_caveats
+from harqdvp.system.phy.transport_blocks import stated_blocks
 
 # Where the rule for requests gives 5G-LENA's slot for 95% of the packets; see docs/cells.md.
 _REQUESTS_MOST_LOAD, _REQUESTS_LEAST_PERIOD_MS = 0.003, 50

@@ -8,14 +8,14 @@ import numpy as np
 
 from harqdvp.models.bound import bound, queue_distribution
 from harqdvp.models.caveats import warn_about, warn_about_requests
-from harqdvp.models.exact import exact_dvp, fixed_tx_rate, require_link
-from harqdvp.models.queue_sim import queue_sim
+from harqdvp.models.markov.exact import exact_dvp, fixed_tx_rate, require_link
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.channel import Channel
-from harqdvp.system.checks import checked_deadlines
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import BOUNDS, pick_methods
+from harqdvp.system.parameters.checks import checked_deadlines
+from harqdvp.system.parameters.method_names import BOUNDS, pick_methods
 
 ANALYTIC: dict[str, Callable[[Link, Sequence[float]], Floats]] = {
     "bound": bound,

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.models.exact import DelayDistribution, distribution_within
-from harqdvp.models.lone_packet import is_alone
-from harqdvp.models.queue_sim import simulated_runs
+from harqdvp.models.markov.exact import DelayDistribution, distribution_within
+from harqdvp.models.markov.lone_packet import is_alone
+from harqdvp.models.monte_carlo.queue_sim import simulated_runs
 from harqdvp.support.errors import HarqDvpError
-from harqdvp.system.calendar import calendar_of
 from harqdvp.system.channel import Channel
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.frame.ue_timing import most_processes, outstanding
 from harqdvp.system.link import Link
-from harqdvp.system.ue_timing import most_processes, outstanding
 
 LEVELS = (0.5, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 _UNSETTLED = 1e-6  # The packets that are still under way then change no figure.

@@ -14,7 +14,7 @@ from harqdvp.experiment.point_keys import Grid
 from harqdvp.store.shard import Shard, cut
 from harqdvp.store.summary import RUNS
 from harqdvp.support.errors import InputError
-from harqdvp.system.blocks import blocks_a_packet
+from harqdvp.system.phy.transport_blocks import blocks_a_packet
 from harqdvp.system.point import Point
 
 RESULTS = "results"

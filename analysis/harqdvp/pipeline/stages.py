@@ -180,4 +180,4 @@ def table_code() -> str:
 
 
 def figure_code() -> str:
-    return shipped.code_hash("figures/*.py", "system/parts/*.py")
+    return shipped.code_hash("figures/*.py", "system/parameters/parts/*.py")

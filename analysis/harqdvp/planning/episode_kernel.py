@@ -8,8 +8,8 @@ from numpy.random import Generator
 from harqdvp.simulators.builtin.radio_kernel import Radio, enter_block, receive, restart
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.compiled import compiled_without_allocation, inlined
+from harqdvp.system.mac.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 from harqdvp.system.records import DISCARDED, DROPPED
-from harqdvp.system.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 
 # Weighted violations by what became of the packet. The names are those of the causes.
 FATES = np.dtype(

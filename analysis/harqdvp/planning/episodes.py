@@ -8,7 +8,7 @@ import numpy as np
 from harqdvp.models.capacity import capacity, grants_a_slot, is_overloaded, uses_every_grant
 from harqdvp.planning.episode_kernel import Episode
 from harqdvp.planning.question import Question
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link, longest_in_time_ms
 
 _TILTED_FADES = 1.5  # of an episode, on average: enough to see pairs, and to keep weights tame

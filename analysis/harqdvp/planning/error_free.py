@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.causes import split_by_cause
+from harqdvp.models.markov.causes import split_by_cause
 from harqdvp.support.arrays import Array
 from harqdvp.system import causes
-from harqdvp.system.calendar import calendar_of, distinct_offsets
+from harqdvp.system.frame.calendar import calendar_of, distinct_offsets
 from harqdvp.system.link import Link
 
 

@@ -8,21 +8,21 @@ from typing import Any
 from harqdvp.gnb.cell import GnbCell
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.gnb.reading import Paths
-from harqdvp.planning.answer import Plan
-from harqdvp.planning.answering import answer_to, capacity_answer
-from harqdvp.planning.doubts import doubts_about
-from harqdvp.planning.keys import RADIO_KEYS
-from harqdvp.planning.loading import best_loaded
-from harqdvp.planning.reach import longest_distance
-from harqdvp.planning.request import Request
-from harqdvp.planning.request_values import USUAL_COMBINING
-from harqdvp.planning.search import Search
+from harqdvp.planning.answer.assembly import answer_to, capacity_answer
+from harqdvp.planning.answer.fields import Plan
+from harqdvp.planning.answer.notices import doubts_about
+from harqdvp.planning.request.keys import RADIO_KEYS
+from harqdvp.planning.request.request import Request
+from harqdvp.planning.request.values import USUAL_COMBINING
+from harqdvp.planning.search.best_payload import best_loaded
+from harqdvp.planning.search.longest_distance import longest_distance
+from harqdvp.planning.search.search import Search
 from harqdvp.simulators.builtin import fitted
 from harqdvp.support.errors import UnknownKeyError, caution, without_other_methods
-from harqdvp.system import mcs as mcs_rules
-from harqdvp.system.checks import require, whole_number
 from harqdvp.system.link import LINK_KEYS
-from harqdvp.system.link_budget import site_of
+from harqdvp.system.parameters.checks import require, whole_number
+from harqdvp.system.phy import mcs as mcs_rules
+from harqdvp.system.phy.link_budget import site_of
 from harqdvp.system.point import Point
 
 _OTHER_ESTIMATES = 25  # about, beside one for each allocation

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from harqdvp.system.building import point_of
-from harqdvp.system.carrier import shared_blocks
 from harqdvp.system.link import SIZE_KEYS, Link
+from harqdvp.system.parameters.building import point_of
+from harqdvp.system.phy.carrier import shared_blocks
 from harqdvp.system.point import Point
 
 _WIDE, _SAFE_MARGIN = 5, 100  # the upper limit over the lower, and the target over the upper

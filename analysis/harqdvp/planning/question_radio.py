@@ -10,7 +10,7 @@ from harqdvp.planning.windows import fatal_failures, windows_for
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio import failing_sinrs, radio_for, retry_slots
 from harqdvp.support.arrays import Floats
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 _PROFILES, _MOVING_PROFILES = 1024, 384

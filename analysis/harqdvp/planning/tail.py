@@ -18,8 +18,8 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio_kernel import Radio
 from harqdvp.support.intervals import BATCHES, proportion
 from harqdvp.system import causes
+from harqdvp.system.mac.slot_rules_kernel import NEVER, Rings, SlotRules
 from harqdvp.system.records import PACKET, TRANSMISSION
-from harqdvp.system.slot_rules_kernel import NEVER, Rings, SlotRules
 
 _NO_TRANSMISSIONS = np.empty(0, TRANSMISSION)
 _PACKETS_AT_ONCE, _TRIAL_PACKETS = 100_000, 20_000

@@ -8,7 +8,7 @@ from harqdvp.planning.fade_tilt import Window
 from harqdvp.planning.question import Question
 from harqdvp.simulators.builtin.radio import retry_slots
 from harqdvp.support.arrays import Floats
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
 
 _USUAL_WINDOWS, _OTHER_WINDOWS = 4, 4
 SAME_FADE = 0.06  # of a wavelength

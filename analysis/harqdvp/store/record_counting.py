@@ -17,7 +17,7 @@ from harqdvp.store.shard import Shard
 from harqdvp.store.summary import Summary
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.intervals import BATCHES
-from harqdvp.system.building import frame_of
+from harqdvp.system.parameters.building import frame_of
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, OUTCOMES, Records
 

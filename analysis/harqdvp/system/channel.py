@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from harqdvp.system.checks import is_number, probabilities, require
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.checks import is_number, probabilities, require
+from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 

@@ -7,14 +7,14 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any, get_type_hints
 
 from harqdvp.support.errors import UnknownKeyError
-from harqdvp.system.checks import as_declared, probabilities
-from harqdvp.system.parameter import part
-from harqdvp.system.parts import DECLARED
-from harqdvp.system.parts.cell import Cell, slot_ms_of
-from harqdvp.system.parts.harq import Harq
-from harqdvp.system.parts.sharing import Sharing, places_on
-from harqdvp.system.parts.timing import symbol_keys
-from harqdvp.system.parts.traffic import Traffic, period_in_ticks
+from harqdvp.system.parameters.checks import as_declared, probabilities
+from harqdvp.system.parameters.declaration import part
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.cell import Cell, slot_ms_of
+from harqdvp.system.parameters.parts.harq import Harq
+from harqdvp.system.parameters.parts.sharing import Sharing, places_on
+from harqdvp.system.parameters.parts.timing import symbol_keys
+from harqdvp.system.parameters.parts.traffic import Traffic, period_in_ticks
 from harqdvp.system.point import LATER_COLUMNS
 
 # Programs pass these by position, so later parameters come after them, in their columns' order.

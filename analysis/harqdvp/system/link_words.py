@@ -1,9 +1,9 @@
 """A link's timing and its blocked slot in words, the same in every command."""
 
+from harqdvp.system.frame.symbols import occasions_in
 from harqdvp.system.link import Link
-from harqdvp.system.parts import DECLARED
-from harqdvp.system.scheduler_words import scheduler_in_words
-from harqdvp.system.symbols import occasions_in
+from harqdvp.system.mac.scheduler_words import scheduler_in_words
+from harqdvp.system.parameters.parts import DECLARED
 
 
 def as_flags(values: dict[str, object]) -> str:

@@ -5,17 +5,17 @@ from collections import namedtuple
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from harqdvp.system.mcs import Scheme, scheme_of
-from harqdvp.system.parameter import Parameter
-from harqdvp.system.parts import DECLARED
-from harqdvp.system.parts.budget import Budget
-from harqdvp.system.parts.cell import Cell, slot_ms_of
-from harqdvp.system.parts.harq import ATTEMPTS as ATTEMPTS
-from harqdvp.system.parts.harq import Harq
-from harqdvp.system.parts.radio import STANDING_GRANT as STANDING_GRANT
-from harqdvp.system.parts.radio import Radio
-from harqdvp.system.parts.sharing import Sharing
-from harqdvp.system.parts.traffic import Traffic
+from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.budget import Budget
+from harqdvp.system.parameters.parts.cell import Cell, slot_ms_of
+from harqdvp.system.parameters.parts.harq import ATTEMPTS as ATTEMPTS
+from harqdvp.system.parameters.parts.harq import Harq
+from harqdvp.system.parameters.parts.radio import STANDING_GRANT as STANDING_GRANT
+from harqdvp.system.parameters.parts.radio import Radio
+from harqdvp.system.parameters.parts.sharing import Sharing
+from harqdvp.system.parameters.parts.traffic import Traffic
+from harqdvp.system.phy.mcs import Scheme, scheme_of
 
 _BY_COLUMN = sorted((p.column, name) for name, p in DECLARED.items() if p.column is not None)
 PARAMETERS: dict[str, Parameter] = {name: DECLARED[name] for _, name in _BY_COLUMN}

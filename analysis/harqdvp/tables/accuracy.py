@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from harqdvp.system.method_names import MEASURED
+from harqdvp.system.parameters.method_names import MEASURED
 from harqdvp.system.point import POINT_COLUMNS
 
 LEAST_EVENTS = 100

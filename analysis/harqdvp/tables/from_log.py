@@ -11,9 +11,9 @@ from harqdvp.readers.error_rates.attempt_tally import LoggedRates
 from harqdvp.readers.error_rates.logged_link import cautious_rates, logged_link
 from harqdvp.readers.options import warn
 from harqdvp.support.intervals import Estimate
-from harqdvp.system.building import point_of
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.link_words import as_flags
+from harqdvp.system.parameters.building import point_of
 from harqdvp.system.point import Point
 from harqdvp.tables.observation import Observation
 

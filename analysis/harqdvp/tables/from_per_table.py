@@ -11,7 +11,7 @@ from harqdvp.readers.error_rates.gnb_logs import GnbLog, log_at
 from harqdvp.readers.error_rates.per_table import PerRow, read_per_table
 from harqdvp.readers.options import warn
 from harqdvp.support.errors import HarqDvpWarning, InputError
-from harqdvp.system.parts.cell import require_same_slot
+from harqdvp.system.parameters.parts.cell import require_same_slot
 from harqdvp.system.point import Point
 from harqdvp.tables.from_log import LoggedObservation, logged_point
 from harqdvp.tables.observation import Observation

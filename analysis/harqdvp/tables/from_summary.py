@@ -8,7 +8,7 @@ from harqdvp.fitting.burst_channel import counts_by_sinr, fit_block_slots
 from harqdvp.store.summary import RUNS, Summary
 from harqdvp.support.intervals import BATCHES
 from harqdvp.system.channel import frame_block_slots, has_no_blocks
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.tables.observation import Fading, Observation
 
 _LONGEST_FADE_MS = 500.0  # Both simulators then go on to another place.

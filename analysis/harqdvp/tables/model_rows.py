@@ -6,14 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from harqdvp.models.exact import delay_distribution, exact_dvp
+from harqdvp.models.markov.exact import delay_distribution, exact_dvp
 from harqdvp.models.methods import ANALYTIC, bound_caveats
-from harqdvp.models.queue_sim import queue_sim
+from harqdvp.models.monte_carlo.queue_sim import queue_sim
 from harqdvp.support.arrays import Floats
 from harqdvp.support.intervals import Estimate, proportion
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import BOUNDS, MEASURED
+from harqdvp.system.parameters.method_names import BOUNDS, MEASURED
 from harqdvp.tables.columns import Row
 from harqdvp.tables.observation import Observation
 

@@ -10,9 +10,9 @@ from harqdvp.fitting.burst_channel import channel_from, class_starts
 from harqdvp.readers.delays.measured import ASSUMED_BURST, MeasuredDelays
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.intervals import Estimate, proportion
-from harqdvp.system.building import link_values
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
+from harqdvp.system.parameters.building import link_values
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, OUTCOMES
 from harqdvp.tables.simulated_blocks import block_values

@@ -10,7 +10,12 @@ from harqdvp.models.methods import ANALYTIC
 from harqdvp.store.shard import seed_for
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import Link
-from harqdvp.system.method_names import OF_THE_PAPER, STAND_IN, TRANSFERRED, left_out_because
+from harqdvp.system.parameters.method_names import (
+    OF_THE_PAPER,
+    STAND_IN,
+    TRANSFERRED,
+    left_out_because,
+)
 from harqdvp.tables.columns import Row
 from harqdvp.tables.model_rows import (
     analytic_rows,

@@ -13,7 +13,7 @@ from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
 from harqdvp.system.channel import NO_BLOCKS
-from harqdvp.system.method_names import OF_THE_PAPER, STAND_IN, TESTBED
+from harqdvp.system.parameters.method_names import OF_THE_PAPER, STAND_IN, TESTBED
 from harqdvp.system.point import POINT_COLUMNS, Point
 from harqdvp.tables import point_tables as rows
 from harqdvp.tables.accuracy import accuracy, accuracy_summary

@@ -1,7 +1,7 @@
 """A simulator fills its blocks by the allocation. The models must be told what these hold."""
 
-from harqdvp.system.blocks import allocated_blocks
-from harqdvp.system.building import simulated_link
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.transport_blocks import allocated_blocks
 from harqdvp.system.point import Point
 
 SIMULATED = ("lena", "recorded", "builtin")  # the folders of results that have such blocks

@@ -5,10 +5,10 @@ import pytest
 
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
-from harqdvp.system.building import simulated_link
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
 from harqdvp.system.records import DISCARDED
-from harqdvp.system.replay_rules import first_breach
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)
 CELL = Point(snr_db=4.0, numerology=1, tdd="DDDSU", k1=2, k2=2, arrival_prob=0.15, queue_size=3)

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import poisson
 
 from harqdvp.support.shipped import ROOT
-from harqdvp.system.mcs import mcs_for, transport_block_bits
+from harqdvp.system.phy.mcs import mcs_for, transport_block_bits
 from ldpc_gap import RATES, decoded_cases
 
 pytestmark = pytest.mark.parametrize("case", decoded_cases(), ids=str)

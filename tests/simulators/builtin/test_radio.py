@@ -14,11 +14,11 @@ from harqdvp.simulators.builtin.gain_kernel import look
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.simulators.builtin.subbands import fewest_modes, tap_response
-from harqdvp.system.building import simulated_link
-from harqdvp.system.mcs import largest_packet
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import largest_packet
 from harqdvp.system.point import Point
 from harqdvp.system.records import DISCARDED
-from harqdvp.system.replay_rules import first_breach
 
 # One resource block that is sent in every slot and hardly ever fails
 PROBE = Point(60.0, n_rb=1, mcs=0, cs_period=2560, traffic_period_ms=1.0, channel="tdl-a30")

@@ -15,10 +15,10 @@ from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
-from harqdvp.system.building import simulated_link
-from harqdvp.system.mcs import mcs_for
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import mcs_for
 from harqdvp.system.point import Point
-from harqdvp.system.replay_rules import first_breach
 from harqdvp.tables.from_summary import summary_observation
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)
@@ -100,7 +100,7 @@ def test_parallel_jobs_share_a_cache_outside_the_install(tmp_path):
     installed = sorted((tmp_path / "harqdvp").rglob("*"))
     script = """
 import harqdvp
-from harqdvp.system.slot_rules_kernel import play_independent_errors as kernel
+from harqdvp.system.mac.slot_rules_kernel import play_independent_errors as kernel
 print(harqdvp.dvp(harqdvp.Link([0.1]), 5, "queue-sim", packets=1000), len(kernel.stats.cache_hits))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from harqdvp.simulators.lena.run import run_scenario
-from harqdvp.system.building import simulated_link
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
-from harqdvp.system.replay_rules import first_breach
 
 CELL = Point(4.0, numerology=1, tdd="DDDSU", k1=2, k2=2, arrival_prob=0.15, queue_size=3)
 

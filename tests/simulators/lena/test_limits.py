@@ -5,7 +5,7 @@ import pytest
 from harqdvp import HarqDvpError, InputError
 from harqdvp.simulators.lena import limits
 from harqdvp.simulators.lena.run import run_scenario
-from harqdvp.system.link_budget import with_its_snr
+from harqdvp.system.phy.link_budget import with_its_snr
 from harqdvp.system.point import Point
 
 REFUSED = [

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from harqdvp.simulators.lena.run import run_scenario
-from harqdvp.system.building import simulated_link
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
-from harqdvp.system.replay_rules import first_breach
 
 # A block in almost every slot, over one resource block, so that its SINR is the channel's gain.
 PROBE = Point(60.0, 1, 28, packet_bytes=10, arrival_prob=0.9, channel="inh-nlos", cs_period=2560)

@@ -16,9 +16,9 @@ from harqdvp.store.shard import Shard
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 from harqdvp.support.intervals import proportion
-from harqdvp.system.building import simulated_link
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
-from harqdvp.system.replay_rules import first_breach
 from harqdvp.tables.from_summary import summary_observation
 
 FINAL_FROM_V5_2 = "UlTriggerReq|DlTriggerReq|UlSrInfoReq|UlMacCtrlInfoReq"

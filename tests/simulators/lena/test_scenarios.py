@@ -8,11 +8,11 @@ import pytest
 
 from harqdvp import HarqDvpError
 from harqdvp.simulators.lena.run import read_records, run_scenario, scenario_command
-from harqdvp.system.building import simulated_link
-from harqdvp.system.mcs import mcs_for
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import mcs_for
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED
-from harqdvp.system.replay_rules import first_breach
 
 # Overloaded, with many blocked slots, so that retransmissions often fall due together.
 CROWDED = Point(snr_db=4.0, cs_period=5, arrival_prob=0.5, queue_size=3)

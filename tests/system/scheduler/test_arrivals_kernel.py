@@ -3,7 +3,7 @@ import pytest
 
 from harqdvp import Link
 from harqdvp.simulators.replay import run_builtin
-from harqdvp.system.building import point_of
+from harqdvp.system.parameters.building import point_of
 
 
 def arrivals(packets, **values):

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from harqdvp import InputError, Link
-from harqdvp.system.blocks import Blocks, attempt_symbols, stated_blocks
-from harqdvp.system.calendar import calendar_of, first_of
+from harqdvp.system.engine.play_kernel import play_independent_errors
+from harqdvp.system.engine.rules import arrivals_of, room_for, rules_of
+from harqdvp.system.engine.state_kernel import BLOCK, TRACK
+from harqdvp.system.frame.calendar import calendar_of, first_of
+from harqdvp.system.phy.transport_blocks import Blocks, attempt_symbols, stated_blocks
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED, PACKET, TRANSMISSION
-from harqdvp.system.scheduler.play_kernel import play_independent_errors
-from harqdvp.system.scheduler.rules import arrivals_of, room_for, rules_of
-from harqdvp.system.scheduler.state_kernel import BLOCK, TRACK
 from scheduler_replay import Replay
 
 SEEDS = range(150)

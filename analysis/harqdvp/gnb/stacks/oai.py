@@ -6,7 +6,7 @@ from harqdvp.gnb.facts import DIRECTIONS, Facts
 from harqdvp.gnb.lookup import REQUIRED, Section, number_in, warn_of_misplaced
 from harqdvp.gnb.stacks import effects
 from harqdvp.support.errors import caution
-from harqdvp.system.mcs import HEADER_BYTES, transport_block_bits
+from harqdvp.system.phy.mcs import HEADER_BYTES, transport_block_bits
 
 PERIOD_MS_BY_CODE = (0.5, 0.625, 1, 1.25, 2, 2.5, 5, 10, 3, 4)
 _PERIOD = "dl_UL_TransmissionPeriodicity"

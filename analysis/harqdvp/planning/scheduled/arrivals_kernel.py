@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.compiled import compiled_without_allocation, helper
-from harqdvp.system.scheduler.arrivals_kernel import Arrivals, draw_arrivals
+from harqdvp.system.engine.arrivals_kernel import Arrivals, draw_arrivals
 
 
 @compiled_without_allocation

@@ -9,9 +9,9 @@ from harqdvp.planning.scheduled.stage import Stage, batch_of
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.intervals import proportion
 from harqdvp.system import causes
-from harqdvp.system.calendar import first_of
+from harqdvp.system.engine.state_kernel import AT_ONCE, NONE, Rules
+from harqdvp.system.frame.calendar import first_of
 from harqdvp.system.records import DISCARDED, DROPPED
-from harqdvp.system.scheduler.state_kernel import AT_ONCE, NONE, Rules
 
 _FEWEST_REPLAYS, _MOST_REPLAYS = 8, 128  # of a batch
 _REPLAYED_SHARE = 0.2  # of its packets, between those limits

@@ -12,7 +12,7 @@ from harqdvp.planning.scheduled.settling import RUSH, rush
 from harqdvp.planning.scheduled.stage import Stage, batch_of
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
-from harqdvp.system.scheduler.rules import arrivals_of
+from harqdvp.system.engine.rules import arrivals_of
 
 FEWEST_RUNS = 4
 _FEWEST_COUNTED = 24

@@ -16,9 +16,9 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.gain_kernel import VIEW
 from harqdvp.simulators.builtin.ue_radios import as_the_radio_sees, radios_like
 from harqdvp.support.arrays import Floats
-from harqdvp.system.blocks import allocated_blocks
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
+from harqdvp.system.phy.transport_blocks import allocated_blocks
 from harqdvp.system.point import Point
 
 MOST_ANCHORS = 24

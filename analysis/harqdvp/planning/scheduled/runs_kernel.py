@@ -16,9 +16,9 @@ from harqdvp.simulators.builtin.ue_radios_kernel import (
 )
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.compiled import compiled_without_allocation, helper
+from harqdvp.system.engine.play_kernel import play
+from harqdvp.system.engine.state_kernel import NONE, Room, Rules, Run
 from harqdvp.system.records import DELIVERED
-from harqdvp.system.scheduler.play_kernel import play
-from harqdvp.system.scheduler.state_kernel import NONE, Room, Rules, Run
 
 # The zones: the tagged UE before its packet arrives and from then on, and the other UEs. The last
 # is the end of the first, in which the packets just ahead of the tagged one are sent.

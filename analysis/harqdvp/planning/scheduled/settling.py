@@ -12,7 +12,7 @@ from harqdvp.planning.scheduled.arrivals_kernel import draw_runs
 from harqdvp.planning.scheduled.runs_kernel import Player
 from harqdvp.planning.scheduled.stage import Stage, batch_of
 from harqdvp.support.arrays import Floats, Ints
-from harqdvp.system.scheduler.rules import arrivals_of
+from harqdvp.system.engine.rules import arrivals_of
 
 # All of these are periods.
 RUSH, _SHORT_PAST, _STEP = 40, 2, 4

@@ -11,7 +11,7 @@ from harqdvp.models.carrier_load import carrier_load, carrier_overload
 from harqdvp.planning.scheduled.settling import Settling
 from harqdvp.planning.scheduled.stage import Stage
 from harqdvp.system.link import Link
-from harqdvp.system.parts.sharing import ROUND_ROBIN
+from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
 
 _AFTER_A_RUSH = 12  # periods
 _TO_TAKE_TURNS = 2  # periods, after which a round robin's order follows the UEs' offsets

@@ -7,12 +7,12 @@ import numpy as np
 from harqdvp.planning.question import Question
 from harqdvp.planning.scheduled.runs_kernel import EPISODE, SETBACK, USE, Batch, Player, play_batch
 from harqdvp.support.arrays import Array, Ints
-from harqdvp.system.blocks import allocated_blocks
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.engine.rules import room_for, rules_of
+from harqdvp.system.engine.state_kernel import BLOCK, NONE, TRACK, Rules
+from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import longest_in_time_ms
+from harqdvp.system.phy.transport_blocks import allocated_blocks
 from harqdvp.system.records import PACKET, TRANSMISSION
-from harqdvp.system.scheduler.rules import room_for, rules_of
-from harqdvp.system.scheduler.state_kernel import BLOCK, NONE, TRACK, Rules
 
 _NO_RECORDS = np.empty(0, TRANSMISSION), np.empty(0, BLOCK)
 

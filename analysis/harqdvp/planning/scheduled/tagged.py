@@ -17,7 +17,7 @@ from harqdvp.planning.scheduled.stage import Stage, batch_of
 from harqdvp.planning.scheduled.ways import ways_of
 from harqdvp.planning.scheduled.weights import Weights
 from harqdvp.support.arrays import Floats, Ints
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 
 _MOST_BINS, _TICKS_A_BIN = 70, 4
 _EVEN_KINDS = 0.4  # of the tagged UEs, whatever the episodes show

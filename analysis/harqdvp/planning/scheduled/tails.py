@@ -23,7 +23,7 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.intervals import Estimate
 from harqdvp.system import causes
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 
 # These are in an effort's packets.
 _TRIAL, _FIRST_ROUND, _LONGEST_ROUND = 8_000, 16_000, 1_000_000

@@ -12,11 +12,11 @@ from harqdvp.readers.log_timing.lead import LONGEST_LEAD
 from harqdvp.readers.options import warn
 from harqdvp.support.arrays import Array
 from harqdvp.support.intervals import proportion
-from harqdvp.system.building import build_link, feedback_for, stated_values
-from harqdvp.system.known_cell import AnyCell, stated_numerology
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import as_flags
-from harqdvp.system.parts.timing import SLOT_TIMING
+from harqdvp.system.parameters.building import build_link, feedback_for, stated_values
+from harqdvp.system.parameters.known_cell import AnyCell, stated_numerology
+from harqdvp.system.parameters.parts.timing import SLOT_TIMING
 
 _LONE_PACKETS_MS = 100
 _OF_TIMING = {"tdd", "k1", "k2", "gnb_lead", "ue_capability", "feedback_slots"}

@@ -10,7 +10,7 @@ from harqdvp.readers.log_timing.frame import ASSUMED, DEFAULT_TDD, READ, Frame, 
 from harqdvp.readers.log_timing.gaps import Gap, LoggedTiming
 from harqdvp.readers.log_timing.lead import Lead, answered_requests, lead_of
 from harqdvp.system.link_words import as_flags
-from harqdvp.system.parts.cell import slot_ms_of
+from harqdvp.system.parameters.parts.cell import slot_ms_of
 
 _LISTED = 4
 _WELL_EXPLAINED = 0.7

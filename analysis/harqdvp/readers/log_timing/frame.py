@@ -8,10 +8,10 @@ from typing import Any
 
 from harqdvp.gnb.stacks.srsran import DEFAULT_K, DEFAULT_REQUEST_MS
 from harqdvp.readers.log_timing.gaps import FRAME_MS, LoggedTiming
-from harqdvp.system.known_cell import stated_numerology
-from harqdvp.system.parts.cell import NUMEROLOGIES
-from harqdvp.system.presets import CELL_PRESETS
-from harqdvp.system.symbols import SYMBOLS, occasions_in
+from harqdvp.system.frame.symbols import SYMBOLS, occasions_in
+from harqdvp.system.parameters.known_cell import stated_numerology
+from harqdvp.system.parameters.parts.cell import NUMEROLOGIES
+from harqdvp.system.parameters.presets import CELL_PRESETS
 
 READ, GIVEN, ASSUMED = "read", "given", "assumed"
 _SRSRAN = CELL_PRESETS["srsran-default"]

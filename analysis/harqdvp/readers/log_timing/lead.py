@@ -9,7 +9,7 @@ import numpy as np
 
 from harqdvp.readers.log_timing.gaps import Gap, LoggedTiming
 from harqdvp.support.arrays import Ints
-from harqdvp.system.calendar import calendar_of, first_of
+from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.link import Link
 
 LONGEST_LEAD = 100

@@ -8,7 +8,7 @@ import numpy as np
 
 from harqdvp.readers.traces.layout import Columns
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.building import SIMULATED_ROUND_TRIP, feedback_for
+from harqdvp.system.parameters.building import SIMULATED_ROUND_TRIP, feedback_for
 
 _STOCK_ROUND_TRIP_SLOTS = 5  # of 5G-LENA's uplink
 _SAMPLE_ROWS = 20_000

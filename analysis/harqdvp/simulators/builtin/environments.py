@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 
 Normal = tuple[float, float]  # a mean and a deviation
 

@@ -9,13 +9,19 @@ from harqdvp.simulators.lineage import naming_digests
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
 from harqdvp.system.channel import frame_block_slots
-from harqdvp.system.mcs import EFFICIENCY, QAM64, Scheme
+from harqdvp.system.phy.mcs import EFFICIENCY, QAM64, Scheme
 from harqdvp.system.point import Point
 
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 _LOWEST_FITTED_LOAD = 0.1
-_RULES = ("calendar", "turnarounds", "symbols", "slot_rules_kernel", "blocks", "configured_grants")
+_RULES: tuple[str, ...] = (
+    "frame/calendar",
+    "frame/turnarounds",
+    "frame/symbols",
+    "mac/slot_rules_kernel",
+)
+_RULES += ("phy/transport_blocks", "mac/configured_grants")
 
 # What the experiments that are recorded cover.
 VALIDATED = {
@@ -110,7 +116,7 @@ class BuiltinParameters:
 
 def sources() -> list[Path]:
     system = shipped.PACKAGE / "system"
-    folders = (Path(__file__).parent, system / "scheduler")
+    folders = (Path(__file__).parent, system / "engine")
     own = (path for folder in folders for path in sorted(folder.glob("[!_]*.py")))
     return [*own, *(system / f"{name}.py" for name in _RULES)]
 

@@ -15,7 +15,7 @@ from harqdvp.simulators.builtin.environments import (
     has_one_profile,
 )
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 PROFILES = 512

@@ -12,9 +12,9 @@ from harqdvp.simulators.builtin.radio_kernel import FADING_BLOCK, Radio
 from harqdvp.simulators.builtin.subbands import fewest_modes, subband_count, tap_response
 from harqdvp.simulators.builtin.tilt_kernel import NO_TILT
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
-from harqdvp.system.parts.radio import AWGN, require_one_kind_of_fading
+from harqdvp.system.parameters.parts.radio import AWGN, require_one_kind_of_fading
 from harqdvp.system.point import Point
 
 # A mode is left out if it adds less than this to the SINR at which the last attempt fails, and

@@ -12,7 +12,7 @@ from harqdvp.simulators.builtin.gain_kernel import Fade, look
 from harqdvp.simulators.builtin.tilt_kernel import Tilt
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.compiled import compiled_without_allocation, inlined
-from harqdvp.system.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
+from harqdvp.system.mac.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
 
 # A block is a stretch in which the SINRs stay the same. With a speed it is one slot.
 FADING_BLOCK = np.dtype(

@@ -7,10 +7,10 @@ from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.radio_kernel import play_fading
 from harqdvp.simulators.builtin.scheduled_run import simulate_scheduled
-from harqdvp.system.building import simulated_link
+from harqdvp.system.mac.slot_rules_kernel import Rings, SlotRules
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import Point
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
-from harqdvp.system.slot_rules_kernel import Rings, SlotRules
 
 
 def simulate(point: Point, packets: int, seed: int, parameters: BuiltinParameters) -> Records:

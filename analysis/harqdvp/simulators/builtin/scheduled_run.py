@@ -7,12 +7,12 @@ from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.simulators.builtin.ue_radios import as_the_radio_sees, radios_like
 from harqdvp.simulators.builtin.ue_radios_kernel import play_fading_ues
-from harqdvp.system.blocks import allocated_blocks, blocks_a_packet
+from harqdvp.system.engine.rules import arrivals_of, room_for, rules_of
+from harqdvp.system.engine.state_kernel import BLOCK, TRACK, Run
 from harqdvp.system.link import Link
+from harqdvp.system.phy.transport_blocks import allocated_blocks, blocks_a_packet
 from harqdvp.system.point import Point
 from harqdvp.system.records import PACKET, TRANSMISSION, Records
-from harqdvp.system.scheduler.rules import arrivals_of, room_for, rules_of
-from harqdvp.system.scheduler.state_kernel import BLOCK, TRACK, Run
 
 _OTHER_BLOCKS = 2  # of a packet: a report, and a part in a short occasion
 

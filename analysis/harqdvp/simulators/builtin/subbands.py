@@ -7,7 +7,7 @@ import numpy as np
 from harqdvp.simulators.builtin.environments import delay_spread_s
 from harqdvp.simulators.builtin.multipath import Profiles
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.parts.radio import AWGN
+from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 BLOCK_HZ = 180e3  # at numerology 0

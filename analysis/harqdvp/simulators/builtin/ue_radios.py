@@ -6,9 +6,9 @@ import numpy as np
 
 from harqdvp.simulators.builtin.radio_kernel import Radio
 from harqdvp.simulators.builtin.ue_radios_kernel import UeRadios
-from harqdvp.system.blocks import Blocks
+from harqdvp.system.engine.state_kernel import Room
+from harqdvp.system.phy.transport_blocks import Blocks
 from harqdvp.system.point import Point
-from harqdvp.system.scheduler.state_kernel import Room
 
 
 def _repeated_db(point: Point) -> float:

@@ -9,9 +9,9 @@ from harqdvp.simulators.builtin.gain_kernel import Fade
 from harqdvp.simulators.builtin.radio_kernel import Radio, advance, receive, restart
 from harqdvp.support.arrays import Array
 from harqdvp.support.compiled import compiled_without_allocation, helper, inlined
-from harqdvp.system.scheduler.arrivals_kernel import Arrivals, draw_arrivals
-from harqdvp.system.scheduler.play_kernel import play
-from harqdvp.system.scheduler.state_kernel import Run
+from harqdvp.system.engine.arrivals_kernel import Arrivals, draw_arrivals
+from harqdvp.system.engine.play_kernel import play
+from harqdvp.system.engine.state_kernel import Run
 
 _SUBCARRIERS = 12  # of a request's one resource block
 _THRESHOLD = math.sqrt(-2 * math.log(1e-3))  # that noise alone passes once in a thousand

@@ -1,7 +1,7 @@
 """The slot rules and the radios that 5G-LENA cannot play, each refused by name."""
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.parts.sharing import OLDEST, ROUND_ROBIN
+from harqdvp.system.parameters.parts.sharing import OLDEST, ROUND_ROBIN
 from harqdvp.system.point import ATTEMPTS, PARAMETERS, POINT_COLUMNS, STANDING_GRANT, Point
 
 DEVICES = "devices"  # the scenario for several UEs and for bytes

@@ -2,7 +2,7 @@
 
 import json
 
-from harqdvp.system.parameter import Parameter
+from harqdvp.system.parameters.declaration import Parameter
 from harqdvp.system.point import PARAMETERS
 
 NAME = "point-options.h"

@@ -10,8 +10,8 @@ import numpy as np
 
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import HarqDvpError
-from harqdvp.system.building import simulated_link
-from harqdvp.system.calendar import calendar_of
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import ATTEMPTS, PARAMETERS, Point
 from harqdvp.system.records import DELIVERED, OUTCOMES, PACKET, TRANSMISSION, Records
 

@@ -9,9 +9,9 @@ from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import TESTED_RELEASES, Installation
 from harqdvp.simulators.lena.run import run_scenario
 from harqdvp.support.errors import HarqDvpError, InputError
-from harqdvp.system.building import simulated_link
+from harqdvp.system.mac.replay_rules import first_breach
+from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.point import STANDING_GRANT, Point
-from harqdvp.system.replay_rules import first_breach
 
 PASSED = "untested, self-check passed"
 # Overloaded, with many blocked slots, so that retransmissions often fall due together.

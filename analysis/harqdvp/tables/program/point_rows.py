@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harqdvp.system.method_names import MEASURED
+from harqdvp.system.parameters.method_names import MEASURED
 from harqdvp.system.records import DELIVERED, OUTCOMES
 from harqdvp.tables.columns import Row
 from harqdvp.tables.program.delay_statistics import delay_statistics

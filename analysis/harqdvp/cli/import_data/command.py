@@ -1,0 +1,146 @@
+"""Read measured delays and error rates from a file or a folder, recognised by its content."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harqdvp.cli.common import arguments, from_log, routes, values
+from harqdvp.cli.common.output import print_json, print_rows
+from harqdvp.support.console import our_warnings, warn
+from harqdvp.support.errors import InputError
+from harqdvp.support.losses import GAPS, ZEROS, parse_losses
+from harqdvp.system.parameters.checks import checked_deadlines
+
+if TYPE_CHECKING:
+    from harqdvp.cli.import_data.explanation import Explained
+    from harqdvp.cli.import_data.rows import Report
+
+
+_DEADLINES = [2, 3, 5, 8, 10]
+
+
+def _lost(text: str) -> int | str:
+    try:
+        return parse_losses(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "path",
+        type=Path,
+        help="traces of ns-3, FlowMonitor's XML, OMNeT++'s vectors, the output of ping, irtt, nlmt "
+        "or sockperf, the log of srsRAN or OpenAirInterface, a delay list, a histogram, a "
+        "PER table, or a gNB's configuration",
+    )
+    add("--deadline", type=values.quantities("ms"), default=_DEADLINES, metavar="MS,...")
+    add(
+        "--method",
+        type=arguments.methods,
+        default=[],
+        metavar="NAME,...",
+        help="also run these models",
+    )
+    add(
+        "--per",
+        type=from_log.rates_or_log,
+        metavar="P1,P2,...",
+        help="error rates for the models, in place of the file's; with a cell, also a gNB's log",
+    )
+    add(
+        "--burst",
+        type=arguments.number,
+        metavar="PACKETS",
+        help="those that one fade can hit, for intervals",
+    )
+    arguments.add_plot_flag(parser, "the delay's CCDF and the models, or its explanation")
+    arguments.add_format_flag(parser)
+    add = parser.add_argument_group("traces and gNBs' logs").add_argument
+    add("--rnti", type=from_log.rntis, metavar="N,...", help="only these UEs, as 17921 or 0x4601")
+    add("--cell", type=arguments.wholes, metavar="N,...", help="only these cells")
+    add(
+        "--mcs", type=arguments.wholes, metavar="N,...", help="only blocks, or rows, with these MCS"
+    )
+    add(
+        "--warm-up",
+        dest="warm_up_s",
+        type=values.quantity("s"),
+        default=0,
+        metavar="SECONDS",
+        help="skip the start",
+    )
+    add("--tag", help="the run to read, if the folder holds several")
+    add = parser.add_argument_group("other files").add_argument
+    add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor")
+    add("--column", help="the delay's, in a list; OMNeT++'s vector; send, receive or rtt for irtt")
+    add("--unit", choices=("s", "ms", "us", "ns"), type=str.lower, help="if the file names none")
+    add(
+        "--lost",
+        type=_lost,
+        default=0,
+        metavar="N",
+        help=f"packets that the file lacks; or {GAPS} in its sequence numbers, {ZEROS} for "
+        f"delays of 0 or -1, or {GAPS},{ZEROS}",
+    )
+    add("--histogram", action="store_true", help="rows are a lower edge, and a count or a share")
+    add("--sheet", help="of a workbook in which several hold data")
+    add("--snr", type=values.quantity("dB"), metavar="DB", help="only this row of a PER table")
+    arguments.add_point_flags(parser, ["packet_bytes"], {"packet_bytes": "that of ping, or 100"})
+    routes.add_flags(parser)
+    arguments.add_link_flags(
+        parser,
+        "With --gnb or --cell-preset, measured delays are explained, with advice. For --method, "
+        "the load and the timing come from the traces where they can.",
+        without=["direction"],
+    )
+
+
+def _print_in_words(report: "Report", explained: "Explained | None") -> None:
+    print(report.headline)
+    for rows in filter(None, (report.per, report.dvp)):
+        print()
+        print_rows(rows, "table")
+    if explained:
+        from harqdvp.cli.import_data.explanation_text import explanation_in_words
+
+        print("", explanation_in_words(explained), "", sep="\n")
+        print(from_log.listed("Assumed:", report.assumed))
+    elif report.assumed:
+        print("\nAssumed:", *report.assumed, sep="\n- ")
+    if not explained and report.delays and report.delays.is_round_trip:
+        print("\nWith the gNB's configuration, --gnb FILE explains these round trips.")
+
+
+def run(options: argparse.Namespace) -> None:
+    from harqdvp.cli.import_data.cell import show_cell
+    from harqdvp.cli.import_data.explanation import report_with_explanation
+    from harqdvp.gnb.reading import is_configuration
+
+    options.stated_direction = getattr(options, "direction", None)
+    options.direction = options.stated_direction or "ul"
+    if is_configuration(options.path):
+        show_cell(options)
+        return
+    if options.burst is not None and options.burst < 1:
+        raise InputError(f"--burst must be at least 1, not {options.burst:g}")
+    options.asks_for_dvp = options.deadline is not _DEADLINES or options.format != "table"
+    options.deadline, notes = checked_deadlines(options.deadline), list[str]()
+    try:
+        with our_warnings(notes.append):
+            report, explained = report_with_explanation(options)
+    finally:
+        for note in notes:
+            warn(note)
+    if options.format == "json":
+        explanation = explained.as_json() if explained else {}
+        print_json(report.as_json() | explanation | {"warnings": notes})
+    elif options.format == "csv":
+        print_rows(report.per + report.dvp, "csv")
+        for note in report.assumed:
+            warn(f"assuming {note}")
+        if explained:
+            warn("CSV has only the DVP; the explanation is in the table and in JSON")
+    else:
+        _print_in_words(report, explained)

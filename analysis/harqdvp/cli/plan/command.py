@@ -1,0 +1,146 @@
+"""Find the allocation, the SNR or the most UEs that keep a promise of delay, with no study."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from harqdvp.cli.common import arguments, values
+from harqdvp.cli.common.output import print_json, print_rows
+from harqdvp.cli.common.progress import showing_progress
+from harqdvp.cli.plan.text import in_words
+from harqdvp.planning.answer.fields import Plan
+from harqdvp.planning.request.keys import MOST, RADIO_KEYS
+from harqdvp.support.console import our_warnings, warn
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.phy.link_budget import BUDGET_KEYS, NEAREST_M
+from harqdvp.system.phy.mcs import MCS_RULES, STANDARD
+
+_BUDGET = ("distance_m", *BUDGET_KEYS)
+_RADIO = (
+    "snr_db",
+    "n_rb",
+    "mcs",
+    "packet_bytes",
+    *(key for key in RADIO_KEYS if key not in _BUDGET),
+)
+_DEFAULTS = {key: DECLARED[key].shown_default for key in (*_RADIO[3:], *_BUDGET)} | {
+    "combining": "ir"
+}
+_PROMISE = ("deadline_ms", "five_qi", "survive", "mcs_rule")
+
+
+def _distance(text: str) -> float | str:
+    return MOST if text.strip().lower() in (MOST, "max") else values.quantity("m")(text)
+
+
+def _ues(text: str) -> int | str:
+    return MOST if text.strip().lower() in (MOST, "max") else values.whole(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the promise").add_argument
+    add("--deadline", dest="deadline_ms", type=values.quantity("ms"), metavar="MS")
+    add(
+        "--target",
+        type=values.target,
+        metavar="DVP",
+        help="such as 1e-5, or as a reliability 99.999%%",
+    )
+    add(
+        "--5qi",
+        dest="five_qi",
+        type=values.whole,
+        metavar="N",
+        help="gives the deadline, the target, the size and the traffic",
+    )
+    add(
+        "--survive",
+        type=values.whole,
+        default=0,
+        metavar="N",
+        help="periodic packets in a row that may be late or lost",
+    )
+    add(
+        "--ues",
+        type=_ues,
+        default=argparse.SUPPRESS,
+        metavar="N",
+        help=f"{DECLARED['ues'].description}; or {MOST}, to find how many keep the promise (1)",
+    )
+    radio = parser.add_argument_group(
+        "the radio",
+        "With --n-rb, and neither --snr nor --distance, it finds the SNR.",
+    )
+    arguments.add_point_flags(radio, _RADIO, _DEFAULTS)
+    radio.add_argument(
+        "--mcs-rule", choices=MCS_RULES, default=STANDARD, help="what carries a packet (standard)"
+    )
+    budget = parser.add_argument_group("the link budget", "In place of --snr.")
+    meaning = f"{DECLARED['distance_m'].description}; or {MOST}, to find the longest"
+    budget.add_argument("--distance", dest="distance_m", type=_distance, metavar="X", help=meaning)
+    arguments.add_point_flags(budget, BUDGET_KEYS, _DEFAULTS)
+    arguments.add_link_flags(
+        parser,
+        "The cell and the traffic.",
+        without=["ues"],
+        defaults={"feedback_slots": "what makes a round trip of 3"},
+    )
+    parser.add_argument(
+        "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
+    )
+    arguments.add_plot_flag(parser, "the DVP by allocation, SNR or number of UEs, with the target")
+    arguments.add_format_flag(parser)
+
+
+def _plot(answer: Plan, path: Path) -> None:
+    from harqdvp.figures.single import draw_search
+
+    by_snr = bool(answer.snr_curve)
+    at = f"{answer.curve[0].n_rb} RB" if by_snr else f"SNR {answer.curve[0].snr_db:g} dB"
+    at = f"{answer.distance_m or NEAREST_M:g} m" if answer.budget else at
+    at += f", {answer.rx_antennas} RX" + (
+        f", {answer.speed_kmh:g} km/h" if answer.speed_kmh is not None else ""
+    )
+    if answer.ue_curve:
+        at += f", {answer.n_rb} of {answer.carrier_rb} RB"
+    elif answer.ues > 1:
+        at += f", {answer.ues} UEs"
+    title = f"d = {answer.deadline_ms:g} ms, {at}, {answer.packet_bytes} bytes, {answer.channel}"
+    rows = [asdict(row) for row in answer.ue_curve or answer.snr_curve or answer.curve]
+    x = "ues" if answer.ue_curve else "snr_db" if by_snr else "n_rb"
+    draw_search(path, rows, x, answer.target, getattr(answer, x), title)
+
+
+def _csv_rows(answer: Plan, has_snr: bool) -> list[dict[str, Any]]:
+    distance = {"distance_m": answer.distance_m} if answer.budget else {}
+    if answer.ue_curve:
+        allocation = {"n_rb": answer.n_rb, "mcs": answer.mcs}
+        return [asdict(row) | allocation | distance for row in answer.ue_curve]
+    rows = [asdict(row) | distance for row in answer.curve]
+    return [{n: v for n, v in row.items() if n != "snr_db" or not has_snr} for row in rows]
+
+
+def run(options: argparse.Namespace) -> int:
+    """The exit code is 1 if nothing meets the target."""
+    from harqdvp.planning.plan import plan
+
+    target, reading = options.target or (None, None)
+    asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, "seed"))
+    notes = list[str]()
+    with our_warnings(notes.append), showing_progress("planning") as progress:
+        asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
+        answer = plan(**asked, target=target, progress=progress)
+    if options.format == "json":
+        assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
+        print_json(asdict(answer) | assumed | {"warnings": notes})
+    elif options.format == "csv":
+        print_rows(_csv_rows(answer, has_snr="snr_db" in options), "csv")
+        notes += [reading] if reading else []
+    else:
+        print(in_words(answer, reading), flush=True)
+    for note in notes:
+        warn(note)
+    if options.plot:
+        _plot(answer, options.plot)
+    return 0 if answer.met else 1

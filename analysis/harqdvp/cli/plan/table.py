@@ -1,0 +1,80 @@
+"""A plan's probabilities for a person, and the table of what it tried."""
+
+from collections.abc import Iterator
+
+from harqdvp.cli.common.output import as_table
+from harqdvp.planning.answer.fields import LOWEST_TARGET, Allocation, Plan, UeCount
+
+_ALIKE_ROWS = 1.1
+_MOST_ALIKE_ROWS = 2
+
+
+def short(probability: float) -> str:
+    """
+    >>> short(2.04e-6), short(0.25), short(1e-5)
+    ('2e-6', '0.25', '1e-5')
+    """
+    if probability >= 0.01 or probability == 0:
+        return f"{probability:.2g}"
+    digits, exponent = f"{probability:.1e}".split("e")
+    return f"{float(digits):g}e{int(exponent)}"
+
+
+def as_chance(dvp: float) -> str:
+    if not dvp:
+        return "too rare to be seen"
+    return short(dvp) if dvp >= LOWEST_TARGET else under(dvp)
+
+
+def under(limit: float) -> str:
+    return f"under {short(max(limit, LOWEST_TARGET))}"
+
+
+def _row_verdict(row: Allocation | UeCount, target: float) -> str:
+    if not row.dvp:  # Nothing was seen, so it is not close either.
+        return "meets" * (row.ci_high <= target)
+    return "meets" if row.ci_high <= target else "close" * (row.ci_low <= target)
+
+
+def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]:
+    """Neighbours that stand on one floor go together."""
+    start = 0
+    while start < len(curve):
+        end = start + 1
+        while end < len(curve):
+            values = [max(each.dvp, LOWEST_TARGET / 2) for each in curve[start : end + 1]]
+            verdicts = {_row_verdict(each, target) for each in curve[start : end + 1]}
+            if max(values) > _ALIKE_ROWS * min(values) or len(verdicts) > 1:
+                break
+            end += 1
+        end = end if end - start > _MOST_ALIKE_ROWS else start + 1
+        yield curve[start:end]
+        start = end
+
+
+def _shown(dvp: float, low: float, high: float) -> dict[str, str]:
+    values, is_rare = {"dvp": dvp, "ci_low": low, "ci_high": high}, 0 < high < LOWEST_TARGET
+    return {name: under(value) if is_rare else short(value) for name, value in values.items()}
+
+
+def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
+    def span(name: str) -> str:
+        ends = (f"{getattr(each, name):g}" for each in (group[0], group[-1]))
+        return " to ".join(dict.fromkeys(ends))
+
+    low, high = min(each.ci_low for each in group), max(each.ci_high for each in group)
+    has_snrs = len({each.snr_db for each in plan.snr_curve or plan.curve}) > 1
+    names = ("n_rb", "mcs", "snr_db") if has_snrs or plan.snr_curve else ("n_rb", "mcs")
+    shown = _shown(min(each.dvp for each in group), low, high)
+    return {n: span(n) for n in names} | shown | {"": _row_verdict(group[0], plan.target)}
+
+
+def _count_row(row: UeCount, plan: Plan) -> dict[str, str]:
+    shown = _shown(row.dvp, row.ci_low, row.ci_high)
+    return {"ues": str(row.ues)} | shown | {"": _row_verdict(row, plan.target)}
+
+
+def tried_as_table(plan: Plan) -> str:
+    rows = [_row(group, plan) for group in _alike(plan.snr_curve or plan.curve, plan.target)]
+    rows = [_count_row(row, plan) for row in plan.ue_curve] or rows
+    return as_table(rows)

@@ -1,0 +1,1 @@
+"""The method `queue-sim`: a link simulated with independent errors."""

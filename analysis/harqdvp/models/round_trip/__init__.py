@@ -1,0 +1,1 @@
+"""Round trips, as ping measures them."""

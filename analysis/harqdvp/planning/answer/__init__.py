@@ -1,0 +1,1 @@
+"""What `plan` returns, and how it is put together."""

@@ -1,0 +1,1 @@
+"""The searches of `plan`: over allocations, SNRs, distances and numbers of UEs."""

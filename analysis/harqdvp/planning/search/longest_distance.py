@@ -1,0 +1,45 @@
+"""The longest distance at which some allocation keeps the promise."""
+
+import math
+
+from harqdvp.planning.request.request import Request
+from harqdvp.planning.search.search import Search, wider_than
+from harqdvp.system.phy.link_budget import NEAREST_M, distance_at_snr, site_of
+
+_DIGITS = 3
+
+
+def _rounded_down(metres: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(metres)) + 1 - _DIGITS)
+    return round(math.floor(metres / step) * step, _DIGITS)
+
+
+def longest_distance(search: Search, request: Request) -> float:
+    """Within the range of the path loss's formula. Its near end if nothing meets the target."""
+    farthest_m = site_of(request.question.point).farthest_m
+    reach_m, best = NEAREST_M, None
+
+    def reaches_further(n_rb: int) -> bool:
+        nonlocal reach_m, best
+        question = request.changed({"distance_m": reach_m}).at(n_rb)
+        if reach_m >= farthest_m or not search.meets(search.decided(question, is_aside=True)):
+            return False
+        if (snr_db := search.crossing(question.with_radio(snr_db=request.first_snr_db))) is None:
+            return False
+        found_m = distance_at_snr(question.point._replace(snr_db=snr_db))
+        reach_m, best = min(max(found_m, reach_m), farthest_m), n_rb
+        return True
+
+    # The lowest MCS mostly reaches furthest, and then each other needs only one look.
+    for n_rb in reversed(request.sizes):
+        reaches_further(n_rb)
+    for n_rb in wider_than(request.sizes[-1], request.most_blocks):
+        if not reaches_further(n_rb):
+            break
+    if best is None:
+        return NEAREST_M
+    question = request.changed({"distance_m": reach_m}).at(best)
+    if reach_m == farthest_m and search.decided(question).high <= search.target:
+        return farthest_m
+    clear_m = distance_at_snr(search.lowest_snr(question)[-1][0].point)
+    return _rounded_down(min(max(clear_m, NEAREST_M), farthest_m))

@@ -1,0 +1,1 @@
+"""`size`: answers from error rates that the user has."""

@@ -1,0 +1,152 @@
+"""A cell that is known by a preset or from a gNB's file, and what the flags leave of it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, Protocol
+
+from harqdvp.support.errors import InputError, caution
+from harqdvp.system.frame.special_retries import special_retries_in_words
+from harqdvp.system.link import LINK_KEYS, Link
+from harqdvp.system.link_words import as_flags
+from harqdvp.system.parameters.checks import as_declared, require
+from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.cell import numerology_of, slot_ms_of
+from harqdvp.system.parameters.parts.timing import SLOT_TIMING, SYMBOL_TIMING, symbol_keys
+from harqdvp.system.parameters.presets import CELL_PRESETS, Preset
+from harqdvp.system.phy.carrier import blocks_in
+from harqdvp.system.phy.mcs import MAX_BLOCKS
+
+# What a cell says of one kind of access means nothing under another.
+_KEPT_BY_ACCESS = {
+    "sr_period": ("request", "request-report"),
+    "first_grant_bytes": ("request",),
+    "grant_period": ("configured",),
+}
+
+
+class KnownCell(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def stack(self) -> str: ...
+
+    def values_for(self, direction: str) -> dict[str, Any]:
+        """By their grid keys, those of the radio among them."""
+
+    def assumed_for(self, direction: str) -> dict[str, str]:
+        """The reason for each value that is only assumed."""
+
+
+AnyCell = KnownCell | str | None  # Text is a preset's name.
+
+
+def _known(cell: KnownCell | str) -> KnownCell:
+    if hasattr(cell, "values_for") and not isinstance(cell, str):
+        return cell
+    require(cell in tuple(CELL_PRESETS), "cell_preset", f"one of {', '.join(CELL_PRESETS)}", cell)
+    return Preset(str(cell))
+
+
+def _plain(name: str, given: Mapping[str, Any], default: Any) -> Any:
+    return as_declared(DECLARED[name], given[name], for_link=True) if name in given else default
+
+
+def stated_slot_ms(values: Mapping[str, Any]) -> float | None:
+    """A slot is given by its length, or else by the numerology."""
+    numerology = _plain("numerology", values, None)
+    usual = None if numerology is None else slot_ms_of(numerology)
+    return _plain("slot_ms", values, usual)  # type: ignore[no-any-return]
+
+
+def stated_numerology(values: Mapping[str, Any]) -> int | None:
+    """None also for a slot that no numerology has."""
+    return numerology_of(stated_slot_ms(values) or 0)
+
+
+def _at_numerology(values: dict[str, Any], numerology: int | None) -> dict[str, Any]:
+    """The carrier stays as wide, and so holds another number of resource blocks."""
+    rest = {
+        n: v for n, v in values.items() if n not in ("numerology", "carrier_rb", "bandwidth_mhz")
+    }
+    if numerology is None:
+        return rest
+    rest["numerology"] = numerology
+    if "carrier_rb" not in values:
+        return rest
+    try:
+        blocks = blocks_in(values.get("bandwidth_mhz", -1), numerology)
+    except InputError:
+        scaled = int(values["carrier_rb"] * 2.0 ** (values["numerology"] - numerology))
+        return rest | {"carrier_rb": min(max(scaled, 1), MAX_BLOCKS)}
+    return rest | {"carrier_rb": blocks, "bandwidth_mhz": values["bandwidth_mhz"]}
+
+
+def cell_values(cell: AnyCell, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The cell's values that go with those given, which are then laid over them."""
+    if cell is None:
+        return {}
+    cell = _known(cell)
+    values = cell.values_for(_plain("direction", given, "ul")) | {"cs_period": None}
+    if stated_slot_ms(given) and (numerology := stated_numerology(given)) != values["numerology"]:
+        values = _at_numerology(values, numerology)
+    access = _plain("access", given, values.get("access"))
+    outdated = [name for name, kinds in _KEPT_BY_ACCESS.items() if access not in kinds]
+    if given.get("bandwidth_mhz") or given.get("carrier_rb"):
+        outdated += ["bandwidth_mhz", "carrier_rb"]
+    if not set("UF") & set(_plain("tdd", given, "F")):  # The uplink then needs its part of S.
+        outdated += ["special_symbols"]
+    in_slots = [n for n in SLOT_TIMING if n in given] + ["slot_ms"] * ("numerology" not in values)
+    if in_slots and (symbols := symbol_keys(values)) and not symbol_keys(given):
+        caution(
+            f"{in_slots[0]} is for the timing in slots, so {cell.name} loses its timing in symbols"
+            f" ({as_flags({name: values[name] for name in symbols})}), and the answer is too good"
+            " for a real gNB. To keep that, use gnb_lead or extra_delay_ms instead"
+        )
+        outdated += SYMBOL_TIMING
+    return {name: value for name, value in values.items() if name not in outdated}
+
+
+def cell_in_words(
+    cell: AnyCell, given: Mapping[str, Any], link: Link, radio: Collection[str] = ()
+) -> list[str]:
+    """For an answer's assumptions: what it took of the cell, and which of that is a guess.
+
+    `radio` names what it took beyond the link, so that the error rates are the cell's own.
+    """
+    if cell is None:
+        return []
+    cell, given = _known(cell), {**given, "direction": link.direction}
+    values = {n: v for n, v in cell_values(cell, given).items() if n in radio or n not in given}
+    used = {n: v for n, v in values.items() if n in LINK_KEYS and v and getattr(link, n) == v}
+    used |= {name: values[name] for name in radio}
+    found = [f"the cell of {cell.name}: {as_flags(used)}"]
+    for name, why in cell.assumed_for(link.direction).items():
+        is_unset = name not in given and name not in cell.values_for(link.direction)
+        if name in (*LINK_KEYS, *radio) and (name in values or is_unset):
+            found.append(f"{name} {values.get(name, 'none')}, as {why}")
+    attempts = values.get("attempts", len(link.per))
+    if attempts != len(link.per) and not (radio or link.persistent):
+        found.append(
+            f"that a block is lost after attempt {len(link.per)}, the last with an error rate,"
+            f" though {cell.name} makes {attempts}"
+        )
+    return found + (special_retries_in_words(link) if cell.stack == "srsRAN" else [])
+
+
+def with_one_packet_a_block(link: Link) -> Link:
+    """The nearest link that `exact` solves, if only a cell's grants are beyond it."""
+    if link.beyond_one_packet == ["first_grant_bytes"]:
+        caution(
+            f"a packet of {link.packet_bytes} bytes is past the first grant of"
+            f" {link.first_grant_bytes}, and exact splits none: it takes access request-report, in"
+            " which all of it waits for the second grant. That is too cautious for frequent packets"
+        )
+        return replace(link, access="request-report", first_grant_bytes=None)
+    if link.beyond_one_packet == ["access"]:
+        caution(
+            "exact has no buffer reports beside a configured grant: it takes a standing grant every"
+            f" {link.grant_period} slots, which carries one packet"
+        )
+        return replace(link, access="standing")
+    return link

@@ -1,0 +1,20 @@
+"""The parts of a link. Each parameter is declared in one of them, and nowhere else.
+
+`Point` and `Link` are their flat faces: the one for simulators and tables, the other for models.
+"""
+
+from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.parts.budget import Budget
+from harqdvp.system.parameters.parts.cell import Cell
+from harqdvp.system.parameters.parts.harq import Harq
+from harqdvp.system.parameters.parts.radio import Radio
+from harqdvp.system.parameters.parts.sharing import Sharing
+from harqdvp.system.parameters.parts.timing import SymbolTiming
+from harqdvp.system.parameters.parts.traffic import Traffic
+
+DECLARED: dict[str, Parameter] = {
+    name: value
+    for each in (Cell, SymbolTiming, Traffic, Sharing, Harq, Radio, Budget)
+    for name, value in vars(each).items()
+    if isinstance(value, Parameter)
+}

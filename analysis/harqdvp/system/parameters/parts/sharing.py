@@ -1,0 +1,70 @@
+"""Packets as bytes that blocks carry, and UEs that share a carrier."""
+
+from harqdvp.support.errors import InputError
+from harqdvp.system.parameters.declaration import between, declared, one_of, part, spelt
+from harqdvp.system.phy.mcs import MAX_BLOCKS
+
+MOST_UES, LARGEST_PACKET_BYTES = 1000, 1_000_000
+OLDEST, ROUND_ROBIN = "oldest", "round-robin"
+
+
+@part
+class Sharing:
+    block_bytes: int | None = declared(
+        default=0,
+        none="blocks by the allocation",
+        column=42,
+        allowed=between(1, LARGEST_PACKET_BYTES),
+        label="Block size",
+        unit="bytes",
+        short="blocks of {} bytes",
+        help=(
+            "What a transport block holds of packets. With none, one packet; or in a simulator"
+            " with symbols, bytes or UEs, what the allocation holds"
+        ),
+    )
+    first_grant_bytes: int | None = declared(
+        default=-1,
+        none="a first grant for all",
+        column=43,
+        allowed=between(0, LARGEST_PACKET_BYTES),
+        label="First grant",
+        unit="bytes",
+        short="first grant of {} bytes",
+        help="The grant that answers a request; a buffer report gets the rest. With none, all",
+    )
+    ues: int = declared(
+        default=1,
+        column=44,
+        allowed=between(1, MOST_UES),
+        label="UEs",
+        short="{} UEs",
+        help=f"The UEs, up to {MOST_UES}, each with this traffic and a channel of its own",
+    )
+    carrier_rb: int | None = declared(
+        default=0,
+        none="one allocation",
+        column=45,
+        allowed=between(1, MAX_BLOCKS),
+        label="Carrier's resource blocks",
+        short="carrier of {} RB",
+        help="The resource blocks that the UEs share. With none, the bandwidth's or one UE's",
+    )
+    ue_order: str = declared(
+        default=OLDEST,
+        column=46,
+        allowed=one_of((OLDEST, ROUND_ROBIN)),
+        label="Order of the UEs",
+        short="{}",
+        help="Who gets a free place: the UE with the oldest packet, or the one served longest ago",
+        tidy=spelt({"oldest-first": OLDEST, "fifo": OLDEST, "rr": ROUND_ROBIN}),
+    )
+
+
+def places_on(carrier_rb: int | None, n_rb: int) -> int:
+    """The allocations that a carrier holds side by side."""
+    if carrier_rb and n_rb > carrier_rb:
+        raise InputError(
+            f"n_rb: {n_rb} resource blocks are past the carrier, which has {carrier_rb}"
+        )
+    return (carrier_rb or n_rb) // n_rb

@@ -1,0 +1,22 @@
+"""A target DVP, which people often give as a reliability."""
+
+from harqdvp.support.errors import InputError, caution
+from harqdvp.system.parameters.checks import is_number, require
+
+_LIKELY_A_RELIABILITY = 0.9
+
+
+def checked_target(target: float) -> float:
+    if is_number(target) and 50 < target < 100:
+        raise InputError(
+            f"the target DVP must be below 1, not {target:g}; a reliability of {target:g}% is a"
+            f" DVP of {1 - target / 100:.6g}"
+        )
+    require(is_number(target) and 0 < target < 1, "the target DVP", "above 0 and below 1", target)
+    if target > _LIKELY_A_RELIABILITY:
+        message = (
+            f"the target is a DVP, so {target:.12g} lets nearly every packet be late. For a"
+            f" reliability of {100 * target:.12g}%, give {1 - target:.6g}"
+        )
+        caution(message)
+    return float(target)

@@ -1,0 +1,1 @@
+"""The physical layer: MCS tables, transport block sizes, carriers and the link budget."""
