@@ -1,10 +1,13 @@
 """Whether a carrier has the bytes that its UEs' traffic needs, with its retransmissions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.mac.configured_grants import NO_TURN, configured_grants, granted_occasions
 from harqdvp.system.phy.transport_blocks import Blocks
 
 _FOLLOWED_ATTEMPTS = 64  # of persistent HARQ
@@ -16,9 +19,13 @@ def _attempts_a_block(link: Link) -> float:
     return float(1 + np.cumprod(per)[:-1].sum())
 
 
-def usable_share(link: Link) -> float:
-    """Of the carrier's resource blocks: those that whole allocations can take."""
-    return link.places * link.n_rb / (link.carrier_rb or link.n_rb)
+def carrier_share(link: Link, blocks: Blocks, dynamic_grants_a_tick: float) -> float:
+    """Of the resource blocks in its direction. A configured grant takes its own, used or not."""
+    turns, turn, _ = configured_grants(link, blocks.sizes)
+    configured = np.ceil((link.ues - turn[turn != NO_TURN]) / turns).sum()
+    grants = dynamic_grants_a_tick * calendar_of(link).period + configured
+    allocations = min(grants * link.repetitions / np.count_nonzero(blocks.sizes), link.places)
+    return float(allocations * link.n_rb / (link.carrier_rb or link.n_rb))
 
 
 def carrier_load(link: Link, blocks: Blocks) -> float:
@@ -45,3 +52,16 @@ def carrier_overload(link: Link, blocks: Blocks) -> str | None:
         f"overload: the {whose} is {excess} the blocks can carry, with"
         " retransmissions, so the queues stay full"
     )
+
+
+class Load(NamedTuple):
+    share: float  # of about the most that can be carried
+    overload: str | None  # in words
+
+
+def load_of(link: Link, blocks: Blocks | None) -> Load:
+    """With no `blocks`, each carries one packet."""
+    if blocks:
+        return Load(carrier_load(link, blocks), carrier_overload(link, blocks))
+    overload = overload_in_words(link) if is_overloaded(link) else None
+    return Load(link.arrival_prob / capacity(link), overload)

@@ -8,9 +8,10 @@ import numpy as np
 
 from harqdvp.models.markov.exact import DelayDistribution, distribution_within
 from harqdvp.models.markov.lone_packet import is_alone
-from harqdvp.models.monte_carlo.queue_sim import simulated_runs
+from harqdvp.models.monte_carlo.queue_sim import simulated_delays
 from harqdvp.support.errors import HarqDvpError
 from harqdvp.system.channel import Channel
+from harqdvp.system.engine.state_kernel import LOST
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.frame.ue_timing import most_processes, outstanding
 from harqdvp.system.link import Link
@@ -59,10 +60,8 @@ def _solved(link: Link, channel: Channel | None) -> DelayDistribution:
 
 
 def _simulated(link: Link, seed: int) -> DelayDistribution:
-    delays = np.concatenate(
-        [run["delay_ms"].astype(float) for _, run in simulated_runs(link, _SIMULATED_PACKETS, seed)]
-    )
-    ticks = np.rint((delays[~np.isnan(delays)] - link.delay_ms(0)) / link.tick_ms).astype(int)
+    delays = simulated_delays(link, _SIMULATED_PACKETS, seed)
+    ticks = delays[delays != LOST]
     shares = np.bincount(ticks, minlength=1) / len(delays)
     discarded = 0.0 if link.persistent else math.prod(link.per)  # known, and too rare to count
     return DelayDistribution(link, shares, 0.0, max(1 - len(ticks) / len(delays), discarded), 0.0)

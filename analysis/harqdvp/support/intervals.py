@@ -34,7 +34,7 @@ def design_effect(events: Array, trials: Array) -> float:
     return max(1.0, float(scatter * batches / (batches - 1) / (total * share * (1 - share))))
 
 
-def widening(batches: int, confidence: float = CONFIDENCE) -> float:
+def widening(batches: float, confidence: float = CONFIDENCE) -> float:
     """How much wider an interval is when its variance is estimated from so few batches."""
     from scipy.special import ndtri, stdtrit  # slow to import, and most jobs need only BATCHES
 
@@ -75,3 +75,21 @@ def proportion(
         total - count, total, typical, typical if rarer_is_event else largest, level
     )
     return Estimate(count / total, max(0.0, min(low, 1 - unseen)), max(high, unseen))
+
+
+def weighted_proportion(events: Array, trials: Array, squares: float, burst: float) -> Estimate:
+    """The same for events with weights of up to 1, from independent batches of any sizes.
+
+    `squares` is the sum of the weights' squares. This is Fay and Feuer's (1997) interval: its upper
+    limit allows for one more cluster of events than were seen, of `burst` events of weight 1.
+    """
+    count, total = float(events.sum()), float(trials.sum())
+    if not 0 < count <= total / 2:
+        return proportion(events, trials, burst)
+    excess, level = _excess(events, trials), (1 + CONFIDENCE) / 2
+    batches = max(total**2 / float(trials.astype(float) @ trials), 2.0)  # as if of one size
+    variance = float(excess @ excess) * batches / (batches - 1) * widening(batches) ** 2
+    typical = max(variance / (1 - count / total), squares) / count
+    largest = max(typical, float(excess.max()), burst)
+    low = 1 - _upper_limit(total - count, total, typical, typical, level)
+    return Estimate(count / total, max(low, 0.0), _upper_limit(count, total, typical, largest, level))

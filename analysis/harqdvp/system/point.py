@@ -91,9 +91,12 @@ class Point(_Columns):
         return self.access == "configured" or any(is_set)
 
     @property
-    def has_scheduler(self) -> bool:
-        """Whether `builtin` plays it by the scheduler's rules, or by the slot rules."""
-        return self.has_bytes or self.asks_for_grants
+    def is_paper_link(self) -> bool:
+        """One UE with a grant at hand and a packet in each TB, on any frame and any radio.
+
+        `builtin` plays it by the slot rules, which keep its records, and all else on the engine.
+        """
+        return not (self.has_bytes or self.asks_for_grants)
 
     @property
     def named_values(self) -> dict[str, Any]:

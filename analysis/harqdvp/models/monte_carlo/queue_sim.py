@@ -1,4 +1,4 @@
-"""The slot rules by Monte Carlo."""
+"""`queue-sim`: by the slot rules where `exact` could solve the link, and else on the engine."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,10 +7,11 @@ import numpy as np
 
 from harqdvp.models.caveats import warn_about_queue_sim
 from harqdvp.models.markov.lone_packet import is_alone
-from harqdvp.models.monte_carlo.scheduled_sim import scheduled_dvp, scheduled_runs
-from harqdvp.support.arrays import Array
+from harqdvp.models.monte_carlo.cell_sim import cell_dvp, cell_runs
+from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
+from harqdvp.system.engine.state_kernel import LOST
 from harqdvp.system.frame.calendar import distinct_offsets
 from harqdvp.system.link import Link, longest_in_time_ms
 from harqdvp.system.mac.slot_rules_kernel import (
@@ -38,11 +39,8 @@ def warm_up_packets(link: Link) -> int:
     return min(_WARM_UP_PER_QUEUE_PLACE * link.queue_size, _PACKETS_AT_ONCE)
 
 
-def simulated_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]]:
+def _slot_rule_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]]:
     """Each run's batch and packets, which the next run overwrites. The batches are independent."""
-    if link.beyond_one_packet:
-        yield from ((batch, run) for batch, run, _ in scheduled_runs(link, packets, seed))
-        return
     systems = _rules_by_offset(link)
     repeats = math.ceil(packets / BATCHES / len(systems) / _PACKETS_AT_ONCE)
     runs = repeats * len(systems)
@@ -66,6 +64,15 @@ def simulated_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, A
             yield batch, records[warm_up:]
 
 
+def simulated_delays(link: Link, packets: int, seed: int) -> Ints:
+    """In ticks, and LOST for a packet that is."""
+    if link.beyond_one_packet:
+        return np.concatenate([fates["delay"] for _, fates in cell_runs(link, packets, seed)])
+    runs = [run["delay_ms"].astype(float) for _, run in _slot_rule_runs(link, packets, seed)]
+    ticks = np.rint((np.concatenate(runs) - link.delay_ms(0)) / link.tick_ms)
+    return np.nan_to_num(ticks, nan=LOST).astype(np.int64)
+
+
 def with_worst_ue(
     link: Link, deadlines_ms: Sequence[float], packets: int, seed: int
 ) -> tuple[list[Estimate], list[Estimate]]:
@@ -75,12 +82,13 @@ def with_worst_ue(
     seed = whole_number("seed", seed, 0)
     if link.jams:
         return (all_late := [Estimate(1.0, 1.0, 1.0)] * len(deadlines_ms)), all_late
-    longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
     if link.beyond_one_packet:
-        return scheduled_dvp(link, longest_ms, packets, seed)
+        within = [min(link.ticks_within(deadline), LOST) for deadline in deadlines_ms]
+        return cell_dvp(link, np.array(within), packets, seed)
+    longest_ms = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines_ms])
     warn_about_queue_sim(link, warm_up_packets(link))
     violations, arrivals = np.zeros((BATCHES, len(deadlines_ms)), np.int64), np.zeros(BATCHES, int)
-    for batch, run in simulated_runs(link, packets, seed):
+    for batch, run in _slot_rule_runs(link, packets, seed):
         if len(longest_ms) > _FEW_DEADLINES:  # Losses are NaN, which sorts last.
             in_time = np.sort(run["delay_ms"]).searchsorted(longest_ms, "right")
             violations[batch] += len(run) - in_time

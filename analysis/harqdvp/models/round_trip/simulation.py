@@ -2,49 +2,36 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
-from harqdvp.models.monte_carlo.scheduled_sim import run_length
-from harqdvp.models.round_trip.kernel import play_arrived
 from harqdvp.models.round_trip.route import Route
 from harqdvp.models.round_trip.trip import arrival_ticks
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES
-from harqdvp.system.engine.rules import room_for, rules_of
-from harqdvp.system.engine.state_kernel import BLOCK, TRACK
+from harqdvp.system.engine.simulator import Simulator, key_of
+from harqdvp.system.engine.state_kernel import LOST
+from harqdvp.system.engine.warm_up import warm_up_of
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.checks import whole_number
-from harqdvp.system.phy.transport_blocks import stated_blocks
-from harqdvp.system.records import DELIVERED, PACKET, TRANSMISSION
 
 _MOST_RUNS = 200  # of a batch, each with offsets of its own
 _MOST_PACKETS = 20_000_000
-_NO_RECORDS = np.empty(0, TRANSMISSION), np.empty(0, BLOCK)
+_COUNTED_WARM_UPS = 4
 
 
-class _Leg:
-    def __init__(self, link: Link) -> None:
-        self.link, self.per = replace(link, extra_delay_ms=0.0), np.array(link.per)
-        self.rules = rules_of(self.link, stated_blocks(self.link))
-        self.room = room_for(self.link, self.rules)
-
-    def cross(self, times: Floats, ues: Ints, rng: Generator) -> Floats:
-        """When each packet is delivered, in ticks. A lost one is at infinity."""
-        order = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
-        packets, tracks = np.empty(len(order), PACKET), np.empty(len(order), TRACK)
-        packets["arrival_slot"], tracks["ue"] = arrival_ticks(self.link, times[order]), ues[order]
-        play_arrived(packets, tracks, *_NO_RECORDS, self.rules, self.room, self.per, rng)
-        # The record's delay has few digits, and the next leg needs the very tick.
-        ticks = np.rint((packets["delay_ms"] - self.link.delay_ms(0)) / self.link.tick_ms)
-        ends = packets["arrival_slot"] + ticks.astype(float) + 1 + self.link.decode_ticks
-        delivered = np.full(len(times), np.inf)
-        delivered[order] = np.where(packets["outcome"] == DELIVERED, ends, np.inf)
-        return delivered
+def _cross(leg: Simulator, times: Floats, ues: Ints, rng: Generator) -> Floats:
+    """When each packet is delivered, in ticks. A lost one is at infinity."""
+    order = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
+    key = rng.integers(2**63, dtype=np.uint64)
+    fates = leg.fates_of(arrival_ticks(leg.link, times[order]), ues[order], key)
+    ends = fates["arrival"] + fates["delay"].astype(float) + 1 + leg.link.decode_ticks
+    delivered = np.full(len(times), np.inf)
+    delivered[order] = np.where(fates["delay"] == LOST, np.inf, ends)
+    return delivered
 
 
 def _arrivals(link: Link, each: int, cycle: int, rng: Generator) -> Ints:
@@ -64,12 +51,13 @@ def simulated_trips(route: Route, packets: int, seed: int) -> Iterator[Floats]:
     if not 1 <= packets <= _MOST_PACKETS:
         raise InputError(f"a round trip takes from 1 to {_MOST_PACKETS:,} packets, not {packets}")
     first, rng = route.legs[0], np.random.default_rng(whole_number("seed", seed, 0))
-    legs = [_Leg(link) for link in route.legs]
+    legs = [Simulator.of(link) for link in route.legs]
     cycle = math.lcm(*(calendar_of(link).period for link in route.legs))
-    lengths = [run_length(link, stated_blocks(link)) for link in route.legs]
-    warm_up, least, after = map(sum, zip(*lengths, strict=True))
+    each_a_tick = legs[0].packets_a_tick / first.ues
+    warm_up = math.ceil(each_a_tick * sum(warm_up_of(leg, key_of(seed)).ticks for leg in legs))
+    after = math.ceil(each_a_tick * sum(leg.lifetime for leg in legs))  # These can be in the way.
     in_batch = math.ceil(packets / BATCHES / first.ues)
-    runs = min(_MOST_RUNS, math.ceil(in_batch / least))
+    runs = min(_MOST_RUNS, math.ceil(in_batch / (_COUNTED_WARM_UPS * warm_up + after)))
     counted = math.ceil(in_batch / runs)
     for _ in range(BATCHES):
         delays = []
@@ -77,7 +65,7 @@ def simulated_trips(route: Route, packets: int, seed: int) -> Iterator[Floats]:
             arrivals = _arrivals(first, warm_up + counted + after, cycle, rng)
             times, ues = arrivals.ravel().astype(float), np.arange(arrivals.size) % first.ues
             for number, leg in enumerate(legs):
-                times = leg.cross(times + number * route.turnaround_ms / first.tick_ms, ues, rng)
+                times = _cross(leg, times + number * route.turnaround_ms / first.tick_ms, ues, rng)
             ticks = times.reshape(arrivals.shape) - arrivals
             delays.append(ticks[warm_up : warm_up + counted].ravel())
         yield np.round(np.concatenate(delays) * first.tick_ms + first.extra_delay_ms, 10)

@@ -7,7 +7,7 @@ import numpy as np
 from harqdvp.support.arrays import Floats
 from harqdvp.support.compiled import compiled, inlined
 
-_CERTAIN_SIGMAS = 7.5  # Q(7.5) is 3e-14
+CERTAIN_SIGMAS = 7.5  # Q(7.5) is 3e-14
 
 
 @inlined
@@ -15,13 +15,7 @@ def block_error_rate(sinr: float, gap: float, nats: float, spread: float) -> flo
     """Q((C - R) / (spread √V)) at the linear SINR over the gap, for a rate of `nats` a symbol."""
     power = 1 + sinr / gap
     margin = (math.log(power) - nats) / (spread * math.sqrt(1 - 1 / (power * power)) + 1e-300)
-    return 0.0 if margin > _CERTAIN_SIGMAS else 0.5 * math.erfc(margin / math.sqrt(2))
-
-
-@inlined
-def safe_sinr(gap: float, nats: float, spread: float) -> float:
-    """A SINR above which the error rate is 0."""
-    return gap * math.expm1(nats + _CERTAIN_SIGMAS * spread)
+    return 0.0 if margin > CERTAIN_SIGMAS else 0.5 * math.erfc(margin / math.sqrt(2))
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Sixteen single-precision numbers that a kernel works on at once, with + - and *.
+"""Eight single-precision numbers that a kernel works on at once, with + - and *.
 
 Numba gives loops this short no vector instructions, and they are then several times as slow.
 """
@@ -15,7 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from harqdvp.support.arrays import Array
 
-LANES = 16
+LANES = 8
 REAL, IMAGINARY = range(2)
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
@@ -29,11 +29,6 @@ def in_lanes(response: Array) -> Array:
         packed[:, group, :, REAL, : some.shape[2]] = some.real
         packed[:, group, :, IMAGINARY, : some.shape[2]] = some.imag
     return packed
-
-
-def out_of_lanes(packed: Array, subbands: int) -> Array:
-    values = (packed[..., REAL, :] + 1j * packed[..., IMAGINARY, :]).transpose(0, 1, 3, 2)
-    return values.reshape(len(packed), -1, packed.shape[2])[:, :subbands].astype(complex)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -71,23 +66,24 @@ _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 
 
-def _start_of(context: Any, build: Any, kind: Any, array: Any) -> Any:
+def _address(context: Any, build: Any, kind: Any, array: Any, at: Any) -> Any:
     assert (kind.dtype, kind.layout) == (types.float32, "C")
-    return build.bitcast(context.make_array(kind)(context, build, array).data, _VECTOR.as_pointer())
+    start = context.make_array(kind)(context, build, array).data
+    return build.bitcast(build.gep(start, [at]), _VECTOR.as_pointer())
 
 
-def _load(_typing: Any, array: Any) -> Any:
+def _load(_typing: Any, array: Any, _at: Any) -> Any:
     def generate(context: Any, build: Any, _signature: Any, values: Any) -> Any:
-        return build.load(_start_of(context, build, array, values[0]), align=4)
+        return build.load(_address(context, build, array, *values), align=4)
 
-    return _LANES(array), generate
+    return _LANES(array, types.intp), generate
 
 
-def _store(_typing: Any, array: Any, lanes: Any) -> Any:
+def _store(_typing: Any, array: Any, _at: Any, lanes: Any) -> Any:
     def generate(context: Any, build: Any, _signature: Any, values: Any) -> None:
-        build.store(values[1], _start_of(context, build, array, values[0]), align=4)
+        build.store(values[2], _address(context, build, array, *values[:2]), align=4)
 
-    return types.none(array, lanes), generate
+    return types.none(array, types.intp, lanes), generate
 
 
 def _filled(_typing: Any, number: Any) -> Any:
@@ -105,7 +101,7 @@ def _rounded(_typing: Any, lanes: Any) -> Any:
     return _LANES(lanes), generate
 
 
-load: Any = intrinsic(_load)  # load(array): its first sixteen values
-store: Any = intrinsic(_store)  # store(array, lanes): in their place
+load: Any = intrinsic(_load)  # load(array, at): eight values from there on
+store: Any = intrinsic(_store)  # store(array, at, lanes): in their place
 filled: Any = intrinsic(_filled)  # filled(number): the same in every lane
 rounded: Any = intrinsic(_rounded)  # rounded(lanes): to whole numbers

@@ -1,4 +1,4 @@
-"""Multipath profiles: what a place is like, apart from the amplitudes of its scatter."""
+"""Multipath profiles: what a drop is like, apart from the amplitudes of its scatter."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.point import Point
 
 PROFILES = 512
-SCORES = K, DELAY, AZIMUTH, ZENITH = range(4)  # a place's parameters, in deviations from the mean
+SCORES = K, DELAY, AZIMUTH, ZENITH = range(4)  # a drop's parameters, in deviations from the mean
 _WEAKEST_CLUSTER_DB = -25.0
 _WIDEST_AZIMUTH_SPREAD, _WIDEST_ZENITH_SPREAD = 104.0, 52.0
 # Table 7.5-5: each of the two strongest clusters has three parts.
@@ -30,22 +30,15 @@ _PART_DELAYS_S = np.array([0, 1.28, 2.56]) * 3.91e-9
 class Profiles(NamedTuple):
     """The line of sight has no delay and no shift. The others are relative to it."""
 
-    shares: Floats  # how often each occurs
     direct: Floats  # the power of the line of sight
     powers: Floats  # [profile, tap]
     delays_s: Floats  # the same way
     # The same way, over the largest Doppler shift. None if nothing moves, and for Jakes's spectrum.
     shifts: Floats | None
 
-    def chosen(self, which: Array, shares: Floats) -> "Profiles":
-        shifts = None if self.shifts is None else self.shifts[which]
-        return Profiles(
-            shares, self.direct[which], self.powers[which], self.delays_s[which], shifts
-        )
 
-
-def _correlated(place: Environment, scores: Floats) -> Floats:
-    of = place.correlations
+def _correlated(site: Environment, scores: Floats) -> Floats:
+    of = site.correlations
     lower = [
         [1, 0, 0, 0],
         [of.delay_with_k, 1, 0, 0],
@@ -60,10 +53,10 @@ def _log_normal(law: tuple[float, float], score: Floats) -> Floats:
 
 
 def _shifts(
-    place: Environment, scores: Floats, k_db: Floats | None, powers: Floats, rng: Generator
+    site: Environment, scores: Floats, k_db: Floats | None, powers: Floats, rng: Generator
 ) -> Floats:
     """Of each cluster's centre, by step 7, for a UE that heads anywhere on the floor."""
-    azimuth_scale, zenith_scale = (np.full(1, each) for each in ANGLE_SCALING[place.clusters])
+    azimuth_scale, zenith_scale = (np.full(1, each) for each in ANGLE_SCALING[site.clusters])
     if k_db is not None:  # Equations 7.5-10 and 7.5-15
         azimuth_scale = azimuth_scale * np.polyval([0.0001, -0.002, -0.028, 1.1035], k_db)
         zenith_scale = zenith_scale * np.polyval([0.0002, -0.0077, 0.0339, 1.3086], k_db)
@@ -76,11 +69,11 @@ def _shifts(
         return np.asarray(drawn if k_db is None else drawn - drawn[:, :1], np.float32)
 
     azimuths = angles(
-        _log_normal(place.log_azimuth_spread, scores[AZIMUTH]).clip(max=_WIDEST_AZIMUTH_SPREAD),
+        _log_normal(site.log_azimuth_spread, scores[AZIMUTH]).clip(max=_WIDEST_AZIMUTH_SPREAD),
         2 * np.sqrt(weakness) / 1.4 / azimuth_scale,
     )
     elevations = angles(
-        _log_normal(place.log_zenith_spread, scores[ZENITH]).clip(max=_WIDEST_ZENITH_SPREAD),
+        _log_normal(site.log_zenith_spread, scores[ZENITH]).clip(max=_WIDEST_ZENITH_SPREAD),
         weakness / zenith_scale,
     )
     heading = rng.uniform(0, 2 * math.pi, (len(powers), 1)).astype(np.float32)
@@ -92,35 +85,34 @@ def _with_parts(values: Floats, strong_parts: Floats) -> Floats:
     return np.hstack([strong_parts.reshape(len(values), -1), values[:, 2:]])
 
 
-def indoor_profiles(place: Environment, scores: Floats, moves: bool, rng: Generator) -> Profiles:
+def indoor_profiles(site: Environment, scores: Floats, moves: bool, rng: Generator) -> Profiles:
     """By TR 38.901, section 7.5, from independent scores[parameter, profile]."""
-    scores, count = _correlated(place, scores), scores.shape[1]
+    scores, count = _correlated(site, scores), scores.shape[1]
     k_db: Floats | None = None
     direct: Array = np.zeros((count, 1))
     stretch: Array = np.ones((count, 1))
-    if place.k_db:
-        k_db = place.k_db[0] + place.k_db[1] * scores[K][:, None]
+    if site.k_db:
+        k_db = site.k_db[0] + site.k_db[1] * scores[K][:, None]
         direct = 1 / (1 + 10 ** (-k_db / 10))
         stretch = np.polyval([0.000017, 0.0002, -0.0433, 0.7705], k_db)  # equation 7.5-3
 
-    delays = np.sort(rng.exponential(place.delay_scaling, (count, place.clusters)))
+    delays = np.sort(rng.exponential(site.delay_scaling, (count, site.clusters)))
     delays -= delays[:, :1]
-    shadowing = rng.normal(0, place.cluster_shadowing_db * math.log(10) / 10, delays.shape)
-    powers = np.exp(shadowing - delays * (place.delay_scaling - 1) / place.delay_scaling)
+    shadowing = rng.normal(0, site.cluster_shadowing_db * math.log(10) / 10, delays.shape)
+    powers = np.exp(shadowing - delays * (site.delay_scaling - 1) / site.delay_scaling)
     powers *= (1 - direct) / powers.sum(axis=1, keepdims=True)
     with_direct = np.hstack([direct + powers[:, :1], powers[:, 1:]])
     weakest = with_direct.max(axis=1, keepdims=True) * 10 ** (_WEAKEST_CLUSTER_DB / 10)
     powers[:, 1:] *= powers[:, 1:] >= weakest
-    delays *= _log_normal(place.log_delay_spread, scores[DELAY]) / stretch
+    delays *= _log_normal(site.log_delay_spread, scores[DELAY]) / stretch
 
     order = np.argsort(-powers)
     powers, delays = np.take_along_axis(powers, order, 1), np.take_along_axis(delays, order, 1)
     shifts = None
     if moves:
-        shifts = np.take_along_axis(_shifts(place, scores, k_db, with_direct, rng), order, 1)
+        shifts = np.take_along_axis(_shifts(site, scores, k_db, with_direct, rng), order, 1)
         shifts = _with_parts(shifts, shifts[:, :2].repeat(len(_PART_POWERS), axis=1))
     return Profiles(
-        shares=np.full(count, 1 / count),
         direct=direct[:, 0],
         powers=_with_parts(powers, powers[:, :2, None] * _PART_POWERS),
         delays_s=_with_parts(delays, delays[:, :2, None] + _PART_DELAYS_S),
@@ -130,10 +122,10 @@ def indoor_profiles(place: Environment, scores: Floats, moves: bool, rng: Genera
 
 def _only_profile(channel: str) -> Profiles:
     if channel == AWGN:
-        return Profiles(np.ones(1), np.ones(1), np.zeros((1, 1)), np.zeros((1, 1)), None)
+        return Profiles(np.ones(1), np.zeros((1, 1)), np.zeros((1, 1)), None)
     line = DELAY_LINES[channel]
     powers, delays_s = 10 ** (np.array([line.powers_db]) / 10), np.array([line.delays_ns]) * 1e-9
-    return Profiles(np.ones(1), np.zeros(1), powers / powers.sum(), delays_s, None)
+    return Profiles(np.zeros(1), powers / powers.sum(), delays_s, None)
 
 
 def draw_scores(count: int, rng: Generator) -> Floats:
@@ -146,5 +138,5 @@ def draw_scores(count: int, rng: Generator) -> Floats:
 def draw_profiles(point: Point, rng: Generator, count: int = PROFILES) -> Profiles:
     if has_one_profile(point.channel):
         return _only_profile(point.channel)
-    place = environment(point.channel, point.carrier_ghz)
-    return indoor_profiles(place, draw_scores(count, rng), point.doppler_hz > 0, rng)
+    site = environment(point.channel, point.carrier_ghz)
+    return indoor_profiles(site, draw_scores(count, rng), point.doppler_hz > 0, rng)

@@ -1,17 +1,19 @@
 """The radio of one point, ready for the kernels."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from harqdvp.simulators.builtin.error_curve_kernel import CERTAIN_SIGMAS
+from harqdvp.simulators.builtin.fading_kernel import Fading
 from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks
-from harqdvp.simulators.builtin.gain_kernel import PLACE, VIEW, Fade
 from harqdvp.simulators.builtin.lanes_kernel import LANES, in_lanes
 from harqdvp.simulators.builtin.multipath import Profiles
-from harqdvp.simulators.builtin.radio_kernel import FADING_BLOCK, Radio
+from harqdvp.simulators.builtin.radio_kernel import CHANNEL, PLANTED, Radio
 from harqdvp.simulators.builtin.subbands import fewest_modes, subband_count, tap_response
-from harqdvp.simulators.builtin.tilt_kernel import NO_TILT
 from harqdvp.support.arrays import Array, Floats
+from harqdvp.system.engine.state_kernel import NONE
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.parts.radio import AWGN, require_one_kind_of_fading
@@ -20,10 +22,10 @@ from harqdvp.system.point import Point
 # A mode is left out if it adds less than this to the SINR at which the last attempt fails, and
 # less than that to the mean.
 _NEGLIGIBLE_AT_FAILURE, _NEGLIGIBLE_OF_MEAN = 0.01, 1e-3
-# A new place ends a fade at once, so it comes only after so many lives of a packet or a backlog.
-_LIVES_IN_A_PLACE, _SHORTEST_LIFE_MS = 25, 20.0
+# A new drop ends a fade at once, so it comes only after so many lives of a packet or a backlog.
+_LIVES_IN_A_DROP, _SHORTEST_LIFE_MS = 25, 20.0
 _FADE_WAVELENGTHS = 0.2  # the way that a UE goes in a deep fade
-_SLIDING = 996 / 997  # so that the places do not fall in step with a frame or its traffic
+_SLIDING = 996 / 997  # so that the drops do not fall in step with a frame or its traffic
 _FEWEST_RAYS, _MOST_RAYS = 8, 24
 
 
@@ -34,12 +36,12 @@ def retry_slots(link: Link) -> int:
     return max(1, int(np.median(calendar.retransmission(sent) - sent) / calendar.ticks_a_slot))
 
 
-def _place_slots(point: Point, link: Link) -> float:
-    # A weak place can fill the queue, for as long as the UE stays in its fade.
+def drop_slots(point: Point, link: Link) -> float:
+    # A weak drop can fill the queue, for as long as the UE stays in its fade.
     in_a_fade = _FADE_WAVELENGTHS / max(point.doppler_hz * point.slot_ms / 1000, 1e-12)
     backlog = min(link.queue_size / link.arrival_prob, in_a_fade)
     lives = (point.attempts * retry_slots(link), 1 / link.arrival_prob, backlog)
-    return _LIVES_IN_A_PLACE * _SLIDING * max(*lives, _SHORTEST_LIFE_MS / point.slot_ms)
+    return _LIVES_IN_A_DROP * _SLIDING * max(*lives, _SHORTEST_LIFE_MS / point.slot_ms)
 
 
 def _jakes_shifts(turns: float) -> Floats:
@@ -61,28 +63,18 @@ def _shifts(point: Point, link: Link, profiles: Profiles) -> Array:
     return padded
 
 
-def _fade(point: Point, profiles: Profiles, response: Array, shifts: Array) -> Fade:
+def _fading(point: Point, profiles: Profiles, response: Array, shifts: Array) -> Fading:
     amplitude, antennas = 10 ** (point.snr_db / 20), point.rx_antennas
-    _, subbands, taps = response.shape
     # The eigenvalues of equally correlated antennas
     scatter_powers = np.full(antennas, 1 - point.antenna_correlation)
     scatter_powers[0] = 1 + (antennas - 1) * point.antenna_correlation
-    rays = np.zeros((antennas, shifts.shape[1], 2, shifts.shape[2] or taps), np.float32)
-    cdf = np.append(np.cumsum(profiles.shares)[:-1], np.inf)
-    packed = in_lanes(response * np.float32(amplitude))
-    return Fade(
-        profile_cdf=cdf,
-        profile_guide=np.searchsorted(cdf, (np.arange(len(cdf)) + 1e-9) / len(cdf)),
+    return Fading(
         line_of_sight=np.sqrt(antennas * profiles.direct) * amplitude,
-        response=packed,
-        subbands=subbands,
+        response=in_lanes(response * np.float32(amplitude)),
+        subbands=response.shape[1],
         shifts=shifts,
         scatter_scale=np.sqrt(scatter_powers / shifts.shape[1]),
-        place=np.zeros(1, PLACE)[0],
-        rays=rays,
-        gains=rays[:, 0].copy() if len(shifts) else rays[:, 0],
-        views=np.zeros(1, VIEW),
-        sinr=np.zeros((1, packed.shape[1] * LANES), np.float32),
+        gains=np.zeros((antennas, 2, shifts.shape[2] or response.shape[2]), np.float32),
     )
 
 
@@ -93,7 +85,15 @@ def failing_sinrs(point: Point, parameters: BuiltinParameters) -> Floats:
     return np.asarray(gap * np.expm1(nats) / repetitions)
 
 
-def radio_for(point: Point, link: Link, parameters: BuiltinParameters, profiles: Profiles) -> Radio:
+def radio_for(
+    point: Point,
+    link: Link,
+    parameters: BuiltinParameters,
+    profiles: Profiles,
+    gains: Sequence[float] | Floats = (1.0,),
+    speeds: Sequence[float] | Floats = (1.0,),
+) -> Radio:
+    """Each UE has its share of the point's linear SNR, and of its speed."""
     require_one_kind_of_fading(point)
     beta, failing = parameters.beta_for(point.scheme), failing_sinrs(point, parameters)
     subbands, shifts = subband_count(point, beta, failing[0]), _shifts(point, link, profiles)
@@ -102,18 +102,23 @@ def radio_for(point: Point, link: Link, parameters: BuiltinParameters, profiles:
         at_failure = failing.min() / point.rx_antennas / 10 ** (point.snr_db / 10)
         negligible = min(_NEGLIGIBLE_AT_FAILURE * at_failure, _NEGLIGIBLE_OF_MEAN)
         response = fewest_modes(response, negligible)
+    fading, channels = _fading(point, profiles, response, shifts), np.zeros(len(gains), CHANNEL)
+    channels["gain"], channels["speed"] = gains, speeds
     gap, nats, spread = np.array(parameters.error_curves(point)).T.copy()
-    # Before a retry is due there is a transmission a slot, and then only the retries before it.
-    rows = 2 << int(calendar_of(link).to_due.max()).bit_length()
+    rays = point.rx_antennas * shifts.shape[1]
+    slowest = point._replace(speed_kmh=point.speed_kmh * min(speeds))
     return Radio(
-        fade=_fade(point, profiles, response, shifts),
-        tilt=NO_TILT,
-        block_slots=_place_slots(point, link) if point.has_speed else parameters.block_slots(point),
+        fading=fading,
+        fade_slots=drop_slots(slowest, link) if point.has_speed else parameters.block_slots(point),
         beta=beta,
         gap=gap,
         nats=nats,
         spread=spread,
+        safe_sinr=gap[0] * math.expm1(nats[0] + CERTAIN_SIGMAS * spread[0]),
         code_blocks=code_blocks(point.scheme, point.packet_bytes),
-        sums=np.zeros((rows * (point.combining == "chase"), subbands), np.float32),
-        block=np.zeros(1, FADING_BLOCK)[0],
+        repetitions=point.repetitions,
+        channels=channels,
+        rays=np.zeros((len(channels) + 1, rays, *fading.gains.shape[1:]), np.float32),
+        sinr=np.zeros((len(channels), fading.response.shape[1] * LANES), np.float32),
+        planted=np.full(1, NONE, PLANTED)[0],
     )

@@ -1,72 +1,75 @@
-"""The radio of `builtin`: fading in time, effective SINR and combining."""
+"""The receiver of `builtin`: effective SINR, combining and error rates, for each UE's channel."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from harqdvp.simulators.builtin.error_curve_kernel import block_error_rate, safe_sinr
-from harqdvp.simulators.builtin.fade_kernel import draw_fade, draw_fade_under
-from harqdvp.simulators.builtin.gain_kernel import Fade, look
-from harqdvp.simulators.builtin.tilt_kernel import Tilt
+from harqdvp.simulators.builtin.error_curve_kernel import block_error_rate
+from harqdvp.simulators.builtin.fading_kernel import Fading, look
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.support.compiled import compiled_without_allocation, inlined
-from harqdvp.system.mac.slot_rules_kernel import Rings, SlotRules, draw_arrivals, serve
+from harqdvp.support.compiled import helper
 
-# A block is a stretch in which the SINRs stay the same. With a speed it is one slot.
-FADING_BLOCK = np.dtype(
+# A UE's channel, as it was last looked at. The times are slots.
+CHANNEL = np.dtype(
     [
-        ("ends", float),  # in slots
-        ("fade_ends", float),  # when the next one is drawn
-        ("phase", float),  # the share of a fade that has passed at slot 0
-        ("view", np.int64),  # the fade's
-        ("mean_db", float),
-        ("first_tbler", float),
+        ("gain", float),  # these two: its SNR and its speed, over those of the radio's tables
+        ("speed", float),
+        ("key", np.uint64),  # of its fades
+        ("stream", np.uint64),
+        ("start", float),  # of its fade number 0
+        ("fade_begins", float),
+        ("fade_ends", float),
+        ("profile", np.int64),
+        ("rays", np.int64),  # their row
+        ("origin", np.int64),  # of the rays' phases
+        ("begins", float),  # The SINRs stay the same from here, and up to the next.
+        ("ends", float),
+        ("mean_sinr", float),
+        ("first_bler", float),
         ("evidence", float),  # _UNKNOWN until it is needed
-        ("safe_sinr", float),  # above which a first attempt never fails
-        ("next_sum", np.int64),  # the row of the radio's sums that is the longest out of use
     ]
 )
+# A fade that stands in for one of a UE's own. Its rays are the last row.
+PLANTED = np.dtype([(name, np.int64) for name in ("ue", "fade", "profile", "origin")])
 _UNKNOWN = -1.0
 _LEAST_EVIDENCE = 1e-300  # so that it has a logarithm
-# A slot on the border of two blocks belongs to the later one, whatever the rounding.
-_BORDER_BLOCKS, _BORDER_SLOTS = 1e-9, 1e-6
 
 
 class Radio(NamedTuple):
-    fade: Fade
-    tilt: Tilt
-    block_slots: float  # from one draw of a fade to the next
+    fading: Fading
+    fade_slots: float  # from one draw of a fade to the next: a coherence interval, or a drop
     beta: float  # of the exponential effective SINR
     gap: Floats  # these three by attempt
     nats: Floats
     spread: Floats
+    safe_sinr: float  # above which a first attempt never fails
     code_blocks: int
-    # For Chase combining, a ring of [transmission, subband]: the SINRs of a block's attempts so
-    # far. Empty for incremental redundancy.
-    sums: Array
-    block: Any  # a FADING_BLOCK record: the current one
+    repetitions: int  # whose SINRs the tables have added up
+    channels: Array  # these three by UE
+    rays: Array
+    sinr: Array
+    planted: Any
 
 
-@inlined
+@helper
 def _evidence_of(radio: Radio, sinr: Array) -> float:
     """The mean of exp(-SINR/β) over the subbands."""
     total, scale = 0.0, np.float32(-1 / radio.beta)
-    for subband in range(radio.fade.subbands):
+    for subband in range(radio.fading.subbands):
         total += math.exp(float(sinr[subband] * scale))
-    return max(total / radio.fade.subbands, _LEAST_EVIDENCE)
+    return max(total / radio.fading.subbands, _LEAST_EVIDENCE)
 
 
-@inlined
-def _evidence(radio: Radio) -> float:
-    """The current block's, worked out once and only if needed."""
-    if radio.block["evidence"] == _UNKNOWN:
-        radio.block["evidence"] = _evidence_of(radio, radio.fade.sinr[radio.block["view"]])
-    return float(radio.block["evidence"])
+@helper
+def _evidence(radio: Radio, ue: int) -> float:
+    channel = radio.channels[ue]
+    if channel["evidence"] == _UNKNOWN:
+        channel["evidence"] = _evidence_of(radio, radio.sinr[ue])
+    return float(channel["evidence"])
 
 
-@inlined
+@helper
 def _error_rate(radio: Radio, evidence: float, attempt: int) -> float:
     effective = max(-radio.beta * math.log(evidence / attempt), 0.0)
     at = attempt - 1
@@ -74,97 +77,40 @@ def _error_rate(radio: Radio, evidence: float, attempt: int) -> float:
     return -math.expm1(radio.code_blocks * math.log1p(-rate)) if radio.code_blocks > 1 else rate
 
 
-@inlined
-def restart(radio: Radio, phase: float) -> None:
-    """Begin a run, whose first transmission draws a fade."""
-    radio.block["ends"], radio.block["fade_ends"], radio.block["phase"] = 0.0, 0.0, phase
-    radio.block["safe_sinr"] = safe_sinr(radio.gap[0], radio.nats[0], radio.spread[0])
+@helper
+def observe(radio: Radio, ue: int, slot: int) -> None:
+    """Take the UE's current fade as it is at this slot."""
+    fading, channel, sinr = radio.fading, radio.channels[ue], radio.sinr[ue]
+    elapsed = (slot - channel["origin"]) * channel["speed"]
+    look(fading, channel["profile"], radio.rays[channel["rays"]], elapsed, channel["gain"], sinr)
+    total, weakest = 0.0, sinr[0]
+    for subband in range(np.uint64(fading.subbands)):
+        total, weakest = total + sinr[subband], min(weakest, sinr[subband])
+    channel["mean_sinr"], channel["evidence"] = total / fading.subbands, _UNKNOWN
+    is_safe, moves = weakest > radio.safe_sinr, len(fading.shifts) > 0
+    channel["first_bler"] = 0.0 if is_safe else _error_rate(radio, _evidence(radio, ue), 1)
+    channel["begins"] = slot if moves else channel["fade_begins"]
+    channel["ends"] = slot + 1 if moves else channel["fade_ends"]
 
 
-@inlined
-def _time_fade(radio: Radio, slot: int) -> None:
-    block = radio.block
-    fades = math.floor(slot / radio.block_slots + block["phase"] + _BORDER_BLOCKS) + 1
-    block["fade_ends"] = (fades - block["phase"]) * radio.block_slots - _BORDER_SLOTS
+@helper
+def receive(
+    radio: Radio, ue: int, attempt: int, earlier: float, sums: Array, row: int
+) -> tuple[float, float]:
+    """The BLER, and what the attempt leaves for the next: its evidence so far, or its row.
 
-
-@inlined
-def begin_block(radio: Radio, slot: int) -> None:
-    """Take the current fade as it is at this slot."""
-    block, moves = radio.block, len(radio.fade.shifts) > 0
-    block["view"] = look(radio.fade, slot if moves else 0)
-    view = radio.fade.views[block["view"]]
-    block["mean_db"], block["evidence"] = math.log(view["mean"]) * (10 / math.log(10)), _UNKNOWN
-    is_safe = view["weakest"] > block["safe_sinr"]
-    block["first_tbler"] = 0.0 if is_safe else _error_rate(radio, _evidence(radio), 1)
-    block["ends"] = slot + 1 if moves else block["fade_ends"]
-
-
-@inlined
-def enter_block(radio: Radio, rng: Generator, slot: int, tilt_chance: float) -> float:
-    """Begin this slot's block, with a new fade if one is due. Returns that fade's weight."""
-    weight = 1.0
-    if slot >= radio.block["fade_ends"]:
-        weight = draw_fade_under(radio.fade, slot, radio.tilt, tilt_chance, rng)
-        _time_fade(radio, slot)
-    begin_block(radio, slot)
-    return weight
-
-
-@inlined
-def _add_sinrs(radio: Radio, attempt: int, earlier_row: int) -> int:
-    """Each subband's on its own, so a repetition in the same fade meets the same notch."""
-    row, sinr = radio.block["next_sum"], radio.fade.sinr[radio.block["view"]]
-    radio.block["next_sum"] = (row + 1) & (len(radio.sums) - 1)
-    for subband in range(radio.fade.subbands):
-        earlier = radio.sums[earlier_row, subband] if attempt > 1 else np.float32(0)
-        radio.sums[row, subband] = earlier + sinr[subband]
-    return int(row)
-
-
-@inlined
-def receive(radio: Radio, attempt: int, earlier: float) -> tuple[float, float, float]:
-    """What an attempt leaves for the next is its evidence so far, or its row of the sums."""
-    block = radio.block
-    tbler, left = block["first_tbler"], block["evidence"]
-    if len(radio.sums) and (attempt > 1 or tbler > 0):
-        row = _add_sinrs(radio, attempt, int(earlier))
+    `sums` has columns only for Chase combining, and gets the SINRs of all attempts so far. Each
+    subband's add up on their own, so a repetition in the same fade meets the same notch.
+    """
+    bler, left = radio.channels[ue]["first_bler"], radio.channels[ue]["evidence"]
+    if sums.shape[1] and (attempt > 1 or bler > 0):
+        for subband in range(radio.fading.subbands):
+            before = sums[int(earlier), subband] if attempt > 1 else np.float32(0)
+            sums[row, subband] = before + radio.sinr[ue, subband]
         left = float(row)
         if attempt > 1:
-            tbler = _error_rate(radio, _evidence_of(radio, radio.sums[row]), 1)
+            bler = _error_rate(radio, _evidence_of(radio, sums[row]), 1)
     elif attempt > 1:
-        left = earlier + _evidence(radio)
-        tbler = _error_rate(radio, left, attempt)
-    return block["mean_db"], tbler, left
-
-
-@inlined
-def advance(radio: Radio, rng: Generator, slot: int) -> None:
-    """As `enter_block`, with no tilt to compile."""
-    if slot >= radio.block["fade_ends"]:
-        draw_fade(radio.fade, slot, rng)
-        _time_fade(radio, slot)
-    begin_block(radio, slot)
-
-
-@inlined
-def _transmit(
-    radio: Radio, rng: Generator, slot: int, attempt: int, earlier: float
-) -> tuple[float, float, float]:
-    if slot >= radio.block["ends"]:
-        advance(radio, rng, slot)
-    return receive(radio, attempt, earlier)
-
-
-@compiled_without_allocation
-def play_fading(
-    packets: Array,
-    transmissions: Array,
-    rules: SlotRules,
-    rings: Rings,
-    radio: Radio,
-    rng: Generator,
-) -> int:
-    restart(radio, 0.0)
-    draw_arrivals(packets, rules, rng, 0)
-    return serve(packets, transmissions, rules, rings, _transmit, radio, rng)
+        left = earlier + _evidence(radio, ue)
+        bler = _error_rate(radio, left, attempt)
+    return bler, left

@@ -1,18 +1,24 @@
-"""The gNB's scheduler, for bytes and several UEs. docs/devices.md has the rules in words.
+"""The one simulator of a cell, behind `queue-sim`, `builtin` and `plan`.
 
-Each UE's packets are a stream of bytes, and a block is a range of it. Take packets of 100 bytes, of
-which three have come, blocks of 150, and a first grant of 50. The UE's counters then go:
+Each UE's packets are a stream of bytes, and a transport block (TB) is a range of it. Take packets
+of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. The UE's counters go:
 
                           accepted  sent  announced  granted
-    it asks                    300     0          0        0
-    the answer's block         300    50        300        0     Its report announces the rest,
-    the report's grant         300    50        300      300     which the gNB now knows of.
-    the next block             300   200        300      300     Packets 0 and 1 are whole.
+    it sends an SR             300     0          0        0
+    the initial grant's TB     300    50        300        0     Its BSR announces the rest,
+    the BSR's grant            300    50        300      300     which the gNB now knows of.
+    the next TB                300   200        300      300     Packets 0 and 1 are whole.
 
-    rules.py              a link's rules as arrays, and the room to play them in
+    groups.py             groups of UEs and their flows
+    rules.py              a link and its groups as the kernels take them, and an empty state
+    simulator.py          replications, from Python
+    warm_up.py            how long a replication runs before it counts
     state_kernel.py       the records that the kernels share
-    arrivals_kernel.py    the UEs' packets, in order of arrival
-    access_kernel.py      how the gNB learns of bytes: requests, answers and reports
-    occasion_kernel.py    who sends what in an occasion, and what a verdict does
+    random_kernel.py      random numbers that follow from a key
+    sources_kernel.py     the flows' packets, in order of arrival
+    packets_kernel.py     a packet's way from its UE's buffer to the log
+    access_kernel.py      how the gNB learns of bytes: SRs, initial grants and BSRs
+    occasion_kernel.py    who sends what in an occasion, and what an ACK or a NACK does
     play_kernel.py        the loop over the occasions, with any radio
+    log_kernel.py         the log as a simulator's records
 """

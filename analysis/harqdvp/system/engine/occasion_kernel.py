@@ -1,170 +1,154 @@
-"""Who sends what in an occasion, and what becomes of each block."""
+"""Who sends what in an occasion, and what becomes of each transport block (TB)."""
 
 from typing import Any
 
 from harqdvp.support.compiled import helper
-from harqdvp.system.engine.access_kernel import (
-    has_grant,
-    hear_report,
-    list_if_granted,
-    lose_report,
-    rank,
-)
+from harqdvp.system.engine.access_kernel import has_grant, hear_bsr, list_if_granted, lose_bsr, rank
 from harqdvp.system.engine.heap_kernel import drop_least, push
-from harqdvp.system.engine.state_kernel import ALL_THAT_WAITS, AT_ONCE, NEVER, NONE, Run
-from harqdvp.system.records import DISCARDED
+from harqdvp.system.engine.packets_kernel import row_of, settle_bytes, take_bytes
+from harqdvp.system.engine.state_kernel import ALL_THAT_WAITS, NEVER, NONE, PRE_SCHEDULED, Engine
 
 
 @helper
-def _free_place(run: Run, occasion: Any, now: int) -> int:
+def _free_allocation(engine: Engine, occasion: Any, now: int) -> int:
     """From the top down, as the configured grants keep the lowest."""
-    counts = run.room.counts
-    while counts["next_place"] >= occasion["kept"]:
-        if run.room.place_free_from[counts["next_place"]] <= now:
-            return int(counts["next_place"])
-        counts["next_place"] -= 1
+    counts = engine.state.counts
+    while counts["next_allocation"] >= occasion["kept"]:
+        if engine.state.allocation_free_from[counts["next_allocation"]] <= now:
+            return int(counts["next_allocation"])
+        counts["next_allocation"] -= 1
+    counts["full_occasions"] += 1
     return NONE
 
 
 @helper
-def _send(run: Run, which: int, place: int, free_from: int) -> None:
-    room, block = run.room, run.room.blocks[which]
-    block["attempt"], block["place"] = block["attempt"] + 1, place
-    room.ues[block["ue"]]["free_from"], room.place_free_from[place] = free_from, free_from
-    room.sending[room.counts["sending"]] = which
-    room.counts["sending"] += 1
-    room.counts["place_occasions"] += run.rules.repetitions
+def _send(engine: Engine, which: int, allocation: int, occasion: Any, now: int) -> None:
+    state, process = engine.state, engine.state.processes[which]
+    process["attempt"], process["allocation"] = process["attempt"] + 1, allocation
+    free_from = now + occasion["to_last"] + 1
+    state.ues[process["ue"]]["free_from"] = state.allocation_free_from[allocation] = free_from
+    state.sending[state.counts["sending"]] = which
+    state.counts["sending"] += 1
+    state.counts["dynamic_grants"] += process["row"] != NONE and allocation >= occasion["kept"]
 
 
 @helper
-def _send_retries(run: Run, occasion: Any, now: int) -> None:
+def _send_retries(engine: Engine, occasion: Any, now: int) -> None:
     """Those that cannot go stay at the front of the ring, in their order."""
-    room, counts, mask = run.room, run.room.counts, len(run.room.retries) - 1
-    end = counts["first_retry"]
-    while end < counts["last_retry"] and room.blocks[room.retries[end & mask]]["due"] <= now:
-        block = room.blocks[room.retries[end & mask]]
-        if room.ues[block["ue"]]["free_from"] <= now and block["size"] <= occasion["size"]:
-            own_place, turn = divmod(block["ue"], run.rules.turns)
-            place = own_place if turn == occasion["turn"] else _free_place(run, occasion, now)
-            if place != NONE:
-                _send(run, room.retries[end & mask], place, now + occasion["to_last"] + 1)
-                room.retries[end & mask] = NONE
+    state, counts, retries = engine.state, engine.state.counts, engine.state.retries
+    end, mask = counts["first_retry"], len(retries) - 1
+    while end < counts["last_retry"] and state.processes[retries[end & mask]]["due"] <= now:
+        process = state.processes[retries[end & mask]]
+        is_free = state.ues[process["ue"]]["free_from"] <= now
+        if is_free and process["tb_size"] <= occasion["tb_size"]:
+            own, turn = divmod(process["ue"], engine.rules.turns)
+            is_own = turn == occasion["turn"]
+            allocation = own if is_own else _free_allocation(engine, occasion, now)
+            if allocation != NONE:
+                _send(engine, retries[end & mask], allocation, occasion, now)
+                retries[end & mask] = NONE
         end += 1
     first = end
     for at in range(end - 1, counts["first_retry"] - 1, -1):
-        if room.retries[at & mask] != NONE:
+        if retries[at & mask] != NONE:
             first -= 1
-            room.retries[first & mask] = room.retries[at & mask]
+            retries[first & mask] = retries[at & mask]
     counts["first_retry"] = first
 
 
 @helper
-def _send_new(run: Run, number: int, most: int, place: int, occasion: Any, now: int) -> None:
-    """A block of the UE's oldest bytes, and a report of all that it has."""
-    room, counts, ue = run.room, run.room.counts, run.room.ues[number]
-    counts["spare"] -= 1
-    which, size = room.spare[counts["spare"]], min(most, ue["accepted"] - ue["sent"])
-    block = room.blocks[which]
-    block["ue"], block["packet"], block["skipped"] = number, ue["head"], ue["head_sent"]
-    block["bytes"], block["size"], block["report"] = size, occasion["size"], ue["accepted"]
-    block["attempt"], block["soft_bits"] = 0, 0.0
-    ue["sent"], ue["announced"] = ue["sent"] + size, ue["accepted"]
-    counts["unsent_bytes"] -= size
-    ue["last_served"], counts["new_blocks"] = counts["new_blocks"], counts["new_blocks"] + 1
-    ue["head_sent"] += size
-    while ue["head_sent"] >= run.rules.packet_bytes:
-        ue["head_sent"] -= run.rules.packet_bytes
-        ue["head"] = run.tracks[ue["head"]]["next_of_ue"]
-    if ue["answer"] != NONE:
-        ue["answer"] -= size
-        if ue["answer"] <= 0 or ue["head"] == NONE:
-            ue["answer"], ue["is_asking"] = NONE, False
-    _send(run, which, place, now + occasion["to_last"] + 1)
+def _send_new(
+    engine: Engine, number: int, most: int, allocation: int, occasion: Any, now: int
+) -> None:
+    """A TB of the UE's oldest bytes, with a BSR of all that it has."""
+    state, counts, ue = engine.state, engine.state.counts, engine.state.ues[number]
+    which, size = counts["free_process"], min(most, ue["accepted"] - ue["sent"])
+    if which == NONE:
+        which, counts["processes_used"] = counts["processes_used"], counts["processes_used"] + 1
+    else:
+        counts["free_process"] = state.processes[which]["next"]
+    process = state.processes[which]
+    process["ue"], process["packet"], process["skipped"] = number, ue["head"], ue["head_sent"]
+    process["row"] = row_of(engine, state.packets[ue["head"]])
+    process["bytes"], process["tb_size"], process["bsr"] = size, occasion["tb_size"], ue["accepted"]
+    process["attempt"], process["first_sent"], process["soft_bits"] = 0, now, 0.0
+    take_bytes(engine, ue, size)
+    ue["announced"] = ue["accepted"]
+    ue["last_served"], counts["new_tbs"] = counts["new_tbs"], counts["new_tbs"] + 1
+    if ue["initial_grant"] != NONE:
+        ue["initial_grant"] -= size
+        if ue["initial_grant"] <= 0 or ue["head"] == NONE:
+            ue["initial_grant"], ue["has_pending_sr"] = NONE, False
+    _send(engine, which, allocation, occasion, now)
 
 
 @helper
-def _send_configured(run: Run, occasion: Any, now: int) -> None:
-    for number in range(occasion["turn"], len(run.room.ues), run.rules.turns):
-        ue = run.room.ues[number]
+def _send_configured(engine: Engine, occasion: Any, now: int) -> None:
+    turns = engine.rules.turns
+    for number in range(occasion["turn"], len(engine.state.ues), turns):
+        ue = engine.state.ues[number]
         if ue["head"] != NONE and ue["free_from"] <= now:
-            _send_new(run, number, occasion["size"], number // run.rules.turns, occasion, now)
+            _send_new(engine, number, occasion["tb_size"], number // turns, occasion, now)
 
 
 @helper
-def _send_granted(run: Run, occasion: Any, now: int) -> None:
-    room, counts, passed = run.room, run.room.counts, 0
+def _send_granted(engine: Engine, occasion: Any, now: int) -> None:
+    state, counts, passed = engine.state, engine.state.counts, 0
     while counts["ready"]:
-        place = _free_place(run, occasion, now)
-        if place == NONE:
+        allocation = _free_allocation(engine, occasion, now)
+        if allocation == NONE:
             break
-        listed_by, number = room.ready[0, 0], room.ready[0, 1]
-        counts["ready"], ue = drop_least(room.ready, counts["ready"]), room.ues[number]
-        if has_grant(ue) and rank(run, ue) != listed_by:  # Its configured grant has sent since.
-            counts["ready"] = push(room.ready, counts["ready"], rank(run, ue), number, 0)
+        listed_by, number = state.ready[0, 0], state.ready[0, 1]
+        counts["ready"], ue = drop_least(state.ready, counts["ready"]), state.ues[number]
+        if has_grant(ue) and rank(engine, ue) != listed_by:  # Its configured grant has sent since.
+            counts["ready"] = push(state.ready, counts["ready"], rank(engine, ue), number, 0)
             continue
         if has_grant(ue) and ue["free_from"] <= now:
-            is_whole = ue["granted"] > ue["sent"] or run.rules.answer_bytes == ALL_THAT_WAITS
-            most = occasion["size"] if is_whole else min(occasion["size"], ue["answer"])
-            _send_new(run, number, most, place, occasion, now)
-        ue["is_listed"], room.passed[passed] = False, number
+            most = occasion["tb_size"]
+            if ue["granted"] <= ue["sent"] and engine.rules.initial_grant_bytes != ALL_THAT_WAITS:
+                most = min(most, ue["initial_grant"])
+            _send_new(engine, number, most, allocation, occasion, now)
+        ue["is_listed"], state.passed[passed] = False, number
         passed += has_grant(ue)
     for at in range(passed):
-        list_if_granted(run, room.passed[at])
+        list_if_granted(engine, state.passed[at])
 
 
 @helper
-def next_retry(run: Run) -> int:
-    room, first = run.room, run.room.counts["first_retry"]
-    if first == room.counts["last_retry"]:
+def next_retry(engine: Engine) -> int:
+    state, first = engine.state, engine.state.counts["first_retry"]
+    if first == state.counts["last_retry"]:
         return NEVER
-    return int(room.blocks[room.retries[first & (len(room.retries) - 1)]]["due"])
+    return int(state.processes[state.retries[first & (len(state.retries) - 1)]]["due"])
 
 
 @helper
-def fill_occasion(run: Run, occasion: Any, now: int) -> int:
-    """Put its blocks into `sending`, and return their number."""
-    counts = run.room.counts
-    counts["sending"], counts["next_place"] = 0, len(run.room.place_free_from) - 1
-    if next_retry(run) <= now:
-        _send_retries(run, occasion, now)
+def fill_occasion(engine: Engine, occasion: Any, now: int) -> int:
+    """Put its HARQ processes into `sending`, and return their number."""
+    counts = engine.state.counts
+    counts["sending"], counts["next_allocation"] = 0, len(engine.state.allocation_free_from) - 1
+    if next_retry(engine) <= now:
+        _send_retries(engine, occasion, now)
     if occasion["turn"] != NONE:
-        _send_configured(run, occasion, now)
+        _send_configured(engine, occasion, now)
     if occasion["is_granted"]:
-        _send_granted(run, occasion, now)
+        _send_granted(engine, occasion, now)
     return int(counts["sending"])
 
 
 @helper
-def _tell_packets(run: Run, block: Any, occasion: Any, now: int, is_corrupt: bool) -> None:
-    rules, index, left, skipped = run.rules, block["packet"], block["bytes"], block["skipped"]
-    while left:
-        packet, track = run.packets[index], run.tracks[index]
-        part = min(left, rules.packet_bytes - skipped)
-        if packet["first_slot"] == NONE:
-            packet["first_slot"] = now
-        packet["attempts"] = max(packet["attempts"], min(block["attempt"], 255))
-        if not is_corrupt:
-            track["missing_bytes"] -= part
-            if not track["missing_bytes"]:
-                ticks = now + occasion["to_last"] - packet["arrival_slot"] + 1 + rules.decode_ticks
-                packet["delay_ms"] = ticks * rules.tick_ms + rules.extra_delay_ms
-        elif block["attempt"] == rules.attempts:
-            packet["outcome"] = DISCARDED
-        index, left, skipped = track["next_of_ue"], left - part, 0
-
-
-@helper
-def settle_block(run: Run, which: int, occasion: Any, now: int, is_corrupt: bool) -> None:
-    room, counts, block = run.room, run.room.counts, run.room.blocks[which]
-    _tell_packets(run, block, occasion, now, is_corrupt)
-    if is_corrupt and block["attempt"] < run.rules.attempts:
-        block["due"] = now + occasion["to_due"]
-        room.retries[counts["last_retry"] & (len(room.retries) - 1)] = which
+def settle_attempt(engine: Engine, which: int, occasion: Any, now: int, is_corrupt: bool) -> None:
+    state, counts, process = engine.state, engine.state.counts, engine.state.processes[which]
+    if is_corrupt and not process["bytes"]:
+        state.ues[process["ue"]]["control_failures"] += 1
+    if is_corrupt and process["attempt"] < engine.rules.attempts:
+        process["due"] = now + occasion["to_due"]
+        state.retries[counts["last_retry"] & (len(state.retries) - 1)] = which
         counts["last_retry"] += 1
         return
+    settle_bytes(engine, process, now, now + occasion["to_last"], is_corrupt)
     if is_corrupt:
-        lose_report(run, block, now + occasion["to_due"])
-    elif run.rules.access != AT_ONCE:
-        hear_report(run, block, now + occasion["to_reported"])
-    room.spare[counts["spare"]] = which
-    counts["spare"] += 1
+        lose_bsr(engine, process, now + occasion["to_due"])
+    elif engine.rules.access != PRE_SCHEDULED:
+        hear_bsr(engine, process, now + occasion["to_reported"])
+    process["next"], counts["free_process"] = counts["free_process"], which

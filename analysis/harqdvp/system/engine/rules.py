@@ -1,11 +1,14 @@
-"""A link's rules as the scheduler's kernels take them, and the room that they work in."""
+"""A link and its groups of UEs as the kernels take them, and an empty state for them."""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from harqdvp.support.arrays import Array
-from harqdvp.system.engine import state_kernel as state
-from harqdvp.system.engine.arrivals_kernel import Arrivals
-from harqdvp.system.engine.state_kernel import NEVER, NONE, Room, Rules
+from harqdvp.system.engine import state_kernel as records
+from harqdvp.system.engine.groups import UeGroup
+from harqdvp.system.engine.state_kernel import NEVER, NONE, Rules, State
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.link import Link
@@ -13,88 +16,107 @@ from harqdvp.system.mac.configured_grants import configured_grants, granted_occa
 from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
 from harqdvp.system.phy.transport_blocks import Blocks
 
-PACKETS_A_SLIP = 100  # It lowers the load by half a percent.
+MOST_QUEUED_PACKETS = 2**21
+_LONGEST_CYCLE = 2**40  # A longer one is as good as met by a start within this.
 
 
 def _ticks(link: Link) -> Array:
     calendar = calendar_of(link)
-    ticks, table = np.arange(calendar.period), np.zeros(calendar.period, state.TICK)
+    ticks, table = np.arange(calendar.period), np.zeros(calendar.period, records.TICK)
     table["to_open"] = first_of(calendar.is_open, ticks) - ticks
     table["occasion"] = (np.cumsum(calendar.is_open) - calendar.is_open) % calendar.is_open.sum()
     if link.asks_for_grants:
-        table["to_request"] = first_of(calendar.is_request, ticks) - ticks
-        table["to_answer"] = calendar.to_answer
-        table["request_symbols"] = calendar.lengths if link.counts_symbols else SYMBOLS
+        table["to_sr"] = first_of(calendar.is_request, ticks) - ticks
+        table["to_initial_grant"] = calendar.to_answer
+        table["sr_symbols"] = calendar.lengths if link.counts_symbols else SYMBOLS
     return table
 
 
-def rules_of(link: Link, blocks: Blocks) -> Rules:
+def _occasions(link: Link, blocks: Blocks) -> tuple[Array, int]:
+    """And the turns of the configured grants."""
     calendar, configured = calendar_of(link), configured_grants(link, blocks.sizes)
-    occasions = np.zeros(len(blocks.sizes), state.OCCASION)
+    table = np.zeros(len(blocks.sizes), records.OCCASION)
     for name in ("to_last", "to_due", "to_reported"):
-        occasions[name] = getattr(calendar, name)[calendar.is_open]
-    occasions["size"], occasions["is_granted"] = blocks.sizes, granted_occasions(link, blocks.sizes)
-    occasions["turn"], occasions["kept"] = configured.turn, configured.kept
-    access = state.BY_CONFIGURED_GRANT if link.access == "configured" else state.AT_ONCE
-    answer = state.ALL_THAT_WAITS if link.answer_bytes is None else link.answer_bytes
+        table[name] = getattr(calendar, name)[calendar.is_open]
+    table["tb_size"], table["is_granted"] = blocks.sizes, granted_occasions(link, blocks.sizes)
+    table["turn"], table["kept"] = configured.turn, configured.kept
+    return table, configured.turns
+
+
+def _flows(groups: Sequence[UeGroup]) -> Array:
+    rows, first_ue, first_entry, first_size = [], 0, 0, 0
+    for group in groups:
+        for flow in group.flows:
+            period, parts = (flow.period or 0).as_integer_ratio()
+            offset = NONE if flow.offset is None else flow.offset * parts
+            mean_gap = 0.0 if period else -1 / math.log1p(-flow.chance)
+            tables = first_entry, group.ues, first_size, len(flow.sizes)
+            rows.append((first_ue, group.ues, parts, period, offset, *tables, mean_gap))
+            first_entry, first_size = first_entry + group.ues, first_size + len(flow.sizes)
+        first_ue += group.ues
+    return np.array(rows, records.FLOW)
+
+
+def rules_of(link: Link, blocks: Blocks, groups: Sequence[UeGroup]) -> Rules:
+    """The link gives the cell. Its buffers hold `queue_size` of the largest packets."""
+    calendar, flows, (occasions, turns) = calendar_of(link), _flows(groups), _occasions(link, blocks)
+    sizes = np.concatenate([flow.sizes for group in groups for flow in group.flows])
+    access = records.BY_CONFIGURED_GRANT if link.access == "configured" else records.PRE_SCHEDULED
+    initial = records.ALL_THAT_WAITS if link.answer_bytes is None else link.answer_bytes
     return Rules(
         ticks=_ticks(link),
         occasions=occasions,
+        flows=flows,
+        sizes=sizes,
+        cycle=min(math.lcm(calendar.period, *flows["period"].clip(1).tolist()), _LONGEST_CYCLE),
         to_ready=calendar.to_ready,
         to_ask=calendar.to_ask,
-        access=state.BY_REQUEST if link.asks_for_grants else access,
-        # A first grant is stated for packets, which have their headers beside it.
-        answer_bytes=answer + (blocks.packet_bytes - link.packet_bytes) * (answer > 0),
+        access=records.BY_SR if link.asks_for_grants else access,
+        # An initial grant is stated for packets, which have their headers beside it.
+        initial_grant_bytes=initial + (blocks.packet_bytes - link.packet_bytes) * (initial > 0),
         is_round_robin=link.ue_order == ROUND_ROBIN,
-        turns=configured.turns,
-        packet_bytes=blocks.packet_bytes,
-        queue_bytes=min(link.queue_size * blocks.packet_bytes, NEVER),
+        turns=turns,
+        buffer_bytes=min(link.queue_size * int(sizes.max()), NEVER),
         attempts=NEVER if link.persistent else len(link.per),
-        repetitions=link.repetitions,
         ticks_a_slot=link.ticks_a_slot,
-        decode_ticks=float(link.decode_ticks),
-        tick_ms=float(link.tick_ms),
-        extra_delay_ms=float(link.extra_delay_ms),
     )
 
 
-def _most_blocks(link: Link, rules: Rules) -> int:
-    """That are under way together, as blocks or as the reports in them.
+def _most_processes(rules: Rules) -> int:
+    """Of one UE, that are under way together, as TBs or as the BSRs in them.
 
-    A UE sends nothing new while a block of its own is due and could go. So of each size, it has
-    no more than it can send before the first is due.
+    A UE sends nothing new while a TB of its own is due and could go. So of each size, it has no
+    more than it can send before the first is due.
     """
-    periods = int(rules.occasions["to_reported"].max()) // len(rules.ticks) + 1
-    before_due = min(periods * len(rules.occasions), int(rules.occasions["to_reported"].max())) + 1
-    return link.ues * len(np.unique(rules.occasions["size"])) * before_due
+    longest = int(rules.occasions["to_reported"].max())
+    before_due = min((longest // len(rules.ticks) + 1) * len(rules.occasions), longest) + 1
+    return len(np.unique(rules.occasions["tb_size"])) * before_due
 
 
-def room_for(link: Link, rules: Rules) -> Room:
-    blocks = 1 << _most_blocks(link, rules).bit_length()
-    counts, ues = np.zeros(1, state.COUNTS)[0], np.zeros(link.ues, state.UE)
-    counts["spare"], ues["head"], ues["answer"] = blocks, NONE, NONE
-    return Room(
-        counts=counts,
-        ues=ues,
-        blocks=np.zeros(blocks, state.BLOCK),
-        spare=np.arange(blocks)[::-1].copy(),
-        retries=np.empty(blocks, np.int64),
-        sending=np.empty(link.places, np.int64),
-        place_free_from=np.zeros(link.places, np.int64),
-        events=np.empty((blocks + link.ues, 3), np.int64),
-        ready=np.empty((link.ues, 3), np.int64),
-        passed=np.empty(link.ues + 1, np.int64),
-    )
-
-
-def arrivals_of(link: Link, slips: bool = False) -> Arrivals:
-    period, has_own = link.traffic_period_ticks, link.traffic_offset is None
-    parts = period.denominator if period else 1
-    return Arrivals(
-        chance=0.0 if period else link.arrival_prob / link.ticks_a_slot,
-        parts=parts,
-        period=period.numerator if period else 0,
-        offset=NONE if has_own else (link.traffic_offset or 0) * link.ticks_a_slot * parts,
-        packets_a_slip=float(PACKETS_A_SLIP * (slips and has_own)),
-        upcoming=np.zeros((link.ues, 2), np.int64),
-    )
+def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State:
+    ues, smallest = int((rules.flows["first_ue"] + rules.flows["ues"]).max()), int(rules.sizes.min())
+    processes, buffered = ues * _most_processes(rules), rules.buffer_bytes // smallest + 2
+    in_a_tb = min(int(rules.occasions["tb_size"].max()) // smallest + 2, buffered)
+    shapes: dict[str, tuple[np.dtype[np.generic] | type, tuple[int, ...]]] = {
+        "counts": (records.COUNTS, (1,)),
+        "sources": (records.SOURCE, (len(rules.flows),)),
+        "schedule": (np.int64, (int(rules.flows["entries"].sum()), 2)),
+        "ues": (records.UE, (ues,)),
+        "processes": (records.HARQ_PROCESS, (processes,)),
+        "soft_buffers": (np.float32, (processes, soft_buffer_width + soft_buffer_width % 2)),
+        "retries": (np.int64, (1 << processes.bit_length(),)),
+        "sending": (np.int64, (allocations,)),
+        "allocation_free_from": (np.int64, (allocations,)),
+        "events": (np.int64, (processes + ues + 1, 3)),
+        "ready": (np.int64, (ues + 1, 3)),
+        "passed": (np.int64, (ues + 1,)),
+        "packets": (
+            records.QUEUED_PACKET,
+            (min(ues * buffered + processes * in_a_tb, MOST_QUEUED_PACKETS),),
+        ),
+    }
+    words = [np.dtype(kind).itemsize * math.prod(shape) // 8 for kind, shape in shapes.values()]
+    memory = np.zeros(sum(words), np.int64)
+    parts = zip(shapes.items(), np.split(memory, np.cumsum(words)[:-1]), strict=True)
+    views = {name: part.view(kind).reshape(shape) for (name, (kind, shape)), part in parts}
+    return State(memory, views.pop("counts")[0], **views)

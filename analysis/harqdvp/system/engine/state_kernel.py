@@ -1,4 +1,4 @@
-"""The records that the scheduler's kernels share. All times are in ticks."""
+"""The records that the engine's kernels share. All times are in ticks."""
 
 from typing import Any, NamedTuple
 
@@ -7,117 +7,188 @@ import numpy as np
 from harqdvp.support.arrays import Array, Ints
 
 NEVER = 2**62
-NONE = -1  # no packet, no place, or no answer
-AT_ONCE, BY_REQUEST, BY_CONFIGURED_GRANT = range(3)  # how the gNB learns of a packet
+NONE = -1  # no packet, no allocation, no grant, or no row
+LOST = 2**31 - 1  # in place of a packet's delay
+PRE_SCHEDULED, BY_SR, BY_CONFIGURED_GRANT = range(3)  # how the gNB learns of a packet
 ALL_THAT_WAITS = -1
 
 
-def _whole_numbers(*names: str) -> np.dtype[np.void]:
-    return np.dtype([(name, np.int64) for name in names])
+def _record(*whole_numbers: str, **others: type) -> np.dtype[np.void]:
+    return np.dtype([*((name, np.int64) for name in whole_numbers), *others.items()], align=True)
 
 
 # One for each tick of the calendar. The waits count from it.
-TICK = _whole_numbers(
+TICK = _record(
     "to_open",
     "occasion",  # the open one that this leads to
-    "to_request",
-    "to_answer",
-    "request_symbols",
+    "to_sr",
+    "to_initial_grant",
+    "sr_symbols",
 )
-OCCASION = _whole_numbers(
+OCCASION = _record(
     "to_last",
     "to_due",
     "to_reported",
-    "size",  # of a block, in bytes
+    "tb_size",  # in bytes
     "is_granted",  # for new data
     "turn",  # these two as in ConfiguredGrants
     "kept",
 )
-# What the scheduler keeps beside a PACKET.
-TRACK = np.dtype([("ue", np.int32), ("next_of_ue", np.int32), ("missing_bytes", np.int32)])
-UE = _whole_numbers(
+# One for each flow of each group. Its times count in parts of a tick, so that a period is whole.
+FLOW = _record(
+    "first_ue",
+    "ues",
+    "parts",
+    "period",  # 0 for Bernoulli arrivals, and NEVER for a schedule that is played once
+    "offset",  # NONE if each UE draws its own
+    "first_entry",  # these two: its rows of the schedule
+    "entries",
+    "first_size",  # and of the sizes
+    "sizes",
+    mean_gap=float,  # of Bernoulli arrivals, in chances: each UE has one in each tick
+)
+SOURCE = _record("tick", "ue", "entry", "period_start", stream=np.uint64)  # a flow's next packet
+UE = _record(
     "head",  # its oldest packet with bytes to send
     "head_sent",
     "tail",
     # These count the bytes of its stream.
     "accepted",
     "sent",
-    "announced",  # by a report that is not known to be lost
-    "heard",  # by a report that was decoded
+    "announced",  # by a BSR that is not known to be lost
+    "heard",  # by a BSR that was decoded
     "granted",
-    "answer",  # what is left of the grant that answered its request, or NONE
-    "is_asking",  # from its request until that grant is used
+    "initial_grant",  # what is left of the grant that answered its SR, or NONE
+    "has_pending_sr",  # from its SR until that grant is used
     "is_listed",  # in `ready`
     "free_from",
-    "last_served",  # the number of its last new block among all UEs'
+    "last_served",  # the number of its last new TB among all UEs'
+    "control_failures",  # its missed SRs, and its failed TBs that held only a BSR
 )
-BLOCK = np.dtype(
-    [
-        *_whole_numbers(
-            "ue",
-            "packet",  # the first that it carries
-            "skipped",  # the bytes of that one which went before
-            "bytes",
-            "size",  # It can only be sent again where a block holds as much.
-            "report",
-            "attempt",
-            "due",
-            "place",
-        ).descr,
-        ("soft_bits", float),  # what the receiver kept of its earlier attempts
-    ]
+QUEUED_PACKET = _record(
+    "next",  # of its UE, or in the free list
+    "number",  # in order of arrival
+    "row",  # in the log, or NONE
+    "arrival",
+    "size",
+    "unsettled_bytes",
+    "is_discarded",
+    "control_failures",  # these two: the counts at its arrival
+    "full_occasions",
 )
-COUNTS = _whole_numbers(
-    "joined",
+HARQ_PROCESS = _record(
+    "next",  # in the free list
+    "ue",
+    "packet",  # the first that its TB carries
+    "skipped",  # the bytes of that one which went before
+    "row",  # of that packet in the log, or NONE
+    "bytes",
+    "tb_size",  # It can only be sent again where a TB holds as much.
+    "bsr",
+    "attempt",
+    "first_sent",
+    "due",
+    "allocation",
+    soft_bits=float,  # what the receiver kept of its earlier attempts
+)
+COUNTS = _record(
+    "origin",  # of this replication
+    "now",
+    "count_from",  # The log gets the packets that arrive from this tick on, and before the next.
+    "count_to",
+    "last_arrival",
+    "next_flow",
+    "next_arrival",
+    "accepted",  # packets
+    "packets",  # these three: the rows of the log that are filled
+    "transmissions",
+    "unsettled",  # of its packets
     "events",
     "ready",
     "first_retry",  # these two count on, and are masked for the ring
     "last_retry",
-    "spare",
+    "free_packet",
+    "packets_used",
+    "free_process",
+    "processes_used",
     "unsent_bytes",
-    "next_place",  # the highest that may still be free in this occasion
+    "next_allocation",  # the highest that may still be free in this occasion
     "sending",
-    "new_blocks",
-    "place_occasions",  # that blocks have taken so far
+    "new_tbs",
+    "full_occasions",  # in which a UE with a grant found no free allocation
+    "dynamic_grants",  # the counted TBs outside the configured grants
+    key=np.uint64,  # All random numbers of the replication follow from it.
 )
+# What became of a counted packet.
+FATE = _record(
+    "arrival",
+    "first_sent",
+    ue=np.int32,
+    delay=np.int32,  # to the last tick of its last attempt, or LOST
+    harq_delay=np.int32,  # the part of that between its last TB's first attempt and its last
+    flow=np.uint8,
+    outcome=np.uint8,
+    attempts=np.uint8,
+    setbacks=np.uint8,  # a sum of the two below
+)
+CONTROL_FAILURE, FULL_CARRIER = 1, 2
 
 
 class Rules(NamedTuple):
     ticks: Array
     occasions: Array
+    flows: Array
+    sizes: Ints  # of the flows' packets, with their headers
+    cycle: int  # after which the calendar and all periods repeat
     to_ready: int
     to_ask: int
     access: int
-    answer_bytes: int  # or ALL_THAT_WAITS
+    initial_grant_bytes: int  # or ALL_THAT_WAITS
     is_round_robin: bool
     turns: int
-    packet_bytes: int
-    queue_bytes: int
+    buffer_bytes: int
     attempts: int  # NEVER for persistent HARQ
-    repetitions: int
     ticks_a_slot: int
-    decode_ticks: float
-    tick_ms: float
-    extra_delay_ms: float
 
 
-class Room(NamedTuple):
-    """What a run works in. It can be used again."""
+class State(NamedTuple):
+    """The others are views of `memory`, so a copy of that is a copy of the cell."""
 
+    memory: Ints
     counts: Any  # a COUNTS record
+    sources: Array
+    schedule: Ints  # rows of [time within a period, UE], for the flows that have one
     ues: Array
-    blocks: Array
-    spare: Ints  # a stack of the blocks that are not in use
-    retries: Ints  # a ring of blocks, in the order in which they are due
-    sending: Ints  # the blocks of this occasion
-    place_free_from: Ints
+    processes: Array
+    soft_buffers: Array  # by HARQ process, for a radio that keeps more than `soft_bits`
+    retries: Ints  # a ring of processes, in the order in which they are due
+    sending: Ints  # the processes of this occasion
+    allocation_free_from: Ints
     events: Ints  # a heap of [tick, UE and kind, bytes]
     ready: Ints  # a heap of [rank, UE, 0], for the UEs that have a grant coming
     passed: Ints  # the UEs that were taken from it in this occasion
+    packets: Array  # last in `memory`, and used from the start
 
 
-class Run(NamedTuple):
+class Log(NamedTuple):
+    """Of the counted packets, as far as each array has room."""
+
+    fates: Array  # in order of arrival
+    transmissions: Array  # TRANSMISSION records
+    processes: Array  # the HARQ_PROCESS of each
+    by_attempt: Ints  # rows of [sent, failed]
+
+
+class Engine(NamedTuple):
     rules: Rules
-    room: Room
-    packets: Array
-    tracks: Array
+    state: State
+    log: Log
+    halt: Array  # Another thread sets its one element to end the play.
+
+
+class Window(NamedTuple):
+    """The ticks of a replication."""
+
+    warm_up: int
+    counted: int
+    outage: int = 0  # at the start of the warm-up, in which nothing is sent

@@ -1,0 +1,73 @@
+"""More and more batches of a question, on all cores.
+
+The estimate is looked at after fixed numbers of batches, and adds them up in their order. So it
+follows from the seed, whatever the number of cores.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import count
+from types import TracebackType
+from typing import Self
+
+from harqdvp.rare_events.batch import Batch, Batches
+from harqdvp.rare_events.estimate import DvpEstimate, Sums
+from harqdvp.rare_events.question import Question
+from harqdvp.simulators.builtin.fitted import BuiltinParameters
+from harqdvp.system.engine.simulator import new_halt_flag
+from harqdvp.system.parameters.parts.radio import AWGN
+
+_FIRST_LOOKS, _LOOK_GROWTH, _MOST_BATCHES_A_LOOK = (4, 8), 0.2, 256
+_RARE = 2e-3  # Above this DVP, branches cost more than they bring.
+_KEPT_QUESTIONS = 24  # whose counts can go on where they stopped
+_TICK_SECONDS = 0.2
+
+
+class Estimator:
+    """Use it in a `with`, which ends its threads. `tick` is called several times a second."""
+
+    def __init__(
+        self, fit: BuiltinParameters, seed: int, cores: int, tick: Callable[[], object] = lambda: None
+    ):
+        self.fit, self.seed, self._tick = fit, seed, tick
+        self._threads, self._halt = ThreadPoolExecutor(cores), new_halt_flag()
+        self._counts: dict[object, tuple[list[DvpEstimate], Iterator[DvpEstimate]]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._halt[0] = True
+        self._threads.shutdown(cancel_futures=True)
+
+    def _play(self, batches: Batches, numbers: range, has_branches: bool) -> Iterator[Batch]:
+        playing = [self._threads.submit(batches.play, number, has_branches) for number in numbers]
+        while playing:
+            self._tick()
+            if wait(playing[:1], _TICK_SECONDS).done:
+                yield playing.pop(0).result()
+
+    def _count(self, question: Question) -> Iterator[DvpEstimate]:
+        batches = Batches(question, self.fit, self.seed, self._halt)
+        sums, done, has_branches = None, 0, False
+        for look in count():
+            more = min(2 * math.ceil(_LOOK_GROWTH * done / 2), _MOST_BATCHES_A_LOOK)
+            end = _FIRST_LOOKS[look] if look < len(_FIRST_LOOKS) else done + more
+            for batch in self._play(batches, range(done, end), has_branches):
+                (sums := sums or Sums(batch)).add(batch)
+            assert sums
+            yield (estimate := DvpEstimate(batches, sums))
+            done, has_branches = end, estimate.dvp < _RARE and question.point.channel != AWGN
+
+    def estimate(self, question: Question, is_enough: Callable[[DvpEstimate], bool]) -> DvpEstimate:
+        """The first look that is enough."""
+        looks, further = self._counts.pop(question.identity, None) or ([], self._count(question))
+        self._counts[question.identity] = looks, further
+        if len(self._counts) > _KEPT_QUESTIONS:
+            del self._counts[next(iter(self._counts))]
+        while not (found := next(filter(is_enough, looks), None)):
+            looks.append(next(further))
+        return found

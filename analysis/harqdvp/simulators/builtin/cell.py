@@ -1,0 +1,54 @@
+"""A point's cell on the engine, with a fading radio for each UE."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from harqdvp.simulators.builtin.cell_radio_kernel import replicate_with_radio
+from harqdvp.simulators.builtin.fitted import BuiltinParameters
+from harqdvp.simulators.builtin.multipath import draw_profiles
+from harqdvp.simulators.builtin.radio import radio_for
+from harqdvp.system.engine.groups import UeGroup
+from harqdvp.system.engine.simulator import Errors, Simulator
+from harqdvp.system.link import Link
+from harqdvp.system.parameters.parts.radio import AWGN
+from harqdvp.system.phy.transport_blocks import allocated_blocks
+from harqdvp.system.point import Point
+
+_COHERENCE_WAVELENGTHS = 0.4  # the way after which Jakes's correlation is 0
+
+
+def cell_of(point: Point, link: Link, groups: Sequence[UeGroup] = ()) -> Simulator:
+    """With no errors yet."""
+    return Simulator.of(link, allocated_blocks(point, link), groups)
+
+
+def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Generator) -> Simulator:
+    """The same cell, with a set of multipath profiles that `rng` draws."""
+    ues = [group.ues for group in cell.groups]
+    snrs_db, speeds = (
+        np.repeat([usual if value is None else value for value in values], ues)
+        for usual, values in (
+            (point.snr_db, (group.snr_db for group in cell.groups)),
+            (point.speed_kmh, (group.speed_kmh for group in cell.groups)),
+        )
+    )
+    if (speeds < 0).any() and (speeds >= 0).any():
+        raise ValueError("either all groups of a cell have a speed, or none")
+    # Its code block is the largest, and repetitions add their SINRs in one fade.
+    seen = point._replace(
+        packet_bytes=cell.blocks.largest_packet(cell.link.packet_bytes)
+        if point.has_bytes
+        else point.packet_bytes,
+        snr_db=float(snrs_db.max() + 10 * np.log10(point.repetitions)),
+        speed_kmh=float(speeds.max()),
+    )
+    shares = 10 ** ((snrs_db - snrs_db.max()) / 10), speeds / (speeds.max() or 1)
+    radio = radio_for(seen, cell.link, fit, draw_profiles(seen, rng), *shares)
+    coherence = radio.fade_slots * (point.channel != AWGN)
+    if turns_a_slot := seen.doppler_hz * shares[1].min() * point.slot_ms / 1000:
+        coherence = min(coherence, _COHERENCE_WAVELENGTHS / turns_a_slot)
+    width = radio.fading.subbands * (point.combining == "chase")
+    return replace(cell, errors=Errors(replicate_with_radio, radio, width, coherence))

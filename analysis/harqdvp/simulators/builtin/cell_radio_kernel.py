@@ -1,0 +1,107 @@
+"""The radio under the engine. A UE's fade follows from the replication's key and its number alone.
+
+So no channel is drawn before it is needed, and none is a part of a state that is copied.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from harqdvp.simulators.builtin.fading_kernel import draw_fade
+from harqdvp.simulators.builtin.radio_kernel import Radio, observe, receive
+from harqdvp.support.arrays import Array
+from harqdvp.support.compiled import compiled_without_allocation, helper
+from harqdvp.system.engine.packets_kernel import is_full
+from harqdvp.system.engine.play_kernel import begin, play
+from harqdvp.system.engine.random_kernel import CHANNELS, as_uniform, normal, subkey, uniform
+from harqdvp.system.engine.state_kernel import NEVER, Engine, Window
+
+_SUBCARRIERS = 12  # of an SR's one resource block
+_THRESHOLD = math.sqrt(-2 * math.log(1e-3))  # that noise alone passes once in a thousand
+_SURE_ENERGY = 65.0  # from which an SR is missed less than once in 1e13
+
+
+@helper
+def forget_fade(radio: Radio, ue: int) -> None:
+    radio.channels[ue]["fade_ends"] = radio.channels[ue]["ends"] = -math.inf
+
+
+@helper
+def fade_begins(radio: Radio, ue: int, fade: int) -> int:
+    return int(math.ceil(radio.channels[ue]["start"] + fade * radio.fade_slots))
+
+
+@helper
+def load_fade(radio: Radio, ue: int, slot: int) -> None:
+    channel, planted = radio.channels[ue], radio.planted
+    if channel["fade_begins"] <= slot < channel["fade_ends"]:
+        return
+    fade = int((slot - channel["start"]) / radio.fade_slots)
+    channel["fade_begins"] = channel["origin"] = fade_begins(radio, ue, fade)
+    channel["fade_ends"], channel["ends"] = fade_begins(radio, ue, fade + 1), -math.inf
+    if planted["ue"] == ue and planted["fade"] == fade:
+        channel["profile"], channel["origin"] = planted["profile"], planted["origin"]
+        channel["rays"] = len(radio.channels)
+    else:
+        channel["stream"], channel["rays"] = subkey(channel["key"], fade), ue
+        channel["profile"] = draw_fade(radio.fading, radio.rays[ue], channel, uniform, normal)
+
+
+@helper
+def _tune_in(radio: Radio, ue: int, slot: int) -> None:
+    if not radio.channels[ue]["begins"] <= slot < radio.channels[ue]["ends"]:
+        load_fade(radio, ue, slot)
+        observe(radio, ue, slot)
+
+
+@helper
+def sr_miss_rate(sinr: float, symbols: int) -> float:
+    """Of an energy detector, by the normal approximation of its amplitude."""
+    energy = _SUBCARRIERS * symbols * sinr
+    if energy > _SURE_ENERGY:
+        return 0.0
+    return 0.5 * math.erfc((math.sqrt(2 * energy + 1) - _THRESHOLD) / math.sqrt(2))
+
+
+@helper
+def _transmit(
+    radio: Radio, slot: int, process: Any, soft_buffers: Array, row: int
+) -> tuple[float, float, float]:
+    ue = process["ue"]
+    _tune_in(radio, ue, slot)
+    bler, left = receive(radio, ue, process["attempt"], process["soft_bits"], soft_buffers, row)
+    return radio.channels[ue]["mean_sinr"], bler, left
+
+
+@helper
+def _send_sr(radio: Radio, slot: int, ue: int, symbols: int) -> float:
+    _tune_in(radio, ue, slot)
+    return sr_miss_rate(radio.channels[ue]["mean_sinr"] / radio.repetitions, symbols)
+
+
+@compiled_without_allocation
+def begin_with_radio(engine: Engine, radio: Radio, window: Window, key: Any) -> None:
+    begin(engine, window, key)
+    first_slot = engine.state.counts["origin"] // engine.rules.ticks_a_slot
+    for ue in range(len(radio.channels)):
+        channel = radio.channels[ue]
+        channel["key"] = subkey(subkey(key, CHANNELS), ue)
+        channel["start"] = first_slot - as_uniform(channel["key"]) * radio.fade_slots
+        forget_fade(radio, ue)
+
+
+@compiled_without_allocation
+def play_with_radio(engine: Engine, radio: Radio, until: int) -> None:
+    play(engine, radio, _transmit, _send_sr, until)
+
+
+@compiled_without_allocation
+def replicate_with_radio(
+    engine: Engine, radio: Radio, window: Window, key: Any, replications: int
+) -> None:
+    for number in range(replications):
+        begin_with_radio(engine, radio, window, subkey(key, number))
+        play_with_radio(engine, radio, np.int64(NEVER))
+        if is_full(engine):
+            return

@@ -1,0 +1,122 @@
+"""Replications of a cell, from Python."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harqdvp.support.arrays import Array, Ints
+from harqdvp.support.errors import TooLargeError
+from harqdvp.system.engine import state_kernel as records
+from harqdvp.system.engine.groups import Flow, UeGroup, group_of
+from harqdvp.system.engine.play_kernel import replicate_with_error_rates
+from harqdvp.system.engine.rules import MOST_QUEUED_PACKETS, empty_state, rules_of
+from harqdvp.system.engine.state_kernel import NEVER, Engine, Log, Rules, Window
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.link import Link
+from harqdvp.system.phy.transport_blocks import Blocks, stated_blocks
+from harqdvp.system.records import TRANSMISSION
+
+_SPARE_DEVIATIONS = 10  # of a random number of arrivals
+
+
+class Errors(NamedTuple):
+    """What decides whether an attempt fails: error rates, or a radio."""
+
+    replicate: Callable[[Engine, Any, Window, np.uint64, int], None]  # a kernel that takes `model`
+    model: Any
+    soft_buffer_width: int = 0
+    coherence_slots: float = 0.0  # for which it keeps failing once it does
+
+
+def key_of(*seeds: int) -> np.uint64:
+    return np.uint64(np.random.SeedSequence(seeds).generate_state(1, np.uint64)[0])
+
+
+def new_halt_flag() -> Array:
+    return np.zeros(1, bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """The link gives the cell, and `groups` its UEs, of which the link must have as many."""
+
+    link: Link
+    blocks: Blocks
+    groups: Sequence[UeGroup]
+    rules: Rules
+    errors: Errors
+    halt: Array = field(default_factory=new_halt_flag)
+
+    @classmethod
+    def of(
+        cls, link: Link, blocks: Blocks | None = None, groups: Sequence[UeGroup] = ()
+    ) -> "Simulator":
+        """With the link's own error rates, and by default its TB size and its traffic."""
+        blocks = blocks or stated_blocks(link)
+        errors = Errors(replicate_with_error_rates, np.array(link.per))
+        groups = groups or (group_of(link, blocks.packet_bytes),)
+        return cls(link, blocks, groups, rules_of(link, blocks, groups), errors)
+
+    @property
+    def flows(self) -> list[Flow]:
+        return [flow for group in self.groups for flow in group.flows]
+
+    @cached_property
+    def packets_a_tick(self) -> float:
+        return sum(each.ues * flow.packets_a_tick for each in self.groups for flow in each.flows)
+
+    @cached_property
+    def lifetime(self) -> int:
+        """About the most ticks that a packet is under way, with all attempts and no backlog."""
+        calendar, link = calendar_of(self.link), self.link
+        ticks = np.arange(calendar.period)
+        first, retry = calendar.first_chance(ticks) - ticks, calendar.retransmission(ticks) - ticks
+        tbs_a_period = self.blocks.sizes.sum() / self.rules.sizes.max() / link.repetitions
+        return math.ceil(first.max() + len(link.per) * retry.max() + calendar.period / tbs_a_period)
+
+    def most_packets(self, ticks: int, replications: int = 1) -> int:
+        expected = self.packets_a_tick * ticks * replications
+        rounding = replications * int(self.rules.flows["ues"].sum())
+        return math.ceil(expected + _SPARE_DEVIATIONS * (1 + math.sqrt(expected)) + rounding)
+
+    def new_log(self, packets: int, transmissions: int = 0, processes: int = 0) -> Log:
+        return Log(
+            np.empty(packets, records.FATE),
+            np.empty(transmissions, TRANSMISSION),
+            np.empty(processes, records.HARQ_PROCESS),
+            np.zeros((len(self.link.per), 2), np.int64),
+        )
+
+    def new_engine(self, log: Log) -> Engine:
+        state = empty_state(self.rules, self.link.places, self.errors.soft_buffer_width)
+        return Engine(self.rules, state, log, self.halt)
+
+    def play(self, engine: Engine, window: Window, key: np.uint64, replications: int) -> Array:
+        """The fates of the counted packets, one replication after the other."""
+        self.errors.replicate(engine, self.errors.model, window, key, replications)
+        if engine.state.counts["packets_used"] == MOST_QUEUED_PACKETS:
+            raise TooLargeError(
+                f"queue_size: over {MOST_QUEUED_PACKETS:,} packets wait in the overloaded cell;"
+                " give a shorter queue or a lower load"
+            )
+        return engine.log.fates[: engine.state.counts["packets"]]
+
+    def fates(self, window: Window, key: np.uint64, replications: int = 1) -> Array:
+        log = self.new_log(self.most_packets(window.counted, replications))
+        return self.play(self.new_engine(log), window, key, replications)
+
+    def fates_of(self, arrivals: Ints, ues: Ints, key: np.uint64) -> Array:
+        """For packets of the first flow that arrive in these ticks, which are in order."""
+        engine, flows = self.new_engine(self.new_log(len(arrivals))), self.rules.flows[:1].copy()
+        if not len(arrivals):
+            return engine.log.fates
+        flows["period"], flows["parts"], flows["entries"] = NEVER, 1, len(arrivals)
+        state = engine.state._replace(
+            sources=engine.state.sources[:1], schedule=np.column_stack([arrivals, ues])
+        )
+        engine = engine._replace(rules=self.rules._replace(flows=flows, cycle=0), state=state)
+        return self.play(engine, Window(0, int(arrivals[-1]) + 1), key, 1)
