@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning, InputError, TooLargeError
+from harqdvp.support.notices import Notice
 from harqdvp.support.shipped import WORKFLOW
 from harqdvp.support.version import __version__ as __version__
 from harqdvp.system.channel import Channel
@@ -37,6 +38,7 @@ __all__ = [
     "HarqDvpWarning",
     "InputError",
     "Link",
+    "Notice",
     "Plan",
     "Sizing",
     "TooLargeError",

@@ -8,6 +8,7 @@ from harqdvp.programs.recording import find_recording
 from harqdvp.store.shard import Shard
 from harqdvp.support import shipped
 from harqdvp.system.phy.mcs import allocations, mcs_for
+from notice_codes import warns_of
 
 
 @pytest.fixture
@@ -100,11 +101,11 @@ def test_bad_input_is_refused_by_name(planned, text, message):
 
 
 def test_a_new_grid_runs_on_builtin_and_says_so(planned):
-    plan = planned("grid: {snr_db: 40}")
+    with warns_of("not-validated", "snr_db"):
+        plan = planned("grid: {snr_db: 40}")
     assert plan.simulators == ["builtin"]
     assert "builtin alone" in plan.notes[1]
     assert "CPU hours" in plan.notes[2]
-    assert "not validated for snr_db" in plan.notes[3]
 
 
 def test_shards_are_keyed_by_their_parameters(planned):

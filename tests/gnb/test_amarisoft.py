@@ -1,7 +1,8 @@
 import pytest
 
 from gnb_files import AMARISOFT, edited, has
-from harqdvp import HarqDvpWarning, InputError
+from harqdvp import InputError
+from notice_codes import warns_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -75,7 +76,7 @@ def test_both_kinds_of_include_are_relative_to_their_file(read, saved):
 
 def test_a_branch_is_not_guessed_where_a_missing_file_may_decide_it(read):
     text = edited(AMARISOFT, "#define IS_TDD 1", "")
-    with pytest.warns(HarqDvpWarning, match="not defined, and counts as 0"):
+    with warns_of("assumed", "counts as 0"):
         assert read(text).values["tdd"] == "F"
     with pytest.raises(
         InputError, match=r"line 10: the cell depends on this #if.*'site.cfg' is mis"

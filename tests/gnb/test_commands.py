@@ -64,7 +64,7 @@ def test_exact_takes_a_grant_in_each_period_as_a_standing_one(cli, saved):
     assert (
         out == cli(*exact, "--cell-preset", "oai", "--access", "standing", "--grant-period", 10)[1]
     )
-    assert "a standing grant every 10 slots" in err
+    assert "pre-scheduling with a grant every 10 slots" in err
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from gnb_files import OAI, edited, has
-from harqdvp import HarqDvpWarning
+from notice_codes import warns_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 AS_YAML = """\
@@ -69,7 +69,7 @@ def test_no_inactivity_is_a_grant_in_each_period(read):
 
 
 def test_a_key_in_the_wrong_group_is_not_used_as_in_the_stack(read):
-    with pytest.warns(HarqDvpWarning, match="line 23: sl_ahead belongs under RUs"):
+    with warns_of("not-used", "line 23: sl_ahead belongs under RUs"):
         assert read(OAI + "L1s = ({ sl_ahead = 3; });").values["gnb_lead"] == 6
 
 

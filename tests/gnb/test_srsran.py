@@ -2,6 +2,7 @@ import pytest
 
 from gnb_files import SRSRAN, SRSRAN_OVERLAY, edited, has
 from harqdvp import HarqDvpWarning, InputError
+from notice_codes import warns_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -50,7 +51,7 @@ def test_of_several_cells_the_first_is_read_unless_one_is_picked(read):
     text = SRSRAN + "cells:\n  - pci: 1\n  - pci: 2\n"
     assert read(text).cells == 2
     text += "    pusch: {min_k2: 2}\n"
-    with pytest.warns(HarqDvpWarning, match="2 cells that differ"):
+    with warns_of("ambiguous-input", "2 cells"):
         assert read(text).values["k2"] == 4
     assert read(text, cell=2).values["k2"] == 2
     with pytest.raises(InputError, match="no cell 3; it has 2"):
@@ -81,7 +82,7 @@ def test_patterns(read, keys, tdd, special, origin):
 
 
 def test_an_early_releases_period_in_ms(read):
-    with pytest.warns(HarqDvpWarning, match="is read as ms"):
+    with warns_of("gnb-may-refuse"):
         cell = read(SRSRAN + f"  tdd_ul_dl_cfg: {{{pattern(2.5, 3, 6, 1, 0)}}}\n")
     assert cell.values["tdd"] == "DDDSU"
 

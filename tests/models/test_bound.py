@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oracles
-from harqdvp import HarqDvpWarning, Link, TooLargeError, dvp
+from harqdvp import Link, TooLargeError, dvp
 from harqdvp.models.bound import bound, queue_distribution
+from notice_codes import warns_of
 
 small_links = st.builds(
     Link,
@@ -51,7 +52,7 @@ def test_persistent_harq_is_the_limit_of_many_attempts():
     ],
 )
 def test_warns_outside_its_range(link, reason):
-    with pytest.warns(HarqDvpWarning, match=reason):
+    with warns_of("bound-may-not-hold", reason):
         dvp(link, 10, "bound")
 
 

@@ -2,9 +2,10 @@ import random
 
 import pytest
 
-from harqdvp import HarqDvpWarning, Link, delay_distribution, dvp
+from harqdvp import Link, delay_distribution, dvp
 from harqdvp.models.capacity import capacity, is_overloaded
 from harqdvp.models.markov.causes import split_by_cause
+from notice_codes import warns_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 
@@ -45,7 +46,7 @@ def test_traffic_that_takes_every_grant_is_overloaded_just_if_the_queue_overflow
 
 
 def test_retransmissions_can_overload_the_papers_link():
-    with pytest.warns(HarqDvpWarning, match="overload.*about 0.658"):
+    with warns_of("overload", "about 0.658"):
         dvp(Link((0.5, 0.1), 0.7), 5)
     assert next(iter(split_by_cause(Link((0.5, 0.1), 0.7), 8))) == "overload"
 

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from harqdvp import (
     Channel,
-    HarqDvpWarning,
     InputError,
     Link,
     TooLargeError,
@@ -18,6 +17,7 @@ from harqdvp import (
     dvp,
 )
 from harqdvp.models.monte_carlo.queue_sim import queue_sim
+from notice_codes import warns_of
 
 PER = (0.1, 0.01, 0.001, 0.0001)
 DDDSU = {"numerology": 1, "tdd": "DDDSU", "k2": 2}
@@ -123,7 +123,7 @@ def test_a_period_too_long_is_refused_with_what_would_work():
 
 
 def test_an_overload_gets_its_answer_and_a_warning():
-    with pytest.warns(HarqDvpWarning, match="above the frame's capacity"):
+    with warns_of("overload"):
         [value] = dvp(Link([0], 0.4, cs_period=None, **DDDSU), 1000)
     assert value == pytest.approx(0.5, abs=1e-4)  # One slot in five carries two packets in five.
 

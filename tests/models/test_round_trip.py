@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harqdvp import HarqDvpWarning, InputError, Link, delay_distribution, dvp, round_trip
+from harqdvp import InputError, Link, delay_distribution, dvp, round_trip
 from harqdvp.models.round_trip.route import OF_THE_UPLINK, Route, route_of
 from harqdvp.models.round_trip.simulation import simulated_trips
+from notice_codes import warns_of
 from walked_trips import random_cell, walked_distribution
 
 PER = {"ul": (0.2, 0.1), "dl": (0.3, 0.2, 0.1)}
@@ -99,7 +100,7 @@ def test_under_load_the_first_leg_queues_as_exact_says():
     assert [np.mean(delays > ms + 2) for ms in (2, 5, 9)] == pytest.approx(
         dvp(uplink, [2, 5, 9]), rel=0.05
     )
-    with pytest.warns(HarqDvpWarning, match="still under way"):
+    with warns_of("not-modelled"):
         assert round_trip(uplink, downlink).dvp(4) < np.mean(delays > 4) - 0.05
 
 

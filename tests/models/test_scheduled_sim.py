@@ -67,7 +67,7 @@ def test_random_offsets_collide_as_often_as_they_must():
         {"tdd": "DDDSU", "gnb_lead": 2, "access": "request", "traffic_period_ms": 61.7},
     ],
 )
-@pytest.mark.filterwarnings("ignore:the model of requests")
+@pytest.mark.filterwarnings("ignore:the model of scheduling requests")
 def test_with_one_packet_a_block_the_scheduler_gives_the_exact_answer(values):
     link, deadlines = Link((0.2, 0.1, 0.1), **values), [3, 6, 11]
     longest = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines])

@@ -149,7 +149,7 @@ def test_an_occasion_that_is_too_long_is_no_retransmission():
 
 def test_the_warning_of_harq_processes_counts_attempts():
     link = Link(PER, **URLLC, gnb_lead=2)
-    assert "need 22 HARQ processes" in timing_caveats(link)[0]
+    assert "need 22 HARQ processes" in timing_caveats(link)[0].text
     assert not timing_caveats(replace(link, repetitions=2))
     assert not timing_caveats(Link(PER, **URLLC, gnb_lead=2, traffic_period_ms=1))
     assert not timing_caveats(Link(PER, numerology=3, ue_capability=1))

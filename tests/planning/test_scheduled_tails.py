@@ -98,7 +98,7 @@ def test_a_larger_number_of_ues_that_seems_to_meet_the_target_is_named(high, is_
     answer = plan(snr_db=20, deadline_ms=10, target=1e-2, n_rb=9)
     answer = replace(answer, ues=16, ue_curve=[UeCount(18, 1e-3, 1e-4, high)])
     said = doubts_about(answer, in_the_factory(2, ues=16), Tail(1e-3, 9e-4, 1.1e-3))
-    assert any("try --ues 18" in each for each in said) == is_warned
+    assert any("try --ues 18" in each.text for each in said) == is_warned
 
 
 def test_the_witness_extends_a_tail_and_leaves_a_bounded_one():

@@ -4,9 +4,10 @@ import subprocess
 
 import pytest
 
-from harqdvp import HarqDvpWarning, InputError
+from harqdvp import InputError
 from harqdvp.experiment.program import Program
 from harqdvp.programs.locate import locate
+from notice_codes import warns_of
 from study import stand_in_prefix
 
 BUILT = {
@@ -53,7 +54,7 @@ def test_a_source_that_is_newer_than_its_build_gets_a_warning(tree):
     (tree / "scratch").mkdir()
     (tree / "scratch/my-sim.cc").touch()
     os.utime(tree / "build" / BUILT["my-sim"], (1, 1))
-    with pytest.warns(HarqDvpWarning, match="build it again"):
+    with warns_of("stale-program"):
         found("scratch/my-sim", tree)
 
 

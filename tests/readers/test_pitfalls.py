@@ -196,7 +196,8 @@ def test_size_takes_a_log_as_it_takes_a_table(cli, tmp_path, case, flags, per):
         for path in (CASES / case, tmp_path / "a.csv")
     )
     assert of_log["met"]
-    assert of_log == of_table
+    for name in of_log.keys() - {"warnings", "notices"}:
+        assert of_log[name] == of_table[name]
 
 
 def test_each_is_a_source_in_an_experiment(tmp_path):

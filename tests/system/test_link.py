@@ -53,7 +53,7 @@ def test_no_two_parameters_share_a_column():
 )
 def test_a_timing_that_no_ue_has_is_named(values, message):
     caveats = timing_caveats(Link(PER, **values))
-    assert [message in caveat for caveat in caveats] == ([True] if message else [])
+    assert [message in caveat.text for caveat in caveats] == ([True] if message else [])
 
 
 def test_dir_lists_the_api():

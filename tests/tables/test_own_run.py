@@ -5,6 +5,7 @@ from harqdvp.experiment.schema import PerTable, Traces
 from harqdvp.system.point import Point
 from harqdvp.tables.from_own_run import own_observation, own_point
 from harqdvp.tables.from_per_table import per_table_observations
+from notice_codes import warns_of
 from srsran_logs import MadeUpGnb
 
 
@@ -40,6 +41,6 @@ def test_srsrans_log_fills_in_the_point_and_its_keys_go_first(fdd_log):
 def test_a_log_under_per_table_has_both_directions_or_the_grids_cells(fdd_log):
     links = [seen.link() for seen in per_table_observations(PerTable(path=fdd_log), None)]
     assert [(link.direction, link.gnb_lead) for link in links] == [("ul", 2), ("dl", 2)]
-    with pytest.warns(HarqDvpWarning, match="the grid's cells are used"):
+    with warns_of("not-used"):
         [seen] = per_table_observations(PerTable(path=fdd_log), [Point()])
     assert (seen.point, seen.link().per[0] > 0) == (Point(), True)

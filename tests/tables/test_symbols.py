@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harqdvp import HarqDvpError, HarqDvpWarning, read_candidates
+from harqdvp import HarqDvpError, read_candidates
 from harqdvp.experiment.grid import grid_points, varying
 from harqdvp.experiment.load import validate
 from harqdvp.experiment.panels import Panel
@@ -14,6 +14,7 @@ from harqdvp.tables.observation import Observation
 from harqdvp.tables.result_tables import write_results
 from harqdvp.tables.settings import TableSettings
 from harqdvp.tables.simulated_blocks import block_values, has_short_occasion
+from notice_codes import warns_of
 
 CELL = {"numerology": 1, "ue_capability": 2, "n_rb": 30, "packet_bytes": 32}
 
@@ -38,7 +39,7 @@ def panel_of(points, x):
 
 def test_queue_sim_stands_in_where_exact_is_too_large(tmp_path):
     points = points_of(mini_slot=2, gnb_lead=[0, 9], traffic_period_ms=5)
-    with pytest.warns(HarqDvpWarning, match="at 1 of 2 points.*exact is left out; see queue-sim"):
+    with warns_of("method-left-out", "at 1 of 2 points.*exact is left out; see queue-sim"):
         table = dvp_table(tmp_path, points, ["exact", "queue-sim"])
     methods, rows = draw._with_stand_in(panel_of(points, "gnb_lead"), table)
     assert methods == ["exact", "queue-sim"]

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from harqdvp.cli.common import arguments, from_log, values
 from harqdvp.cli.common.output import ms_rounded_up, paragraph, print_json, print_rows
-from harqdvp.support.console import warn
+from harqdvp.support.console import kept_notices, notices_as_json
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link_words import assumptions_of
 
 _ANSWERS = {"blocks": "n_rb", "load": "arrival_prob", "deadline": "deadline_ms"}
@@ -39,39 +40,42 @@ def run(options: argparse.Namespace) -> int:
     if (deadline is None) != (question == "deadline"):
         raise InputError("--deadline is needed for blocks and load, and only for them")
     selected = arguments.given(options, arguments.SELECTORS)
-    candidates = from_log.candidates(options) or read_candidates(
-        options.source,
-        **selected,
-        **arguments.link_flags(options),
-        **arguments.cell_keyword(options),
-    )
-    if options.method == "exact":
-        candidates = [replace(candidate, channel=None) for candidate in candidates]
-    first = candidates[0]
-    if options.method == "burst" and first.channel is None:
-        raise InputError(f"{options.source} has no fitted channel; use --method exact")
-    if question != "blocks" and len(candidates) > 1:
-        sizes = ", ".join(str(candidate.n_rb) for candidate in candidates)
-        raise InputError(
-            f"{options.source} has several allocations ({sizes}); choose one with --n-rb"
+    with kept_notices() as notices:
+        candidates = from_log.candidates(options) or read_candidates(
+            options.source,
+            **selected,
+            **arguments.link_flags(options),
+            **arguments.cell_keyword(options),
         )
+        if options.method == "exact":
+            candidates = [replace(candidate, channel=None) for candidate in candidates]
+        first = candidates[0]
+        if options.method == "burst" and first.channel is None:
+            raise InputError(f"{options.source} has no fitted channel; use --method exact")
+        if question != "blocks" and len(candidates) > 1:
+            sizes = ", ".join(str(candidate.n_rb) for candidate in candidates)
+            raise InputError(
+                f"{options.source} has several allocations ({sizes}); choose one with --n-rb"
+            )
 
-    if question == "blocks":
-        answer = sizing.fewest_blocks(candidates, deadline, target)
-    elif question == "load":
-        answer = sizing.highest_load(first.link, deadline, target, first.channel)
-    else:
-        answer = sizing.shortest_deadline(first.link, target, first.channel)
+        if question == "blocks":
+            answer = sizing.fewest_blocks(candidates, deadline, target)
+        elif question == "load":
+            answer = sizing.highest_load(first.link, deadline, target, first.channel)
+        else:
+            answer = sizing.shortest_deadline(first.link, target, first.channel)
+        assumed = assumptions_of(first.link) + arguments.cell_notes(options, first.link)
     row = {_ANSWERS[question]: answer.value, "met": answer.met, "dvp": answer.dvp, "target": target}
     row |= {"method": "burst" if first.channel else "exact", "floor": answer.floor}
     explanation = answer.explanation + f" {reading}." * bool(reading)
-    assumed = assumptions_of(first.link) + arguments.cell_notes(options, first.link)
     if options.format == "json":
-        print_json(row | {"explanation": explanation, "assumptions": assumed})
+        print_json(
+            row | {"explanation": explanation, "assumptions": assumed} | notices_as_json(notices)
+        )
     elif options.format == "csv":
         print_rows([row], "csv")
         if reading:
-            warn(reading)
+            caution(Notice("target", reading))
     else:
         if (value := answer.value) is not None:
             shown = ms_rounded_up(value) if question == "deadline" else f"{value:.4g}"

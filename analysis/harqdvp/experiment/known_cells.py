@@ -9,7 +9,7 @@ from typing import Any
 
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.gnb.choice import chosen_cell
-from harqdvp.support.errors import caution
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values
 
 _CELL_KEYS = {"gnb", "cell_preset"}
@@ -32,7 +32,8 @@ def _blocks_of(cell: AnyCell, block: Grid) -> Iterator[Grid]:
         if not isinstance(cell, str | None):
             for name, why in cell.assumed_for(given.get("direction", "ul")).items():
                 if name not in stated:
-                    caution(f"{cell.name}: assuming {name} {values.get(name, 'none')}, as {why}")
+                    text = f"{cell.name}: assuming {name} {values.get(name, 'none')}, as {why}"
+                    caution(Notice("assumed", text))
 
 
 def with_cells_spelt_out(blocks: list[Grid]) -> list[Grid]:

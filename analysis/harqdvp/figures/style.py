@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harqdvp.support.atomic import replacing
-from harqdvp.support.errors import HarqDvpWarning
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.method_names import MEASURED, TRANSFERRED
 
 COLUMN_INCHES = 3.5
@@ -99,7 +99,7 @@ def _missing_glyphs_said_once() -> Iterator[None]:
     for each in caught or ():
         if glyph := re.match(r"Glyph (\d+) .*missing from", str(each.message)):
             message = f"the figures' fonts lack {chr(int(glyph[1]))!r}, which is drawn as a box"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+            caution(Notice("not-shown", message))
         else:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 

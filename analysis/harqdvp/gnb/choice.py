@@ -2,7 +2,8 @@
 
 from harqdvp.gnb.cell import GnbCell
 from harqdvp.gnb.reading import Paths, read_gnb
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 
 
 def chosen_cell(cell_preset: str | None, gnb: Paths | GnbCell | None) -> GnbCell | str | None:
@@ -13,5 +14,5 @@ def chosen_cell(cell_preset: str | None, gnb: Paths | GnbCell | None) -> GnbCell
         raise InputError("a cell preset and a gNB's file each give the whole cell; give only one")
     cell = gnb if isinstance(gnb, GnbCell) else read_gnb(gnb)
     for key, place, effect in cell.unmodelled:
-        caution(f"{place or cell.name}: {key} is not modelled: {effect}")
+        caution(Notice("not-modelled", f"{place or cell.name}: {key} is not modelled: {effect}"))
     return cell

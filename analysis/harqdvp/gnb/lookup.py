@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from harqdvp.gnb.settings import UNKNOWN, Place, Setting, steps_of, walk
-from harqdvp.support.errors import caution
+from harqdvp.support.notices import Notice, caution
 
 REQUIRED: Any = object()  # in place of a default
 _NUMBER = re.compile(r"(0x[0-9a-f]{1,16})l{0,2}|([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)l{0,2}")
@@ -66,9 +66,8 @@ class Section:
         for full in self._keys(key):
             if setting := self._setting(full):
                 if again := setting.repeated_at:
-                    caution(
-                        f"{again}: {full} is repeated; that of line {setting.place.line} counts"
-                    )
+                    text = f"{again}: {full} is repeated; that of line {setting.place.line} counts"
+                    caution(Notice("ambiguous-input", text))
                 return Found(full, setting.value, setting.place, self.tree.place.file)
         return Found(self._keys(key)[-1], None, None, self.tree.place.file)
 
@@ -142,7 +141,8 @@ def warn_of_misplaced(tree: Setting, homes: Mapping[str, Sequence[str]]) -> None
     for steps, setting in walk(tree):
         *_, parent, name = "", "", *(step for step in steps if isinstance(step, str))
         if name in homes and parent not in homes[name]:
-            caution(f"{setting.place}: {name} belongs under {homes[name][0]}, and is not used here")
+            text = f"{setting.place}: {name} belongs under {homes[name][0]}, and is not used here"
+            caution(Notice("not-used", text))
 
 
 def _whole(value: object, low: int, high: int) -> int | None:

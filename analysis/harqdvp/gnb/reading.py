@@ -12,7 +12,8 @@ from harqdvp.gnb.facts import DIRECTIONS
 from harqdvp.gnb.levers import refusals_of
 from harqdvp.gnb.settings import Place, Setting, overlaid
 from harqdvp.gnb.syntax.files import Includes, as_typed, bounded_text
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.support.text_files import head_of
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -87,14 +88,15 @@ def read_gnb(paths: Paths, cell: int | None = None) -> GnbCell:
         hints = [*includes.left_out[:3], *source_in_words("\n".join(texts))]
         raise InputError(". ".join([str(error), *hints])) from None
     for left_out in includes.left_out:
-        caution(f"{left_out}; the cell is read without it")
+        caution(Notice("data-left-out", f"{left_out}; the cell is read without it"))
     # Only srsRAN's are its own checks at start-up. The others' are cautions for the advice.
     for refusal in refusals_of(found) if stack is SRSRAN_YAML.stack else ():
-        caution(f"{found.name}: srsRAN may refuse this cell: {refusal}")
+        caution(Notice("gnb-may-refuse", f"{found.name}: srsRAN may refuse this cell: {refusal}"))
     others = range(1, min(found.cells, _MOST_CELLS_COMPARED))
     if cell is None and not all(_is_like(found, stack, tree, index) for index in others):
-        caution(
+        text = (
             f"{found.name} has {found.cells} cells that differ, and the first is read;"
             " --gnb-cell picks another"
         )
+        caution(Notice("ambiguous-input", text))
     return found

@@ -1,17 +1,17 @@
 """The methods by name."""
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
 from harqdvp.models.bound import bound, queue_distribution
-from harqdvp.models.caveats import warn_about, warn_about_requests
 from harqdvp.models.markov.exact import exact_dvp, fixed_tx_rate, require_link
 from harqdvp.models.monte_carlo.queue_sim import queue_sim
+from harqdvp.models.notices import warn_about, warn_about_requests
 from harqdvp.support.arrays import Floats
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.checks import checked_deadlines
@@ -26,19 +26,19 @@ ANALYTIC: dict[str, Callable[[Link, Sequence[float]], Floats]] = {
 }
 
 
-def bound_caveats(link: Link, deadlines_ms: Sequence[float], values: Floats) -> list[str]:
+def bound_caveats(link: Link, deadlines_ms: Sequence[float], values: Floats) -> list[Notice]:
     """The ways in which these inputs leave the range where the bound holds."""
-    caveats = []
+    reasons = []
     if link.jams:
         return []
     full = queue_distribution(link)[-1]
     if full > 0.01 * values.min():
-        caveats.append(f"it counts no overflow, and the queue is full {full:.2g} of the time")
+        reasons.append(f"it counts no overflow, and the queue is full {full:.2g} of the time")
     if link.cs_period and max(deadlines_ms) / link.slot_ms >= link.cs_period:
-        caveats.append("it counts one blocked slot at most, and a deadline spans a whole period")
+        reasons.append("it counts one blocked slot at most, and a deadline spans a whole period")
     if link.round_trip_slots - (1 + link.decode_slots + link.feedback_slots) > 1e-6:
-        caveats.append("it does not round the round trip up to whole slots")
-    return caveats
+        reasons.append("it does not round the round trip up to whole slots")
+    return [Notice("bound-may-not-hold", reason) for reason in reasons]
 
 
 def dvp(
@@ -83,7 +83,8 @@ def dvp(
     else:
         values = ANALYTIC[method](link, deadlines)
     if method in BOUNDS and (caveats := bound_caveats(link, deadlines, np.asarray(values))):
-        message = f"the bound may fall below the true DVP: {'; '.join(caveats)}. Use exact."
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        reasons = "; ".join(each.text for each in caveats)
+        message = f"the bound may fall below the true DVP: {reasons}. Use exact."
+        caution(Notice("bound-may-not-hold", message))
     warn_about_requests(link, channel, float(np.min(values)))
     return [float(value) for value in values]

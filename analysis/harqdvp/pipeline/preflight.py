@@ -19,6 +19,7 @@ from harqdvp.store.recordings import find_recordings, recorded_packets
 from harqdvp.support.atomic import write_text
 from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.point import STANDING_GRANT, Point
 
 _SHORT_BYTES = 5_000_000
@@ -69,7 +70,7 @@ def _check_simulated(plan: Plan, simulator: str) -> list[str]:
                 f"scenario: builtin has only {STANDING_GRANT}; {min(others)} needs lena"
             )
         if outside := outside_validated_range(plan.grid):
-            notes.append(f"Warning: builtin is not validated for {', '.join(outside)}.")
+            caution(Notice("not-validated", f"builtin is not validated for {', '.join(outside)}."))
     for point in plan.grid if simulator == "lena" else ():
         require_playable(point)
     sampling = plan.sampling(simulator)

@@ -21,6 +21,7 @@ from harqdvp.programs.recording import find_recording
 from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.support.atomic import write_text
 from harqdvp.support.errors import HarqDvpError, InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.tables.settings import TableSettings
 
 RUNS = f"{RESULTS}/_runs"
@@ -80,7 +81,8 @@ class ProgramStage:
         if self.missing and not check_names(
             campaign.executable, self.program.names, campaign.store / "help"
         ):
-            notes.append(f"Warning: {path.name} has no --PrintHelp, so no name is checked.")
+            text = f"{path.name} has no --PrintHelp, so no name is checked."
+            caution(Notice("unchecked-arguments", text))
         stale = [each for each in campaign.store.parent.glob("*") if each != campaign.store]
         if self.missing and stale:
             notes.append(

@@ -42,7 +42,7 @@ class Stages:
         # The jobs run in this interpreter, whatever the PATH holds.
         os.environ["HARQDVP_PYTHON"] = sys.executable
         self.notes: list[str] = []
-        with our_warnings(lambda message: self.notes.append(f"Warning: {message}")):
+        with our_warnings(lambda notice: self.notes.append(f"Warning: {notice.text}")):
             ns3 = config.get("ns3", os.environ.get("NS3_DIR"))
             experiment = load_experiment(config, [Path(file) for file in files])
             self.plan = Plan(experiment, str(ns3) if ns3 else None)

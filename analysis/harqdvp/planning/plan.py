@@ -18,7 +18,8 @@ from harqdvp.planning.search.best_payload import best_loaded
 from harqdvp.planning.search.longest_distance import longest_distance
 from harqdvp.planning.search.search import Search
 from harqdvp.simulators.builtin import fitted
-from harqdvp.support.errors import UnknownKeyError, caution, without_other_methods
+from harqdvp.support.errors import UnknownKeyError, without_other_methods
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.parameters.checks import require, whole_number
 from harqdvp.system.phy import mcs as mcs_rules
@@ -117,7 +118,6 @@ def plan(
     for caveat in doubts_about(answer, chosen, tail):
         caution(caveat)
     if finds_distance and answer.distance_m == site_of(chosen.point).farthest_m:
-        caution(
-            f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
-        )
+        text = f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
+        caution(Notice("range-limit", text))
     return replace(answer, distance_m=None) if finds_distance and not answer.met else answer

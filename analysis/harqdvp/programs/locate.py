@@ -4,7 +4,6 @@ import difflib
 import os
 import re
 import shutil
-import warnings
 from pathlib import Path
 
 from harqdvp.experiment.program import Program
@@ -15,7 +14,8 @@ from harqdvp.simulators.lena.installation import (
     Installation,
     find_installation,
 )
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 
 # As ns-3 names what it builds: ns3.46.1-my-sim-optimized.
 _BUILT = re.compile(
@@ -86,7 +86,7 @@ class _Ns3:
 def _warn_if_outdated(binary: Path, sources: list[Path]) -> None:
     if newer := [each for each in sources if each.stat().st_mtime > binary.stat().st_mtime]:
         message = f"{newer[0]} is newer than {binary.name}, which is what runs; build it again"
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        caution(Notice("stale-program", message))
 
 
 def _binary(typed: str, ns3: _Ns3 | None, builds: Path) -> Path:

@@ -22,6 +22,7 @@ from harqdvp.readers.traces.run import RunData
 from harqdvp.support.atomic import replacing
 from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice
 
 UNFINISHED = "unfinished"  # a run's working folder, until the program has ended well
 _LONGEST_DEADLINE_S = 1.001
@@ -69,7 +70,8 @@ def _no_packet_received_shown(path: Path, options: ReadOptions) -> Iterator[None
         return
     received = found.sent.with_name(found.sent.name.replace("PdcpTx", "PdcpRx").removesuffix(".gz"))
     received.write_text(_RECEIVED_HEADER, encoding="utf-8")
-    warn(path, "a run wrote no file of received packets, so all that it sent count as lost")
+    text = "a run wrote no file of received packets, so all that it sent count as lost"
+    warn(path, "uncertain-losses", text)
     try:
         yield
     finally:
@@ -83,11 +85,11 @@ def _read(campaign: Campaign, run: Run, seconds: float) -> summary.RunSummary:
         text = str(message).removeprefix(f"{files}: ").replace(f"{files}/", "")
         return text.replace(str(files), "its folder")
 
-    notes: list[str] = []
+    notes: list[Notice] = []
     try:
         path, options = files / read.path, ReadOptions.of(read)
         with (
-            our_warnings(lambda message: notes.append(in_any_run(message))),
+            our_warnings(lambda note: notes.append(replace(note, text=in_any_run(note.text)))),
             _no_packet_received_shown(path, options),
         ):
             data = read_run(path, options)

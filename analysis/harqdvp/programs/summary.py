@@ -13,6 +13,7 @@ import numpy as np
 
 from harqdvp.readers.traces.run import RunData
 from harqdvp.support.errors import InputError, NewerFormatError
+from harqdvp.support.notices import Notice
 from harqdvp.support.version import __version__
 
 FORMAT_VERSION = 1
@@ -24,7 +25,7 @@ _hints_of = cache(get_type_hints)
 @dataclass(frozen=True, eq=False)
 class RunSummary:
     data: RunData
-    notes: list[str]  # the readers' warnings
+    notes: list[Notice]  # the readers' warnings
     rng_run: int
     seconds: float
 
@@ -56,8 +57,9 @@ def _restored(value: Any, hint: Any, archive: zipfile.ZipFile) -> Any:
 
 def to_bytes(summary: RunSummary) -> bytes:
     arrays: dict[str, Any] = {}
-    facts = {"format_version": FORMAT_VERSION, "harqdvp": __version__}
-    facts["run"] = _flattened(summary, "run", arrays)
+    facts: dict[str, Any] = {"format_version": FORMAT_VERSION, "harqdvp": __version__}
+    facts["run"] = _flattened(summary, "run", arrays) | {"notes": [n.text for n in summary.notes]}
+    facts["codes"] = [note.code for note in summary.notes]  # apart, so older releases read it too
     members = {_FACTS: json.dumps(facts).encode()}
     for place, array in arrays.items():
         np.save(member := io.BytesIO(), array, allow_pickle=False)
@@ -77,7 +79,10 @@ def from_bytes(content: bytes, origin: object) -> RunSummary:
                     f"{origin} has format {facts['format_version']}, from harqdvp "
                     f"{facts['harqdvp']}. It is left as it is; upgrade harqdvp to use it."
                 )
-            summary: RunSummary = _restored(facts["run"], RunSummary, archive)
+            run = facts["run"]
+            codes = facts.get("codes", ["other"] * len(run["notes"]))
+            run["notes"] = list(map(Notice, codes, run["notes"]))
+            summary: RunSummary = _restored(run, RunSummary, archive)
             return summary
     except NewerFormatError:
         raise

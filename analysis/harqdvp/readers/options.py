@@ -1,13 +1,12 @@
 """What a user can say about a file, on the command line or in an experiment."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from harqdvp.support.errors import HarqDvpWarning
 from harqdvp.support.losses import GAPS as GAPS
 from harqdvp.support.losses import ZEROS as ZEROS
+from harqdvp.support.notices import Notice, caution
 
 
 @dataclass(frozen=True)
@@ -46,5 +45,5 @@ def option(name: str, value: str = "") -> str:
     return f"{f'--{name} {value}'.strip()} (the key `{name}`)"
 
 
-def warn(path: Path, message: str) -> None:
-    warnings.warn(f"{path}: {message}", HarqDvpWarning, stacklevel=3)
+def warn(path: Path, code: str, text: str) -> None:
+    caution(Notice(code, f"{path}: {text}"))

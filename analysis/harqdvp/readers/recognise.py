@@ -14,9 +14,9 @@ from harqdvp.readers.delays.omnet.exports import is_export, read_export
 from harqdvp.readers.delays.omnet.vec_file import is_vec_file, read_vec_file
 from harqdvp.readers.delays.ping.log import is_ping, read_ping
 from harqdvp.readers.delays.sockperf import is_sockperf, read_sockperf
-from harqdvp.readers.doubts import doubt_attempts, doubted_delays
 from harqdvp.readers.error_rates.gnb_logs import GNB_LOGS, GnbLog
 from harqdvp.readers.error_rates.per_table import holds_error_rates
+from harqdvp.readers.notices import doubt_attempts, doubted_delays
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.readers.sheets.sheet import NoHeaderError, is_binary_table
 from harqdvp.readers.traces.files import files_in, find_trace_files, trace_roles
@@ -123,7 +123,7 @@ def source_files(path: Path, options: ReadOptions) -> list[Path]:
 def warn_of_unused(path: Path, kind: Format, options: ReadOptions) -> None:
     given = [f.name for f in fields(options) if getattr(options, f.name) != f.default]
     for name in set(given) - {*kind.options, "direction"}:
-        warn(path, f"`{name}` does not apply to {kind.name}, and is not used")
+        warn(path, "not-used", f"`{name}` does not apply to {kind.name}, and is not used")
 
 
 def _read(path: Path, kind: Format, options: ReadOptions) -> RunData:

@@ -4,23 +4,25 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
+from harqdvp.support.notices import Notice, caution
 
 
 @contextmanager
-def our_warnings(report: Callable[[str], object]) -> Iterator[None]:
-    """Pass the text of each distinct HarqDvpWarning to `report`."""
+def our_warnings(report: Callable[[Notice], object]) -> Iterator[None]:
+    """Pass the notice of each distinct HarqDvpWarning to `report`."""
     seen: set[str] = set()
     show_others = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not issubclass(category, HarqDvpWarning):
+        if not isinstance(message, HarqDvpWarning):
             show_others(message, category, *place, **more)
         elif str(message) not in seen:
             seen.add(str(message))
-            report(str(message))
+            report(Notice(message.code, str(message)))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", HarqDvpWarning)
@@ -28,14 +30,30 @@ def our_warnings(report: Callable[[str], object]) -> Iterator[None]:
         yield
 
 
-def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _print(notice: Notice) -> None:
+    print(f"warning: {notice.text}", file=sys.stderr)
+
+
+@contextmanager
+def kept_notices() -> Iterator[list[Notice]]:
+    """Keep the notices for a command's JSON, and pass them on at the end, even after an error."""
+    notices: list[Notice] = []
+    try:
+        with our_warnings(notices.append):
+            yield notices
+    finally:
+        for notice in notices:
+            caution(notice)
+
+
+def notices_as_json(notices: list[Notice]) -> dict[str, Any]:
+    return {"warnings": [each.text for each in notices], "notices": list(map(asdict, notices))}
 
 
 def run_reporting(action: Callable[[], int | None]) -> int:
     """Run a command and return its exit code: 2 for a failure that has a message for the user."""
     try:
-        with our_warnings(warn):
+        with our_warnings(_print):
             return action() or 0
     except (HarqDvpError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

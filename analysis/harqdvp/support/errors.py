@@ -1,13 +1,9 @@
 """The errors and warnings that harqdvp raises on purpose."""
 
 import re
-import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from difflib import get_close_matches
-from types import FrameType
 
 
 class HarqDvpError(Exception):
@@ -37,30 +33,10 @@ class NewerFormatError(InputError):
     """A later release wrote this file, so it must be neither read nor replaced."""
 
 
-@dataclass(frozen=True)
-class Notice:
-    """A doubt about a result. Programs go by its `code`, which stays when its `text` changes."""
-
-    code: str
-    text: str
-
-
 class HarqDvpWarning(UserWarning):
     """A result was computed, but an assumption behind it does not hold. `code` says which."""
 
     code = "other"
-
-
-def caution(notice: Notice | str) -> None:
-    """Raise a HarqDvpWarning at the line of the program that called harqdvp."""
-    notice = notice if isinstance(notice, Notice) else Notice("other", notice)
-    message = HarqDvpWarning(notice.text)
-    message.code = notice.code
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("harqdvp."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 @contextmanager

@@ -3,14 +3,14 @@
 import codecs
 import gzip
 import re
-import warnings
 import zlib
 from collections.abc import Iterator
 from io import IncrementalNewlineDecoder, StringIO
 from itertools import islice
 from pathlib import Path
 
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 
 BLOCK_BYTES = 1 << 18
 LONGEST_LINE = 1_000_000
@@ -80,7 +80,7 @@ def text_blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[str]:
             decoder = codecs.getincrementaldecoder("cp1252")("replace")
             if "\0" not in (text := decoder.decode(held + block)):
                 message = f"{path} is not UTF-8; reading it as Windows-1252"
-                warnings.warn(message, HarqDvpWarning, stacklevel=2)
+                caution(Notice("ambiguous-input", message))
         if "\0" in text:
             raise _zero_bytes_error(path, text, islice(byte_blocks(path, size), number))
         text = text.replace("\x1a", "") if "\x1a" in text else text  # A search is far faster.

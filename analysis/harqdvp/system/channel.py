@@ -44,7 +44,7 @@ class Channel:
         return len(self.per[0])
 
 
-NO_BLOCKS = "the fading changes continuously with a speed, and burst's channel comes in blocks"
+NO_BLOCKS = "the fading changes continuously with a speed, and burst's channel has block fading"
 
 
 def has_no_blocks(point: Point) -> bool:

@@ -33,7 +33,7 @@ class LoggedObservation(Observation):
     def of(cls, path: Path, seen: Observation) -> "LoggedObservation":
         assert seen.attempts is not None
         for note in cautious_rates(seen.attempts)[1]:
-            warn(path, f"assuming {note}")
+            warn(path, "assumed", f"assuming {note}")
         return cls(**{each.name: getattr(seen, each.name) for each in fields(seen)})
 
 
@@ -48,9 +48,10 @@ def logged_point(
     if logged.findings and logged.has_logs_cell:
         read = {name: value for name, value in logged.findings.read.items() if name not in flags}
         if read:
-            warn(path, f"the log gives {as_flags(read)}; under `traces`, `point` can set others")
+            text = f"the log gives {as_flags(read)}; under `traces`, `point` can set others"
+            warn(path, "assumed", text)
     for note in rates.assumed + logged.assumed:
-        warn(path, f"assuming {note}")
+        warn(path, "assumed", f"assuming {note}")
     as_point = point_of(link, {})._asdict()
     found = {
         name: as_point[name]

@@ -59,16 +59,16 @@ def own_observation(source: Traces | Testbed) -> Observation:
     attempts = None if attempts is None else with_unused_attempts(attempts)
     assumed = data.assumed + assumed if attempts is not None else []
     for note in assumed + (delays.assumed if delays else []):
-        warn(path, f"assuming {note}")
+        warn(path, "assumed", f"assuming {note}")
     if delays and delays.packets_per_s and attempts is not None:
         load = delays.packets_per_s * timing["slot_ms"] / 1000
         if not math.isclose(load, point.arrival_prob, rel_tol=0.1):
             hint = "set `arrival_prob` under `point`" if load < 1 else "no model takes over 1"
-            warn(
-                path,
+            text = (
                 f"a UE sent {load:.3g} packets a slot, and the models use {point.arrival_prob:.3g};"
-                f" {hint}",
+                f" {hint}"
             )
+            warn(path, "inconsistent-data", text)
     return Observation(
         point,
         timing["feedback_slots"],

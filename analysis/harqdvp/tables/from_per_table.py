@@ -1,6 +1,5 @@
 """Observations from a PER table."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,8 @@ from harqdvp.experiment.schema import PerTable
 from harqdvp.readers.error_rates.gnb_logs import GnbLog, log_at
 from harqdvp.readers.error_rates.per_table import PerRow, read_per_table
 from harqdvp.readers.options import warn
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts.cell import require_same_slot
 from harqdvp.system.point import Point
 from harqdvp.tables.from_log import LoggedObservation, logged_point
@@ -51,7 +51,8 @@ def _log_observations(source: PerTable, log: GnbLog, grid: list[Point] | None) -
     """A point for each direction, in the log's cell. A grid has cells of its own."""
     path = Path(source.path)
     if grid:
-        warn(path, "the grid's cells are used, and not the log's; `traces` takes its timing too")
+        text = "the grid's cells are used, and not the log's; `traces` takes its timing too"
+        warn(path, "not-used", text)
         return [LoggedObservation.of(path, seen) for seen in _table_observations(source, grid)]
     timing = source.model_dump(include={"feedback_slots", "slot_ms"}, exclude_defaults=True)
     observations: list[Observation] = []
@@ -81,5 +82,5 @@ def _table_observations(source: PerTable, grid: list[Point] | None) -> list[Obse
             raise InputError(f"{source.path}, line {row.line}: {error}") from None
     if source.zeros == "unobserved" and any(0 in list(row.per.values())[1:] for row in rows):
         message = f"{source.path}: a 0 after p1 counts as not observed, and 1 is used; see `zeros`"
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        caution(Notice("unobserved-attempt", message))
     return observations

@@ -64,7 +64,7 @@ def analytic_rows(
         values = _solved(method, link, tuple(deadlines))
     if method in BOUNDS:
         caveats = (bound_caveats(link, [d], values[[at]]) for at, d in enumerate(deadlines))
-        extras = [{"caveat": "; ".join(each)} for each in caveats]
+        extras = [{"caveat": "; ".join(notice.text for notice in each)} for each in caveats]
     estimates = _estimates(values, *_limits(method, observation, link, deadlines, values))
     return [
         row | more for row, more in zip(_rows(method, deadlines, estimates), extras, strict=True)

@@ -1,6 +1,5 @@
 """Assemble and write a simulator's result tables, with one point in memory at a time."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,8 @@ from harqdvp.experiment.grid import select, single_values
 from harqdvp.experiment.schema import Testbed
 from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
-from harqdvp.support.errors import HarqDvpError, HarqDvpWarning
+from harqdvp.support.errors import HarqDvpError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import NO_BLOCKS
 from harqdvp.system.parameters.method_names import OF_THE_PAPER, STAND_IN, TESTBED
 from harqdvp.system.point import POINT_COLUMNS, Point
@@ -68,28 +68,37 @@ def _lacking(table: pd.DataFrame, dvp: pd.DataFrame, method: str) -> pd.DataFram
 def _warn_of_limits(tables: Mapping[str, pd.DataFrame], settings: TableSettings, name: str) -> None:
     per, dvp, points = tables["per"], tables["dvp"], tables["points"]
     relative = settings.precision.relative if settings.precision else float("inf")
+    unobserved = "an attempt was never observed, and its PER is 1 (per.parquet)"
+    unsafe = "the bound may not hold (`caveat` in dvp.parquet)"
+    imprecise = "the precision was missed (points.parquet)"
     flagged = {
-        "an attempt was never observed, and its PER is 1 (per.parquet)": per[~per["observed"]],
-        "the bound may not hold (`caveat` in dvp.parquet)": dvp[dvp["caveat"].fillna("") != ""],
-        "the precision was missed (points.parquet)": points[points["precision"] > relative],
+        Notice("unobserved-attempt", unobserved): per[~per["observed"]],
+        Notice("bound-may-not-hold", unsafe): dvp[dvp["caveat"].fillna("") != ""],
+        Notice("sampling-budget", imprecise): points[points["precision"] > relative],
     }
     if left_out := [method for method in settings.methods if method in OF_THE_PAPER]:
         problem = f"the paper's analysis has no such frame, so {', '.join(left_out)} are left out"
-        flagged[problem] = _lacking(per, dvp, left_out[0])
+        flagged[Notice("method-left-out", problem)] = _lacking(per, dvp, left_out[0])
     remedy = f"see {STAND_IN}" if STAND_IN in settings.methods else f"add {STAND_IN} to `methods`"
     for method, table in (("exact", per), ("burst", points[points["block_slots"].notna()])):
         if method in settings.methods:
-            reason = "the link is more than one UE with a packet in each block, or too large"
-            flagged[f"{reason}, so {method} is left out; {remedy}"] = _lacking(table, dvp, method)
+            reason = (
+                "the link is more than one UE with a packet in each transport block, or too large"
+            )
+            problem = f"{reason}, so {method} is left out; {remedy}"
+            flagged[Notice("method-left-out", problem)] = _lacking(table, dvp, method)
     if "burst" in settings.methods and name in SIMULATED:
-        flagged[f"{NO_BLOCKS}, so it is left out"] = points[points["block_slots"].isna()]
+        problem = f"{NO_BLOCKS}, so it is left out"
+        flagged[Notice("method-left-out", problem)] = points[points["block_slots"].isna()]
     if settings.methods and name in SIMULATED:
         each = map(Point.from_row, points[POINT_COLUMNS].to_dict("records"))
-        flagged[SHORT_OCCASION] = points.loc[list(map(has_short_occasion, each))]
-    for problem, table in flagged.items():
+        flagged[Notice("not-modelled", SHORT_OCCASION)] = points.loc[
+            list(map(has_short_occasion, each))
+        ]
+    for notice, table in flagged.items():
         if count := len(table[POINT_COLUMNS].drop_duplicates()):
-            message = f"{name}: at {count} of {len(points)} points {problem}"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+            message = f"{name}: at {count} of {len(points)} points {notice.text}"
+            caution(Notice(notice.code, message))
 
 
 def write_results(
@@ -132,7 +141,8 @@ def write_testbed(folder: Path, sources: list[Testbed], settings: TableSettings)
         assert seen.measured is not None
         label = source.label + " (round trip)" * seen.measured.is_round_trip
         for deadline in filter(seen.measured.undecided_in_bin, settings.deadlines_ms):
-            warn(Path(source.path), f"{deadline:g} ms is inside a bin, all of which counts as late")
+            text = f"{deadline:g} ms is inside a bin, all of which counts as late"
+            warn(Path(source.path), "histogram-bin", text)
         for name, own in found.items():
             growing[name].add(seen.point, (r | {"method": TESTBED, "label": label} for r in own))
     provenance = {"simulator": TESTBED, "files": [Path(source.path).name for source in sources]}

@@ -6,8 +6,8 @@ from harqdvp.system.point import Point
 
 SIMULATED = ("lena", "recorded", "builtin")  # the folders of results that have such blocks
 SHORT_OCCASION = (
-    "an S slot's block is too small for a packet, and the models take it to hold one, so they are"
-    " too good"
+    "an S slot's transport block is too small for a packet, and the models take it to hold one, so"
+    " they are too good"
 )
 
 

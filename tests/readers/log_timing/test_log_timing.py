@@ -99,7 +99,7 @@ def test_a_log_shows_its_cell_and_says_what_it_does_not(found):
 def test_a_cell_that_the_log_contradicts_is_not_used_for_the_lead(found):
     findings = found(MadeUpGnb(**FDD).text(), numerology=1, tdd="DDDDDDSUUU", k2=2)
     assert findings.lead.slots == 3
-    assert "--numerology 0 --tdd F --k2 4" in findings.doubts()[0]
+    assert "--numerology 0 --tdd F --k2 4" in findings.doubts()[0].text
 
 
 def test_slots_that_fit_any_numerology_give_the_time_and_no_slot(found):
@@ -192,6 +192,6 @@ def test_a_damaged_log_gives_a_result_or_names_its_fault(read, seed, direction):
 def test_a_fault_far_into_a_log_has_its_line(read):
     text = MadeUpGnb().text(150)
     line_number = text.count("\n") + 1
-    assert f"from line {line_number} on" in read(text + pusch("1.7")[:80]).warnings[0]
+    assert f"from line {line_number} on" in read(text + pusch("1.7")[:80]).warnings[0].text
     with pytest.raises(InputError, match=f"line {line_number}: past the limit"):
         read(text + "x" * 2_000_000)

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harqdvp import HarqDvpWarning, InputError
+from harqdvp import InputError
 from harqdvp.readers.delays.delay_list import read_delay_list
 from harqdvp.readers.error_rates.per_table import read_per_table
 from harqdvp.readers.options import ReadOptions
+from notice_codes import warns_of
 
 CLEAN = [
     ({"snr_db": 7.5, "n_rb": 4}, {1: 0.001, 2: 0.25}),
@@ -101,7 +102,7 @@ def test_parquet_xlsx_and_the_long_form(tmp_path, saved):
 
 
 def test_an_unknown_column_is_reported(saved):
-    with pytest.warns(HarqDvpWarning, match="ignoring the columns snr_bd"):
+    with warns_of("not-used", "snr_bd"):
         parsed(saved("snr_bd,p1\n3,0.1\n"))
 
 

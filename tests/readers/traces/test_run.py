@@ -140,7 +140,7 @@ def test_a_cut_last_line_is_dropped_with_a_warning(imported, tmp_path):
     (tmp_path / "RxPacketTrace.txt").write_text(phy_trace([("UL", 1, 0, 0, 1)] * 3)[:-9])
     found = imported(tmp_path)
     assert found["transmissions"] == [2]
-    assert "last line" in found["warnings"][0]
+    assert found["notices"][0] == {"code": "data-left-out", "text": found["warnings"][0]}
 
 
 @pytest.mark.parametrize("line", [2, 3, 77, 101])

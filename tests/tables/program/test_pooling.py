@@ -11,7 +11,7 @@ from harqdvp import HarqDvpWarning
 from harqdvp.experiment.schema import Precision
 from harqdvp.programs.summary import RunSummary
 from harqdvp.readers.delays.measured import MeasuredDelays
-from harqdvp.readers.traces.caveats import misfits
+from harqdvp.readers.traces.notices import misfits
 from harqdvp.readers.traces.run import RunData
 from harqdvp.readers.traces.timing import Timing
 from harqdvp.store.parquet import read_table
@@ -133,7 +133,7 @@ def test_a_run_that_delivers_nothing_has_a_dvp_of_one(tmp_path):
 
 def test_every_misfit_that_the_readers_can_note_keeps_the_models_out():
     nodes = ast.walk(ast.parse(inspect.getsource(misfits)))
-    notes = [ast.unparse(node.value)[2:] for node in nodes if isinstance(node, ast.Yield)]
+    notes = [ast.unparse(node.value.args[1])[2:] for node in nodes if isinstance(node, ast.Yield)]
     assert len(notes) >= 4
     for note in notes:
         assert misfit_in(note) == misfit_in(f"out/traces: {note}") == note.partition(":")[0]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from harqdvp.cli.common import arguments, values
 from harqdvp.cli.common.output import paragraph
-from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.parts.cell import slot_ms_of
 
@@ -99,6 +99,6 @@ def candidates(options: argparse.Namespace) -> "list[Candidate] | None":
             "allocations; size a deadline or a load, or use harqdvp plan"
         )
     for name in arguments.given(options, arguments.SELECTORS).keys() - arguments.SIZES:
-        warn(f"{name} does not apply to a gNB's log, and is not used")
+        caution(Notice("not-used", f"{name} does not apply to a gNB's log, and is not used"))
     link = link_from_log(path, options, has_load=options.question != "load")
     return [Candidate(link.n_rb, arguments.for_methods(link, ["exact"], options))]

@@ -20,10 +20,10 @@ def method_rows(
     seed: int = 1,
 ) -> list[Row]:
     # Numba is slow to import, and --help needs none.
-    from harqdvp.models.caveats import warn_about, warn_about_requests
     from harqdvp.models.markov.exact import burst_dvp, delay_distribution
     from harqdvp.models.methods import dvp
     from harqdvp.models.monte_carlo.queue_sim import with_worst_ue
+    from harqdvp.models.notices import warn_about, warn_about_requests
 
     deadlines = checked_deadlines(deadlines)
     if method == "queue-sim":

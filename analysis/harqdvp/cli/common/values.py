@@ -2,13 +2,13 @@
 
 import argparse
 import re
-import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.support.number_text import parse_number, parse_whole
 from harqdvp.support.quantities import is_time, parse_quantity
 from harqdvp.system.parameters.declaration import Parameter
@@ -64,7 +64,7 @@ def error_rates(text: str) -> list[float]:
         attempts = "two" if len(rates) == 2 else len(rates)
         listed = " and ".join(f"{rate:g}" for rate in rates)
         message = f"--per {text} is {attempts} attempts, with error rates of {listed}; {hint}"
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        caution(Notice("ambiguous-input", message))
     return rates
 
 

@@ -17,9 +17,9 @@ from harqdvp.figures.labels import link_label
 from harqdvp.models.round_trip.route import FEW_MEET, Route, meeting_in_words
 from harqdvp.models.round_trip.trip import Trip, beyond_a_lone_packet
 from harqdvp.support.arrays import Floats
-from harqdvp.support.console import warn
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import proportion
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import checked_deadlines
 from harqdvp.system.parameters.parts.cell import ROUNDING
 
@@ -68,7 +68,7 @@ def _methods(options: argparse.Namespace, reason: str | None, meets: float) -> l
         able = METHODS[bool(reason)]
         raise InputError(f"{wanted[0]} does not apply: {reasons[wanted[0]]}; use {able}")
     for method, why in reasons.items():
-        warn(f"{method} is left out: {why}")
+        caution(Notice("method-left-out", f"{method} is left out: {why}"))
     return [name for name in wanted if name not in reasons]
 
 
@@ -76,14 +76,14 @@ def _of_the_load(has_load: bool, meets: float, methods: list[str]) -> list[str]:
     if not has_load:
         return ["a lone packet; --arrival or --traffic-period-ms gives a load"]
     if "exact" in methods and meets > FEW_MEET:
-        caution(f"in exact, {meeting_in_words(meets)}; queue-sim has them")
+        caution(Notice("not-modelled", f"in exact, {meeting_in_words(meets)}; queue-sim has them"))
     elif "exact" in methods and meets:
         return [f"that no packet meets another, which up to {meets:.2g} of them do"]
     return []
 
 
 def _warn_about(route: Route, methods: list[str]) -> None:
-    from harqdvp.models.caveats import warn_about
+    from harqdvp.models.notices import warn_about
 
     for leg in route.legs:
         if leg.jams and "queue-sim" in methods:

@@ -11,8 +11,8 @@ from harqdvp.cli.common.output import paragraph, print_rows
 from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.dvp.explain import causes_in_words, pattern_in_words
 from harqdvp.figures.labels import link_label
-from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError, TooLargeError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import assumptions_of
@@ -92,7 +92,7 @@ def run(options: argparse.Namespace) -> None:
         methods = ["exact", STAND_IN]
     methods, reasons = pick_methods(link, methods)
     for method, reason in reasons.items():
-        warn(f"{method} is left out: {reason}")
+        caution(Notice("method-left-out", f"{method} is left out: {reason}"))
     with showing_progress("solving"):
         _answer(link, channel if "burst" in methods else None, methods, options)
 
@@ -108,7 +108,7 @@ def _rows_by_method(
         except TooLargeError as error:
             if options.method or method != "exact":
                 raise
-            warn(f"exact is left out: {str(error).partition(';')[0]}")
+            caution(Notice("method-left-out", f"exact is left out: {str(error).partition(';')[0]}"))
             found[STAND_IN] = method_rows(link, options.deadline, STAND_IN, *settings)
     return found
 

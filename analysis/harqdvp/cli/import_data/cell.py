@@ -11,8 +11,8 @@ from harqdvp.gnb.cell import GnbCell
 from harqdvp.gnb.facts import ASSUMED, DIRECTIONS, Fact
 from harqdvp.gnb.lookup import Found
 from harqdvp.gnb.reading import read_gnb
-from harqdvp.support.console import our_warnings, warn
-from harqdvp.support.errors import caution
+from harqdvp.support.console import kept_notices, notices_as_json
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import cell_values
 from harqdvp.system.parameters.parts import DECLARED
@@ -122,19 +122,18 @@ def _flags(cell: GnbCell, options: argparse.Namespace) -> dict[str, Any]:
 
 def show_cell(options: argparse.Namespace) -> None:
     """The files of `--gnb` are laid over that of the path."""
-    options.gnb, notes = [options.path, *(options.gnb or ())], list[str]()
-    with our_warnings(notes.append):
+    options.gnb = [options.path, *(options.gnb or ())]
+    with kept_notices() as notices:
         cell = read_gnb(options.gnb, options.gnb_cell)
         for name in ("method", "per", "plot", "cell_preset", "cell"):
             if vars(options)[name]:
                 hint = "see --gnb-cell" if name == "cell" else "for a delay, see --gnb of dvp"
-                caution(f"`{name}` does not apply to a gNB's configuration; {hint}")
+                text = f"`{name}` does not apply to a gNB's configuration; {hint}"
+                caution(Notice("not-used", text))
         rows = _rows(cell, flags := _flags(cell, options))
         shown = _as_json(cell, "dl" if options.direction == "dl" else "ul", flags)
-    for note in notes:
-        warn(note)
     if options.format == "json":
-        print_json(shown | {"warnings": notes})
+        print_json(shown | notices_as_json(notices))
     elif options.format == "csv":
         print_rows(rows, "csv")
     else:

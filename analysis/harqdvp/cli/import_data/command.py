@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, from_log, routes, values
 from harqdvp.cli.common.output import print_json, print_rows
-from harqdvp.support.console import our_warnings, warn
+from harqdvp.support.console import kept_notices, notices_as_json
 from harqdvp.support.errors import InputError
 from harqdvp.support.losses import GAPS, ZEROS, parse_losses
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import checked_deadlines
 
 if TYPE_CHECKING:
@@ -126,21 +127,18 @@ def run(options: argparse.Namespace) -> None:
     if options.burst is not None and options.burst < 1:
         raise InputError(f"--burst must be at least 1, not {options.burst:g}")
     options.asks_for_dvp = options.deadline is not _DEADLINES or options.format != "table"
-    options.deadline, notes = checked_deadlines(options.deadline), list[str]()
-    try:
-        with our_warnings(notes.append):
-            report, explained = report_with_explanation(options)
-    finally:
-        for note in notes:
-            warn(note)
+    options.deadline = checked_deadlines(options.deadline)
+    with kept_notices() as notices:
+        report, explained = report_with_explanation(options)
     if options.format == "json":
         explanation = explained.as_json() if explained else {}
-        print_json(report.as_json() | explanation | {"warnings": notes})
+        print_json(report.as_json() | explanation | notices_as_json(notices))
     elif options.format == "csv":
         print_rows(report.per + report.dvp, "csv")
         for note in report.assumed:
-            warn(f"assuming {note}")
+            caution(Notice("assumed", f"assuming {note}"))
         if explained:
-            warn("CSV has only the DVP; the explanation is in the table and in JSON")
+            text = "CSV has only the DVP; the explanation is in the table and in JSON"
+            caution(Notice("not-shown", text))
     else:
         _print_in_words(report, explained)

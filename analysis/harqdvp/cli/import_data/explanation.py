@@ -22,7 +22,8 @@ from harqdvp.readers.delays.measured import MeasuredDelays
 from harqdvp.readers.delays.ping.traffic import PingTraffic, ping_traffic
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.readers.recognise import Format, recognise
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS
 
 _OF_A_CELL = [name for name in LINK_KEYS if name != "direction"]
@@ -170,7 +171,8 @@ def _plain_report(path: Path, reading: ReadOptions, options: argparse.Namespace)
     one_way = argparse.Namespace(**vars(options) | {"direction": reading.direction})
     report = report_on(path, reading, one_way)
     if options.method and not is_both and report.delays and report.delays.is_round_trip:
-        warn(path, "its delays are round trips, and the models' are one way; add --direction both")
+        text = "its delays are round trips, and the models' are one way; add --direction both"
+        warn(path, "method-left-out", text)
     return report
 
 
@@ -187,10 +189,11 @@ def report_with_explanation(options: argparse.Namespace) -> tuple[Report, Explai
     arguments.known_cell(options)  # once, for both sets of options
     report = report_on(path, reading, argparse.Namespace(**vars(options) | unmodelled))
     if not (report.delays and report.delays.received.any()):
-        warn(path, "no packet arrived, so there is nothing to explain or to draw")
+        warn(path, "missing-data", "no packet arrived, so there is nothing to explain or to draw")
         return report, None
     if report.delays.is_round_trip and options.stated_direction in WAYS:
-        warn(path, f"its delays are round trips, so --direction {options.direction} is not used")
+        text = f"its delays are round trips, so --direction {options.direction} is not used"
+        warn(path, "not-used", text)
     if report.delays.is_round_trip or options.direction == BOTH:
         options.direction, report.facts["delay"] = BOTH, "round trip"
     per_s = report.delays.packets_per_s
@@ -203,7 +206,8 @@ def report_with_explanation(options: argparse.Namespace) -> tuple[Report, Explai
         if method == "exact":
             report.dvp += trip_rows(result.found.trip, options.deadline)
         else:
-            caution(f"{method} is left out: import has only exact for a round trip")
+            text = f"{method} is left out: import has only exact for a round trip"
+            caution(Notice("method-left-out", text))
     if options.plot:
         result.draw(options.plot, path.resolve().name)
     return report, result

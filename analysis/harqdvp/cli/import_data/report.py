@@ -26,23 +26,27 @@ def _warn_of_rows(path: Path, rows: list[Row]) -> None:
     for row in rows:
         at = f"{row['deadline_ms']:g} ms"
         if row["dvp"] is None:
-            warn(path, f"no DVP at {at}: every packet was sent less than that before the run's end")
+            text = f"no DVP at {at}: every packet was sent less than that before the run's end"
+            warn(path, "missing-data", text)
         if "dvp_low" in row:
             span = f"{row['dvp_low']:.4g} to {row['dvp_high']:.4g}"
-            warn(path, f"{at} is inside a bin of the histogram, so the DVP is from {span}")
+            text = f"{at} is inside a bin of the histogram, so the DVP is from {span}"
+            warn(path, "histogram-bin", text)
 
 
 def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace) -> Link | None:
     """None, with a warning, if no model applies."""
     given = arguments.link_values(options)
     if not (per := options.per or [row["per"] for row in report.per]):
-        warn(path, "no model runs, as it gives no error rates; --per can give them")
+        text = "no model runs, as it gives no error rates; --per can give them"
+        warn(path, "method-left-out", text)
         return None
     timing, assumed = link_timing(data.timing, given) if data.timing else ({}, [])
     values = timing | given
     if "arrival_prob" not in values and not values.get("traffic_period_ms"):
         if not (data.delays and data.delays.packets_per_s):
-            warn(path, "no model runs, as it does not show the load; --arrival can give it")
+            text = "no model runs, as it does not show the load; --arrival can give it"
+            warn(path, "method-left-out", text)
             return None
         values["arrival_prob"] = (
             data.delays.packets_per_s
@@ -50,10 +54,8 @@ def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace
             / 1000
         )
         if values["arrival_prob"] >= 1 - 1e-9:
-            warn(
-                path,
-                f"no model takes {values['arrival_prob']:.3g} packets a slot; they have under 1",
-            )
+            text = f"no model takes {values['arrival_prob']:.3g} packets a slot; they have under 1"
+            warn(path, "method-left-out", text)
             return None
     link = build_link(per, arguments.link_flags(options), arguments.known_cell(options), values)
     link = arguments.for_methods(link, options.method, options)
@@ -152,7 +154,8 @@ def _report_on_table(path: Path, reading: ReadOptions, options: argparse.Namespa
         else:
             per = [{"attempt": m, "per": row.per.get(m) or float(m > 1)} for m in numbers]
             if len(row.per) < attempts or 0 in list(row.per.values())[1:]:
-                warn(path, "an empty cell, or a 0 after p1, counts as not observed, and 1 is used")
+                text = "an empty cell, or a 0 after p1, counts as not observed, and 1 is used"
+                warn(path, "unobserved-attempt", text)
         report.facts["points"].append(row.values | vectors(per))
         report.per += [row.values | each for each in per]
         if options.method:

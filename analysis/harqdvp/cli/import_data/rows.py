@@ -76,7 +76,7 @@ def run_models(path: Path, link: Link, options: argparse.Namespace, label: Row) 
         try:
             rows += [label | row for row in method_rows(link, options.deadline, method)]
         except HarqDvpError as error:
-            warn(path, f"{method} is left out: {error}")
+            warn(path, "method-left-out", f"{method} is left out: {error}")
     return rows
 
 

@@ -11,7 +11,8 @@ from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.plan.text import in_words
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.request.keys import MOST, RADIO_KEYS
-from harqdvp.support.console import our_warnings, warn
+from harqdvp.support.console import notices_as_json, our_warnings
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, NEAREST_M
 from harqdvp.system.phy.mcs import MCS_RULES, STANDARD
@@ -127,20 +128,20 @@ def run(options: argparse.Namespace) -> int:
 
     target, reading = options.target or (None, None)
     asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, "seed"))
-    notes = list[str]()
+    notes = list[Notice]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
         answer = plan(**asked, target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
-        print_json(asdict(answer) | assumed | {"warnings": notes})
+        print_json(asdict(answer) | assumed | notices_as_json(notes))
     elif options.format == "csv":
         print_rows(_csv_rows(answer, has_snr="snr_db" in options), "csv")
-        notes += [reading] if reading else []
+        notes += [Notice("target", reading)] if reading else []
     else:
         print(in_words(answer, reading), flush=True)
     for note in notes:
-        warn(note)
+        caution(note)
     if options.plot:
         _plot(answer, options.plot)
     return 0 if answer.met else 1

@@ -5,7 +5,7 @@ from harqdvp.gnb.cell import Stack
 from harqdvp.gnb.facts import DIRECTIONS, Facts
 from harqdvp.gnb.lookup import REQUIRED, Section, number_in, warn_of_misplaced
 from harqdvp.gnb.stacks import effects
-from harqdvp.support.errors import caution
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.phy.mcs import HEADER_BYTES, transport_block_bits
 
 PERIOD_MS_BY_CODE = (0.5, 0.625, 1, 1.25, 2, 2.5, 5, 10, 3, 4)
@@ -146,7 +146,8 @@ def _interpret(root: Section, index: int) -> Facts:
     )
     warn_of_misplaced(root.tree, _HOMES)
     if (split := gnb.raw("tr_s_preference")).value == "f1" and not root.has("MACRLCs"):
-        caution(f"{split.place}: this is a CU's file, and the DU's has the settings of the MAC")
+        text = f"{split.place}: this is a CU's file, and the DU's has the settings of the MAC"
+        caution(Notice("missing-data", text))
     numerology = _add_frame(facts, common)
     is_old = gnb.has("min_rxtxtime_pdsch") and not gnb.has("min_rxtxtime")
     least = gnb.whole("min_rxtxtime_pdsch" if is_old else "min_rxtxtime", 2, 0, 32)

@@ -6,7 +6,7 @@ from harqdvp.gnb.facts import Facts
 from harqdvp.gnb.lookup import Found, Section, number_in, warn_of_misplaced
 from harqdvp.gnb.settings import walk
 from harqdvp.gnb.stacks import effects
-from harqdvp.support.errors import caution
+from harqdvp.support.notices import Notice, caution
 
 FIRST_GRANT_BYTES, DEFAULT_K, DEFAULT_REQUEST_MS = 512, 4, 20
 _PATTERN = {"nof_dl_slots": 6, "nof_dl_symbols": 8, "nof_ul_slots": 3, "nof_ul_symbols": 0}
@@ -50,10 +50,11 @@ def _pattern(section: Section, numerology: int) -> frame.Pattern:
         period.value * 2**numerology,
     )
     if period.place and period.value < whole_slots <= in_ms <= whole_slots + 1:
-        caution(
+        text = (
             f"{period.place}: {period.key} is too short for its slots, and is read as ms, as"
             " srsRAN did up to 23.5. Later releases count slots, and refuse this file"
         )
+        caution(Notice("gnb-may-refuse", text))
         return frame.Pattern(period, in_ms, counts)
     return frame.Pattern(period, period.value, counts)
 
@@ -71,10 +72,11 @@ def _duplex(cell: Section, arfcn: Found, spacing: Found) -> tuple[bool, Found]:
             "has no band, dl_arfcn or common_scs beside it, as in an overlay; give the file that"
             " it overlays first"
         )
-    caution(
+    text = (
         f"{cell.tree.place} has neither band nor dl_arfcn, so the cell is taken as"
         f" {'TDD' if has_pattern else 'FDD'}. If it is an overlay, give the gNB's own file first"
     )
+    caution(Notice("assumed", text))
     return has_pattern, arfcn
 
 
@@ -96,7 +98,8 @@ def _add_frame(facts: Facts, cell: Section) -> tuple[int, bool]:
     else:
         frame.add_fdd(facts, band)
         if (unused := cell.raw("tdd_ul_dl_cfg")).place:
-            caution(f"{unused.place}: {unused.key} is not used, as the band is FDD")
+            text = f"{unused.place}: {unused.key} is not used, as the band is FDD"
+            caution(Notice("not-used", text))
     if arfcn.place or not (band.place or is_tdd):
         frame.add_frequency(facts, arfcn)
     frame.add_bandwidth(facts, cell.positive("channel_bandwidth_MHz", 20, 400))

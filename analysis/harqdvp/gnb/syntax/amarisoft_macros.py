@@ -18,7 +18,8 @@ from harqdvp.gnb.syntax.tokens import (
     scan,
     unquoted,
 )
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 
 _TOKEN = re.compile(
     rf"(?P<blank>\s+|\\\n|//.*|{BLOCK_COMMENT})"
@@ -88,7 +89,8 @@ class _Preprocessor:
             known, zero = {*self.macros, "true", "false"}, Token("number", "0", place)
             words = [zero if w.kind == "word" and w.text not in known else w for w in words]
             if (holds := self.value_of(words, place).value) is not UNKNOWN:
-                caution(f"{place}: a name in this #{name} is not defined, and counts as 0")
+                text = f"{place}: a name in this #{name} is not defined, and counts as 0"
+                caution(Notice("assumed", text))
         condition.is_unknown |= holds is UNKNOWN
         condition.is_active = condition.is_settled = holds is not UNKNOWN and bool(holds)
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from harqdvp.models.caveats import warn_about
 from harqdvp.models.markov.solver import LARGE_TOLERANCE, TOLERANCE, solve
 from harqdvp.models.markov.tagged import Fate
+from harqdvp.models.notices import warn_about
 from harqdvp.support.arrays import Floats
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.checks import checked_deadline, is_number, require
@@ -208,7 +209,8 @@ def burst_dvp(link: Link, deadlines_ms: Sequence[float], channel: Channel) -> Fl
     require_link(link, channel)
     values = dvp_of(fate := solve(link, channel, max(deadlines_ms)), link, deadlines_ms)
     if fate.error > max(LARGE_TOLERANCE * values.min(), _UNRESOLVED):
-        caution("burst's chain is large here, so its DVP is only good to 1%, and rather too high")
+        text = "burst's chain is large here, so its DVP is only good to 1%, and rather too high"
+        caution(Notice("approximate", text))
     return values
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harqdvp.models.caveats import warn_about_queue_sim
 from harqdvp.models.markov.lone_packet import is_alone
 from harqdvp.models.monte_carlo.scheduled_sim import scheduled_dvp, scheduled_runs
+from harqdvp.models.notices import warn_about_queue_sim
 from harqdvp.support.arrays import Array
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion

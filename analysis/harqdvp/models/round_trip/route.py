@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.gnb.reading import Paths
 from harqdvp.models.round_trip.trip import Trip, trip_over
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.building import build_link
@@ -127,7 +128,7 @@ def round_trip(
     trip = route.trip()
     has_load = up.traffic_period_ms or "arrival_prob" not in up._unstated
     if has_load and (share := route.share_that_meets(trip)) > FEW_MEET:
-        caution(meeting_in_words(share))
+        caution(Notice("not-modelled", meeting_in_words(share)))
     for leg in route.legs if has_load else ():
         for caveat in timing_caveats(leg):
             caution(caveat)

@@ -9,8 +9,8 @@ from harqdvp.experiment.program import Program, ProgramFigure
 from harqdvp.pipeline.job_log import Progress, counted_off, showing_compilation
 from harqdvp.programs.campaign import Campaign, Run, digest, runs_in
 from harqdvp.support.atomic import write_text
-from harqdvp.support.console import warn
 from harqdvp.support.errors import HarqDvpError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.tables.settings import TableSettings
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def run(receipt: Path, stage: str, span: str, cores: int, campaign: Campaign) ->
                 f"{count}, and the others are kept. The same command tries them again; with "
                 "`skip_failed: true` under `program`, the tables are made without them"
             )
-        warn(count)
+        caution(Notice("runs-failed", count))
     receipt.touch()
 
 

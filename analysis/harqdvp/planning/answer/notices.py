@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.question import Question, Tail
 from harqdvp.simulators.builtin import fitted
+from harqdvp.support.notices import Notice
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.parameters.parts.radio import AWGN
 
@@ -24,57 +25,69 @@ def may_be_far_off(question: Question, tail: Tail, target: float) -> bool:
     return question.point.has_scheduler and (is_shaky or not tail.is_clear_of(target))
 
 
-def doubts_about(answer: Plan, chosen: Question, tail: Tail) -> Iterator[str]:
+def doubts_about(answer: Plan, chosen: Question, tail: Tail) -> Iterator[Notice]:
     if tail.first_per > _HOPELESS_PER and not answer.met:
         remedy = "; see --tx-power, or --distance most" * bool(chosen.point.distance_m)
-        yield f"at an SNR of {chosen.point.snr_db:g} dB nearly every first attempt fails{remedy}"
+        yield Notice(
+            "no-signal",
+            f"at an SNR of {chosen.point.snr_db:g} dB nearly every first attempt fails{remedy}",
+        )
     elif tail.overload:
-        yield tail.overload
+        yield Notice("overload", tail.overload)
     yield from timing_caveats(chosen.link)
     if answer.met and (worst := answer.worst_ue_dvp) and worst > max(answer.target, answer.ci_high):
-        yield (
-            f"the target is met over all packets, but not by the worst UE, whose DVP is {worst:.2g}"
-        )
+        text = "the target is met over all packets, but not by the worst UE, whose DVP is"
+        yield Notice("worst-ue", f"{text} {worst:.2g}")
     if outside := fitted.outside_validated_range([chosen.point]):
-        yield f"builtin is not validated for {', '.join(outside)}"
+        yield Notice("not-validated", f"builtin is not validated for {', '.join(outside)}")
     if chosen.point.speed_kmh == 0 and chosen.point.channel != AWGN:
-        yield (
+        yield Notice(
+            "not-modelled",
             "at a speed of 0 a fade never ends, so the DVP is the mean over places: most never see"
-            " a late packet, and a few see little else"
+            " a late packet, and a few see little else",
         )
     are_apart = answer.rx_antennas > 1 and not answer.antenna_correlation
     if answer.met and are_apart and answer.channel.endswith("-los"):  # see docs/builtin.md
-        yield (
+        yield Notice(
+            "not-validated",
             "in line of sight, antennas that fade apart gave 2 to 4 times fewer rare violations"
             " than 5G-LENA's, which are a little correlated; leave a margin, or set"
-            " --antenna-correlation"
+            " --antenna-correlation",
         )
     if answer.met and chosen.link.asks_for_grants:  # see docs/cells.md
-        yield (
+        yield Notice(
+            "not-validated",
             "under requests, 5G-LENA had up to 3 times as many rare violations, from how it sizes"
-            " its grants; leave a margin"
+            " its grants; leave a margin",
         )
     if answer.met and _can_miss_pauses(chosen, tail):
-        yield (
+        yield Notice(
+            "sampling-budget",
             "in such dense traffic only the packets after a pause need a request, and wait longest."
-            " plan seldom samples pauses, so a DVP under 1e-5 can be far too low"
+            " plan seldom samples pauses, so a DVP under 1e-5 can be far too low",
         )
     if answer.met and chosen.point.has_scheduler and tail.is_shaky_for(answer.target):
-        yield (
+        yield Notice(
+            "sampling-budget",
             "the DVP rests on few sampled violations, and the truth can lie above its interval;"
-            " leave a margin, or try another --seed"
+            " leave a margin, or try another --seed",
         )
     shown = [row.ues for row in answer.ue_curve if row.ci_high <= answer.target]
     if (most := max(shown, default=0)) > answer.ues:
-        yield f"the cell may carry more, as {most} UEs seem to meet the target; try --ues {most}"
+        yield Notice(
+            "more-ues-may-fit",
+            f"the cell may carry more, as {most} UEs seem to meet the target; try --ues {most}",
+        )
     if answer.close_counts:
-        yield (
+        yield Notice(
+            "close-call",
             f"a close call that is not decided: with {' and '.join(map(str, answer.close_counts))}"
-            " UEs, the target lies within the DVP's interval"
+            " UEs, the target lies within the DVP's interval",
         )
     elif not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
-        yield (
-            f"a close call that is not decided: at {sizes} resource blocks, the target lies within"
-            " the DVP's interval"
+        yield Notice(
+            "close-call",
+            f"a close call that is not decided: at {sizes} resource blocks, the target lies"
+            " within the DVP's interval",
         )

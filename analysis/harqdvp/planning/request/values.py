@@ -6,7 +6,8 @@ from typing import Any
 from harqdvp.planning.answer.fields import LOWEST_CHECKED, LOWEST_TARGET
 from harqdvp.planning.request.keys import MOST, RADIO_KEYS
 from harqdvp.planning.request.services import service
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS, Link
 from harqdvp.system.parameters.building import (
     NO_ERRORS,
@@ -107,7 +108,8 @@ def target_of(target: float) -> float:
             f"a target of {target:g} is below what harqdvp can resolve, which is {LOWEST_TARGET:g}"
         )
     if target < LOWEST_CHECKED:
-        caution(f"DVPs below {LOWEST_CHECKED:g} have not been checked against plain simulation")
+        text = f"DVPs below {LOWEST_CHECKED:g} have not been checked against plain simulation"
+        caution(Notice("not-validated", text))
     return target
 
 
@@ -137,4 +139,4 @@ def check_radio(point: Point, given: Mapping[str, Any]) -> None:
     if CARRIER_KEYS & set(given):
         carrier_blocks(point)
     elif problem := numerology_problem(point):
-        caution(f"{problem}; --carrier sets it")
+        caution(Notice("not-validated", f"{problem}; --carrier sets it"))

@@ -1,6 +1,5 @@
 """The links to size, from a results folder, a PER table or a gNB's log."""
 
-import warnings
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -16,7 +15,8 @@ from harqdvp.readers.error_rates.gnb_logs import GnbLog, log_at
 from harqdvp.readers.error_rates.logged_link import cautious_rates, logged_link
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.store.parquet import read_table
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import NO_BLOCKS, Channel, has_no_blocks
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
 from harqdvp.system.parameters.building import changed, link_values, stated_values
@@ -123,7 +123,7 @@ def _from_log(path: Path, log: GnbLog, values: dict[str, Any], cell: AnyCell) ->
     logged.assume_load()
     per, assumed = cautious_rates(rates.attempts)
     for note in rates.assumed + assumed + logged.assumed:
-        warn(path, f"assuming {note}")
+        warn(path, "assumed", f"assuming {note}")
     link = logged.link(per)
     is_cells_own = cell and not {"access", "first_grant_bytes"} & set(flags)
     return Candidate(link.n_rb, with_one_packet_a_block(link) if is_cells_own else link)
@@ -165,16 +165,16 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
         nearest.setdefault((point.n_rb, point.mcs), point)
     for point in nearest.values():
         if point.scenario not in _MODELLED_SCENARIOS and point.access == "standing":
-            message = f"the models assume a standing grant, and the scenario is {point.scenario}"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+            message = f"the models assume pre-scheduling, and the scenario is {point.scenario}"
+            caution(Notice("not-modelled", message))
         if source.name in SIMULATED and has_short_occasion(point):
-            warnings.warn(SHORT_OCCASION, HarqDvpWarning, stacklevel=2)
+            caution(Notice("not-modelled", SHORT_OCCASION))
         if has_no_blocks(point):
             message = f"{NO_BLOCKS}; errors are taken as independent, so the answer may be too good"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+            caution(Notice("not-modelled", message))
         if found[point].link.per[0] == 0:
             message = f"no attempt failed at n_rb {point.n_rb}, so the answer may be too good"
-            warnings.warn(message, HarqDvpWarning, stacklevel=2)
+            caution(Notice("unobserved-attempt", message))
     chosen = [_changed(point, found[point], changes, cell) for _, point in sorted(nearest.items())]
     most = chosen[0].link.carrier_rb if cell else None
     if most and chosen[0].n_rb > most:

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from harqdvp.models.capacity import is_overloaded
-from harqdvp.models.caveats import warn_about, warn_about_requests
 from harqdvp.models.markov.causes import split_by_cause
 from harqdvp.models.markov.exact import distribution_within, exact_dvp, require_solvable
-from harqdvp.support.errors import InputError, caution, without_other_methods
+from harqdvp.models.notices import warn_about, warn_about_requests
+from harqdvp.support.errors import InputError, without_other_methods
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system import causes
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
@@ -116,7 +117,8 @@ def highest_load(
         require_solvable(link, channel)
     deadline_ms, target = checked_deadline(deadline_ms), checked_target(target)
     if link.traffic_period_ms:
-        caution("the highest load is that of random arrivals; the traffic's period is not used")
+        text = "the highest load is that of random arrivals; the traffic's period is not used"
+        caution(Notice("not-used", text))
 
     def dvp_at(load: float) -> float:
         return _dvp(changed(link, {"arrival_prob": load}), deadline_ms, channel)

@@ -10,7 +10,7 @@ from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_h
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.delays.sequence import Findings, Packets, Stream
-from harqdvp.readers.doubts import clocks_differ, exceeds_round_trip
+from harqdvp.readers.notices import clocks_differ, exceeds_round_trip
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import WrongPresumption
 from harqdvp.readers.sheets.cells import normalised
@@ -52,16 +52,19 @@ class _Senders:
 
 def _warn_of(findings: Findings, path: Path, name: str, options: ReadOptions) -> None:
     if rows := findings.joined:
-        warn(path, f"{rows:,} rows repeat a {name}, as segments do; each packet counts once")
+        text = f"{rows:,} rows repeat a {name}, as segments do; each packet counts once"
+        warn(path, "ambiguous-input", text)
     if rows := findings.repeated:
-        warn(path, f"{rows:,} rows repeat a {name} with another delay, and count as packets")
+        text = f"{rows:,} rows repeat a {name} with another delay, and count as packets"
+        warn(path, "ambiguous-input", text)
     if runs := findings.restarts:
-        warn(path, f"{name} falls back, and a new run is taken to begin there: {runs + 1:,} runs")
+        text = f"{name} falls back, and a new run is taken to begin there: {runs + 1:,} runs"
+        warn(path, "pooled", text)
     states_count = isinstance(options.lost, int) and options.lost
     if findings.missing and not (options.counts_as_lost(GAPS) or states_count):
         remedy = option("lost", f"{GAPS},{options.lost}" if options.lost else GAPS)
         missing = f"{findings.missing:,} sequence numbers are missing from {name}"
-        warn(path, f"{missing}; to count them as lost, set {remedy}")
+        warn(path, "uncertain-losses", f"{missing}; to count them as lost, set {remedy}")
 
 
 def _read_rows(sheet: Sheet, at: int, options: ReadOptions, in_blocks: bool) -> MeasuredDelays:
@@ -83,11 +86,12 @@ def _read_rows(sheet: Sheet, at: int, options: ReadOptions, in_blocks: bool) -> 
                 example = clocks_differ("one", *both, sheet.names[trip_at])
             impossible += len(found)
     if impossible:
-        warn(path, f"{sheet.names[at]} exceeds the round trip in {impossible:,} rows: {example}")
+        text = f"{sheet.names[at]} exceeds the round trip in {impossible:,} rows: {example}"
+        warn(path, "inconsistent-data", text)
     if reader.sequence_at:
         senders.close()
         if len(reader.senders) > 1:
-            warn(path, f"{len(reader.senders)} senders are pooled")
+            warn(path, "pooled", f"{len(reader.senders)} senders are pooled")
         _warn_of(senders.findings, path, sheet.names[reader.sequence_at[0]], options)
     shows_losses = options.lost or reader.sequence_at
     assumed = [] if shows_losses else [f"no packet was lost, or set {option('lost')}"]

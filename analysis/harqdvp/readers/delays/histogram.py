@@ -147,7 +147,8 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
         weights, meaning = _in_each_bin(sheet, name, weights), "upper"
     elif len(weights) > 3 and never_fall:
         remedy = "if each includes those before it, head the column cumulative"
-        warn(sheet.path, f"the counts never fall, and each is taken as one bin's; {remedy}")
+        text = f"the counts never fall, and each is taken as one bin's; {remedy}"
+        warn(sheet.path, "ambiguous-input", text)
     starts, ends = _bins(sheet, delays, uppers, meaning)
     if (is_closed := np.isfinite(ends)).sum() == 0:
         raise InputError(f"{sheet.path} has no bin with an end")
@@ -170,11 +171,11 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
         which = "other packet" if weights[~is_closed].any() else "packet"
         assumed.append(f"no {which} was lost, or set {option('lost')}")
     if beyond := round(weights[~is_closed].sum()):
-        warn(
-            sheet.path,
+        text = (
             "the last bin has no end, so its packets count as lost, and past "
-            f"{ends[is_closed].max():g} ms the DVP is an upper limit",
+            f"{ends[is_closed].max():g} ms the DVP is an upper limit"
         )
+        warn(sheet.path, "histogram-bin", text)
     used = np.flatnonzero(weights * is_closed)
     used = used[np.argsort(ends[used], kind="stable")]
     return MeasuredDelays(

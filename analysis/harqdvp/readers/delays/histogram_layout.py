@@ -118,19 +118,19 @@ def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> No
             if not any(re.fullmatch(r"\d{1,3}\.\d{3}", pair[1]) for pair in pairs if pair):
                 raise bare_table_error(sheet, 2)
         elif all(pairs) and len(pairs) > 3 and _rises(_rough([pair[1] for pair in pairs if pair])):
-            warn(
-                sheet.path,
+            text = (
                 f"the commas are taken as decimal; if counts follow them, set {FLAG}, and if "
-                "delays do, add a header such as time,delay_ms",
+                "delays do, add a header such as time,delay_ms"
             )
+            warn(sheet.path, "ambiguous-input", text)
     elif sum(map(bool, sheet.names)) == 2 and not columns.places(sheet, columns.SEQUENCE):
         at = columns.delay_column(sheet, options.column)
         if _rises_evenly(_rough([cells[at] for cells in top])):
-            warn(
-                sheet.path,
+            text = (
                 f"{sheet.names[at]} rises in even steps, as a histogram's bins do, and each row is "
-                f"taken as one packet; if the other column has counts, set {FLAG}",
+                f"taken as one packet; if the other column has counts, set {FLAG}"
             )
+            warn(sheet.path, "ambiguous-input", text)
 
 
 def _doubt_order(sheet: Sheet, top: list[list[Cell]]) -> None:
@@ -139,11 +139,11 @@ def _doubt_order(sheet: Sheet, top: list[list[Cell]]) -> None:
     if len(named) == 2:
         first, second = (_rough([cells[at] for cells in top]) for at in named)
         if _rises(second) and np.any(np.diff(first) <= 0):
-            warn(
-                sheet.path,
+            text = (
                 "the first column is taken as the delay, though only the second is in order; if "
-                "the counts come first, add a header such as: count delay_ms",
+                "the counts come first, add a header such as: count delay_ms"
             )
+            warn(sheet.path, "ambiguous-input", text)
 
 
 def bare_table_error(sheet: Sheet, width: int) -> InputError:
@@ -188,9 +188,9 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     if (is_sorted or is_by_count) and not is_index and not columns.places(sheet, columns.SEQUENCE):
         return True
     if not np.all(rises > 0) and not np.all(weights == 1):
-        warn(
-            sheet.path,
+        text = (
             f"each row is taken as one packet; if {name} says how many packets had that delay, "
-            f"set {FLAG}",
+            f"set {FLAG}"
         )
+        warn(sheet.path, "ambiguous-input", text)
     return False

@@ -10,7 +10,7 @@ import ijson
 import numpy as np
 
 from harqdvp.readers.delays.measured import LONGEST_DELAY_MS, DelayTally, MeasuredDelays
-from harqdvp.readers.doubts import clocks_differ, exceeds_round_trip
+from harqdvp.readers.notices import clocks_differ, exceeds_round_trip
 from harqdvp.readers.options import ReadOptions, option, warn
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import head_of, text_blocks
@@ -122,7 +122,8 @@ def read_irtt_json(path: Path, options: ReadOptions) -> MeasuredDelays:
         elif following is not end or sent_ns is not None or key == "round_trips":
             tally.add_lost(1)  # but for the empty entry that nlmt writes after the last packet
     if left_out:
-        warn(path, f"{left_out:,} packets were lost in the other direction, and are left out")
+        text = f"{left_out:,} packets were lost in the other direction, and are left out"
+        warn(path, "data-left-out", text)
     if not tally.packets:
         raise InputError(f"{path}: {key} has no packet")
     (first, first_ns), (last, last_ns) = times if len(times) == 2 else [(0, 0.0)] * 2

@@ -120,7 +120,7 @@ def read_sockperf(path: Path, options: ReadOptions) -> MeasuredDelays:
             if not are_rows:
                 log.read_text(line, text)
             elif log.delimiter and not block.endswith("\n") and not re.search(r"[.,]\d{3}$", text):
-                warn(path, f"line {line} is cut short and is left out")
+                warn(path, "data-left-out", f"line {line} is cut short and is left out")
             elif log.delimiter:
                 log.read_rows(line, text)
     if not (rows := log.tally.packets):
@@ -131,11 +131,13 @@ def read_sockperf(path: Path, options: ReadOptions) -> MeasuredDelays:
     assumed = ["each way takes half of the round trip"] * (log.share < 1)
     dropped, stated = log.counts.get("dropped"), log.counts.get("observations", rows)
     if stated != rows:
-        warn(path, f"sockperf counts {stated:,} replies, and the file has {rows:,}")
+        text = f"sockperf counts {stated:,} replies, and the file has {rows:,}"
+        warn(path, "inconsistent-data", text)
     if late := log.counts.get("out of order"):
-        warn(path, f"{late:,} replies came out of order, and sockperf leaves out their delays")
+        text = f"{late:,} replies came out of order, and sockperf leaves out their delays"
+        warn(path, "data-left-out", text)
     if log.tables > 1:
-        warn(path, f"{log.tables} servers or runs are pooled")
+        warn(path, "pooled", f"{log.tables} servers or runs are pooled")
     if dropped is None and not options.lost:
         assumed.append(f"no packet was lost, or set {option('lost')}")
     delays = MeasuredDelays(*log.tally.counts(), is_round_trip=log.share == 1, assumed=assumed)

@@ -11,6 +11,7 @@ from harqdvp.readers.log_timing.gaps import LoggedTiming
 from harqdvp.readers.options import option, warn
 from harqdvp.support.arrays import Ints
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice
 
 MAX_ATTEMPTS = 16
 DIRECTIONS = {"ul": "uplink", "dl": "downlink"}
@@ -68,7 +69,7 @@ class LoggedRates:
     attempts: Ints  # as AttemptTally.counts gives them
     rntis: set[int]  # those that were counted
     all_rntis: set[int]
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     timing: LoggedTiming | None = None
 
@@ -87,7 +88,8 @@ def announced(path: Path, rates: LoggedRates, direction: str, remedy: str) -> Lo
         raise InputError(f"{path} shows no {name} block; {remedy}")
     if len(rates.rntis) > 1:
         choice = f"{option('rnti')} from {_listed(rates.rntis)}"
-        warn(path, f"{len(rates.rntis):,} UEs are pooled in the {name}; select with {choice}")
+        text = f"{len(rates.rntis):,} UEs are pooled in the {name}; select with {choice}"
+        warn(path, "pooled", text)
     for note in rates.warnings:
-        warn(path, note)
+        warn(path, note.code, note.text)
     return rates

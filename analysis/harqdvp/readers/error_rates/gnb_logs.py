@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from harqdvp.readers.doubts import doubt_attempts
 from harqdvp.readers.error_rates import oai_counters, srsran_log
 from harqdvp.readers.error_rates.attempt_tally import DIRECTIONS, LoggedRates, announced
+from harqdvp.readers.notices import doubt_attempts
 from harqdvp.readers.options import ReadOptions
 from harqdvp.readers.sheets.sheet import is_binary_table
 from harqdvp.support.errors import InputError

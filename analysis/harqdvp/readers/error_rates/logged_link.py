@@ -113,7 +113,7 @@ def logged_link(
         return LoggedLink({}, cell, flags, None, [paper] * (not _OF_TIMING & set(stated)))
     findings = findings_of(rates.timing, stated)
     for doubt in findings.doubts():
-        warn(path, doubt)
+        warn(path, doubt.code, doubt.text)
     has_odd_slot = "slot_ms" in flags and stated_numerology(flags) is None
     names = (*SLOT_TIMING, *["slot_ms"] * has_odd_slot)
     if in_slots := {name: flags[name] for name in names if name in flags}:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from harqdvp.readers.error_rates.attempt_tally import MAX_ATTEMPTS, AttemptTally, LoggedRates
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice
 from harqdvp.support.text_files import line_blocks, with_plain_spaces, without_colours
 
 REMEDY = "OpenAirInterface writes its rounds to nrMAC_stats.log once a UE is connected"
@@ -93,15 +94,19 @@ def read_oai_counters(path: Path, direction: str, rntis: Collection[int] | None)
             f"{path}, line {unread[0]}: expected counters as in "
             f"UE 0a0b: {channel}_rounds 9/2/1/0, {channel}_errors 0"
         )
-    notes = [f"line {place} is cut short or garbled; such lines are left out" for place in unread]
+    garbled = (f"line {place} is cut short or garbled; such lines are left out" for place in unread)
+    notes = [Notice("data-left-out", text) for text in garbled]
     if counters.resets:
-        notes.append(f"a UE's counters begin again {counters.resets:,} times; the runs are added")
+        text = f"a UE's counters begin again {counters.resets:,} times; the runs are added"
+        notes.append(Notice("pooled", text))
     for attempt, (sent, failed) in enumerate(attempts.sum(axis=0).tolist()):
         if failed > sent:
-            notes.append(
+            text = (
                 f"the counters have {failed:,} failures of attempt {attempt + 1} in {sent:,} "
-                "transmissions, as when blocks are given up early; its error rate is taken as 1"
+                "transmissions, as when transport blocks are given up early; its error rate is "
+                "taken as 1"
             )
+            notes.append(Notice("inconsistent-data", text))
             attempts[:, attempt, 1] = attempts[:, attempt, 0]
     assumed = [
         "every retransmission follows a failure, though a missed grant or feedback causes one too"

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.readers.delays.columns import is_delay_header
-from harqdvp.readers.doubts import doubt_attempts
 from harqdvp.readers.error_rates.attempt_tally import MAX_ATTEMPTS
 from harqdvp.readers.error_rates.errors_and_trials import OTHER_COLUMN, has_rounds, round_columns
 from harqdvp.readers.error_rates.gnb_logs import GnbLog, log_at
+from harqdvp.readers.notices import doubt_attempts
 from harqdvp.readers.options import warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
 from harqdvp.readers.sheets.cells import Cell
@@ -58,10 +58,8 @@ class _Reader:
             self.rates = {}
         elif not is_long and len(rates) == 1 and not self.rates:
             self.rates = {1: rates[0][0]}
-            warn(
-                sheet.path,
-                f"{rates[0][1][0]} is taken as p1 alone, so the models allow one attempt",
-            )
+            text = f"{rates[0][1][0]} is taken as p1 alone, so the models allow one attempt"
+            warn(sheet.path, "ambiguous-input", text)
         elif not is_long and sorted(self.rates) != list(range(1, len(rates) + 1)):
             raise InputError(
                 f"{sheet.path}: the error rates must be the columns p1, p2, ... once each"
@@ -73,7 +71,7 @@ class _Reader:
             filter(OTHER_COLUMN.fullmatch, names if self.rounds else ())
         )
         if ignored := [n for at, n in enumerate(names) if at not in used and n not in known]:
-            warn(sheet.path, f"ignoring the columns {', '.join(ignored)}")
+            warn(sheet.path, "not-used", f"ignoring the columns {', '.join(ignored)}")
 
     def point_values(self, line: int, cells: list[Cell]) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -137,14 +135,13 @@ def _from_log(path: Path, log: GnbLog) -> tuple[list[PerRow], int]:
     for direction, rates in log.read_both(path).items():
         totals = rates.attempts.sum(axis=0).tolist()
         for note in rates.assumed:
-            warn(path, f"assuming {note}")
+            warn(path, "assumed", f"assuming {note}")
         rows.append(
             PerRow({"direction": direction}, 1, counts=dict(enumerate(map(tuple, totals), 1)))
         )
     if len(rows) == 1:
-        warn(
-            path, f"the log has the error rates of the direction {rows[0].values['direction']} only"
-        )
+        text = f"the log has the error rates of the direction {rows[0].values['direction']} only"
+        warn(path, "missing-data", text)
     return rows, max(len(row.counts) for row in rows)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from harqdvp.readers.error_rates.attempt_tally import AttemptTally, LoggedRates
 from harqdvp.readers.log_timing.sample import UeGaps
+from harqdvp.support.notices import Notice
 
 PROCESS = r"(0x[0-9a-fA-F]{1,4}+ h[arq]*+_id=\d{1,2}+)"
 _HELD_BLOCKS = 100
@@ -52,4 +53,5 @@ class Blocks:
             notes.append(
                 f"{self.orphans:,} retransmissions lack their first attempt, and are left out"
             )
-        return LoggedRates(self.tally.counts(), self.counted, self.seen, notes, assumed)
+        left_out = [Notice("data-left-out", text) for text in notes]
+        return LoggedRates(self.tally.counts(), self.counted, self.seen, left_out, assumed)

@@ -9,6 +9,7 @@ from harqdvp.readers.error_rates.attempt_tally import LoggedRates
 from harqdvp.readers.error_rates.srsran_grants import Grants
 from harqdvp.readers.error_rates.srsran_verdicts import Verdicts
 from harqdvp.readers.log_timing.sample import TimingSample
+from harqdvp.support.notices import Notice
 from harqdvp.support.text_files import LONGEST_LINE, line_blocks, text_blocks, with_plain_spaces
 
 REMEDY = "in the gNB's `log` section, set phy_level (for the uplink) or mac_level to info"
@@ -55,9 +56,10 @@ def read_srsran_log(path: Path, direction: str, rntis: Collection[int] | None) -
     blocks = verdicts if verdicts.has_any else grants
     rates = blocks.close()
     if verdicts.unread:
-        rates.warnings.append(
-            f"{verdicts.unread:,} PUSCH lines lack an h_id, rv, tbs or crc and are left out, from "
-            f"line {_line_at(path, verdicts.first_unread)} on"
+        text = (
+            f"{verdicts.unread:,} PUSCH lines lack an h_id, rv, tbs or crc and are left out, "
+            f"from line {_line_at(path, verdicts.first_unread)} on"
         )
+        rates.warnings.append(Notice("data-left-out", text))
     rates.timing = sample.close(blocks.round_trips, rates.rntis)
     return rates

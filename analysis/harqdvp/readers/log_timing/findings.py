@@ -9,6 +9,7 @@ from harqdvp.gnb.stacks.srsran import default_lead
 from harqdvp.readers.log_timing.frame import ASSUMED, DEFAULT_TDD, READ, Frame, frame_of
 from harqdvp.readers.log_timing.gaps import Gap, LoggedTiming
 from harqdvp.readers.log_timing.lead import Lead, answered_requests, lead_of
+from harqdvp.support.notices import Notice
 from harqdvp.system.link_words import as_flags
 from harqdvp.system.parameters.parts.cell import slot_ms_of
 
@@ -126,7 +127,7 @@ class Findings:
             found.append(f"{defaults}, which the log does not show and {hint}")
         return found
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Notice]:
         found, lead, frame = [], self.lead, self.frame
         if names := [name for name in frame.contradicted if name != "sr_period"]:
             logged = as_flags({name: frame.values[name] for name in names})
@@ -139,7 +140,7 @@ class Findings:
                 f"no one lead gives more than {lead.explained:,} of the {lead.gaps:,} times, as "
                 "when the gNB is busy or the pattern or K2 is another; the models have one time"
             )
-        return found
+        return [Notice("inconsistent-data", text) for text in found]
 
 
 def findings_of(timing: LoggedTiming, stated: Mapping[str, Any]) -> Findings:

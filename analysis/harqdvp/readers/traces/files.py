@@ -86,11 +86,13 @@ def _by_name(folder: Path, direction: str, tag: str | None) -> TraceFiles:
                 f"{folder} holds several runs ({', '.join(p.name for p in paths)}); {hint}"
             )
         if tag is not None and found and not paths:
-            warn(folder, f"leaving out {min(found).name}, which lacks the tag {tag!r}")
+            text = f"leaving out {min(found).name}, which lacks the tag {tag!r}"
+            warn(folder, "data-left-out", text)
         chosen.append(paths[0] if paths else None)
         tags |= {found[path] for path in paths}
     if len(tags - {""}) > 1:
-        warn(folder, f"the files have the tags {', '.join(sorted(tags))}; taking them as one run")
+        text = f"the files have the tags {', '.join(sorted(tags))}; taking them as one run"
+        warn(folder, "ambiguous-input", text)
     return TraceFiles(*chosen)
 
 

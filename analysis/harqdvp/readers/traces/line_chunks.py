@@ -1,11 +1,11 @@
 """A large text file, gzipped or not, as UTF-8 chunks of whole lines."""
 
 import codecs
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from harqdvp.support.errors import HarqDvpWarning, InputError
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.support.text_files import byte_blocks, marked_encoding
 
 CHUNK_BYTES = 4 << 20
@@ -39,4 +39,4 @@ def line_chunks(path: Path) -> Iterator[bytes]:
             )
     if rest.strip(b" \t\r\x1a"):
         message = f"{path}: dropping the last line, which has no line end and may be cut off"
-        warnings.warn(message, HarqDvpWarning, stacklevel=2)
+        caution(Notice("data-left-out", message))

@@ -7,12 +7,13 @@ import numpy as np
 
 from harqdvp.readers.delays.measured import MeasuredDelays, RunEnd
 from harqdvp.readers.options import ReadOptions, warn
-from harqdvp.readers.traces.caveats import misfits, why_missing
 from harqdvp.readers.traces.counts import Tally, count_blocks, count_received, count_sent
 from harqdvp.readers.traces.files import TraceFiles, find_trace_files, lte_direction
+from harqdvp.readers.traces.notices import misfits, why_missing
 from harqdvp.readers.traces.timing import Timing
 from harqdvp.support.arrays import Floats, Ints
 from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,41 +76,46 @@ def read_traces(path: Path, wanted: ReadOptions) -> RunData:
     end_s = max((tally.end_s for tally in (blocks, sent, received) if tally), default=0)
     notes = []
     if files.phy and (held := lte_direction(files.phy)) not in (None, wanted.direction):
-        notes.append(f"{files.phy.name} is of the direction {held}, and its error rates are given")
+        text = f"{files.phy.name} is of the direction {held}, and its error rates are given"
+        notes.append(Notice("ambiguous-input", text))
     if blocks and blocks.left_out:
-        notes.append(
-            f"{blocks.left_out:,} retransmissions came after their block was decoded, as when the "
-            "mmWave module sends two attempts for one failure, and are left out"
+        text = (
+            f"{blocks.left_out:,} retransmissions came after their transport block was decoded, "
+            "as when the mmWave module sends two attempts for one failure, and are left out"
         )
+        notes.append(Notice("data-left-out", text))
     if sent and sent.left_out:
-        notes.append(f"{sent.left_out:,} packets of signalling (LCID 0 to 2) are left out")
+        text = f"{sent.left_out:,} packets of signalling (LCID 0 to 2) are left out"
+        notes.append(Notice("data-left-out", text))
     if wanted.cell and blocks and sent and blocks.cells != sent.cells and len(sent.cells) > 1:
-        notes.append("PHY and PDCP number the cells differently; check which cell each file gave")
+        text = "PHY and PDCP number the cells differently; check which cell each file gave"
+        notes.append(Notice("ambiguous-input", text))
     if not (blocks and blocks.total):
-        notes.append(why_missing("PER", files.phy, blocks, wanted, "RxPacketTrace.txt"))
+        text = why_missing("PER", files.phy, blocks, wanted, "RxPacketTrace.txt")
+        notes.append(Notice("missing-data", text))
         blocks = None
     if not (sent and sent.total):
         pair = "pair of PDCP files, of the packets sent and those received"
         if path.is_dir() and any(path.glob(f"{wanted.direction.capitalize()}PdcpStats*.txt")):
             pair += "; a file of means over intervals, or of arrivals alone, gives none"
-        notes.append(why_missing("measured DVP", files.sent, sent, wanted, pair))
+        text = why_missing("measured DVP", files.sent, sent, wanted, pair)
+        notes.append(Notice("missing-data", text))
         sent = None
     if blocks is None and sent is None:
-        raise InputError(f"{path}: {'; '.join(notes)}")
+        raise InputError(f"{path}: {'; '.join(note.text for note in notes)}")
     if sent and received and received.total > sent.total:
         raise InputError(
             f"{files.received} has {received.total:,} packets, but {files.sent} has only "
             f"{sent.total:,}; they are from different runs, or one is cut short"
         )
     if wanted.mcs and sent:
-        notes.append("PDCP rows have no MCS, so the DVP is that of all packets")
+        notes.append(Notice("not-used", "PDCP rows have no MCS, so the DVP is that of all packets"))
     if files.received and "rlc" in files.received.name.lower():
-        notes.append(
-            "these are RLC's PDUs, which may be parts of packets; PDCP's files have packets"
-        )
+        text = "these are RLC's PDUs, which may be parts of packets; PDCP's files have packets"
+        notes.append(Notice("ambiguous-input", text))
     timing = blocks.sample.timing() if blocks else None
     for note in (*notes, *misfits(blocks, sent, received, timing)):
-        warn(path, note)
+        warn(path, note.code, note.text)
     return RunData(
         _attempts(blocks) if blocks else None,
         _delays(sent, received, end_s) if sent and received else None,

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from harqdvp.support.notices import Notice
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.frame.symbols import PROCESSING, SYMBOLS
 from harqdvp.system.link import Link
@@ -47,7 +48,7 @@ def most_processes(link: Link) -> int:
     return min(attempts, math.ceil(min(lifetime * load, calendar.to_due.max())))
 
 
-def timing_caveats(link: Link) -> list[str]:
+def timing_caveats(link: Link) -> list[Notice]:
     caveats, numerology = [], numerology_of(link.slot_ms)
     # The timing in symbols is made of the UE's own times.
     if (
@@ -64,4 +65,4 @@ def timing_caveats(link: Link) -> list[str]:
             f"this timing can need {processes} HARQ processes, and a UE has {HARQ_PROCESSES}. The"
             " wait for a free one is left out"
         )
-    return caveats
+    return [Notice("ue-timing", text) for text in caveats]

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from harqdvp.support.errors import InputError, UnknownKeyError, caution
+from harqdvp.support.errors import InputError, UnknownKeyError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values, stated_numerology
@@ -81,7 +82,8 @@ def build_link(
     link = Link(per, **values)
     unused = [name for name in ("sr_period", "request_lead", "first_grant_bytes") if name in given]
     if unused and not link.asks_for_grants and "access" not in given:
-        caution(f"{unused[0]} changes nothing, as the UE has a standing grant; see access")
+        text = f"{unused[0]} changes nothing, as the UE is pre-scheduled; see access"
+        caution(Notice("not-used", text))
     return link
 
 

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, Protocol
 
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.frame.special_retries import special_retries_in_words
 from harqdvp.system.link import LINK_KEYS, Link
 from harqdvp.system.link_words import as_flags
@@ -98,11 +99,12 @@ def cell_values(cell: AnyCell, given: Mapping[str, Any]) -> dict[str, Any]:
         outdated += ["special_symbols"]
     in_slots = [n for n in SLOT_TIMING if n in given] + ["slot_ms"] * ("numerology" not in values)
     if in_slots and (symbols := symbol_keys(values)) and not symbol_keys(given):
-        caution(
+        text = (
             f"{in_slots[0]} is for the timing in slots, so {cell.name} loses its timing in symbols"
             f" ({as_flags({name: values[name] for name in symbols})}), and the answer is too good"
             " for a real gNB. To keep that, use gnb_lead or extra_delay_ms instead"
         )
+        caution(Notice("not-modelled", text))
         outdated += SYMBOL_TIMING
     return {name: value for name, value in values.items() if name not in outdated}
 
@@ -137,16 +139,18 @@ def cell_in_words(
 def with_one_packet_a_block(link: Link) -> Link:
     """The nearest link that `exact` solves, if only a cell's grants are beyond it."""
     if link.beyond_one_packet == ["first_grant_bytes"]:
-        caution(
+        text = (
             f"a packet of {link.packet_bytes} bytes is past the first grant of"
             f" {link.first_grant_bytes}, and exact splits none: it takes access request-report, in"
             " which all of it waits for the second grant. That is too cautious for frequent packets"
         )
+        caution(Notice("not-modelled", text))
         return replace(link, access="request-report", first_grant_bytes=None)
     if link.beyond_one_packet == ["access"]:
-        caution(
-            "exact has no buffer reports beside a configured grant: it takes a standing grant every"
-            f" {link.grant_period} slots, which carries one packet"
+        text = (
+            "exact has no buffer status reports beside a configured grant: it takes"
+            f" pre-scheduling with a grant every {link.grant_period} slots, for one packet each"
         )
+        caution(Notice("not-modelled", text))
         return replace(link, access="standing")
     return link

@@ -1,6 +1,7 @@
 """A target DVP, which people often give as a reliability."""
 
-from harqdvp.support.errors import InputError, caution
+from harqdvp.support.errors import InputError
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import is_number, require
 
 _LIKELY_A_RELIABILITY = 0.9
@@ -18,5 +19,5 @@ def checked_target(target: float) -> float:
             f"the target is a DVP, so {target:.12g} lets nearly every packet be late. For a"
             f" reliability of {100 * target:.12g}%, give {1 - target:.6g}"
         )
-        caution(message)
+        caution(Notice("target", message))
     return float(target)

@@ -32,7 +32,7 @@ class ModelLink(NamedTuple):
 
 
 def _misfits(pooled: PooledRuns, point: Point) -> list[str]:
-    kinds = {kind for run in pooled.runs for note in run.notes if (kind := misfit_in(note))}
+    kinds = {kind for run in pooled.runs for note in run.notes if (kind := misfit_in(note.text))}
     # A frame or a request that the user has described has its waits in the models too.
     return sorted(kinds - {_FLOOR} if point.has_frame else kinds)
 

@@ -14,6 +14,7 @@ from harqdvp.readers.delays.measured import ASSUMED_BURST, MeasuredDelays
 from harqdvp.readers.traces.timing import Timing
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.support.intervals import BATCHES, CONFIDENCE, Estimate, proportion
+from harqdvp.support.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +59,16 @@ def _stacked(attempts: list[Array]) -> Array:
     return np.concatenate([np.pad(a, ((0, 0), (0, most - a.shape[1]), (0, 0))) for a in attempts])
 
 
+def _assuming(assumed: Iterable[str]) -> list[Notice]:
+    return [Notice("assumed", f"assuming {each}") for each in assumed]
+
+
 class RunCounts:
     """What the tables need of one run. A point can have thousands, so it is little."""
 
     def __init__(self, summary: RunSummary, deadlines: Sequence[float], by_time: bool) -> None:
         self.rng_run, self.seconds = summary.rng_run, summary.seconds
-        self.notes = summary.notes + [f"assuming {note}" for note in summary.data.assumed]
+        self.notes = summary.notes + _assuming(summary.data.assumed)
         self.timing, self.outcome = summary.data.timing, _outcome(summary)
         self.attempts = summary.data.attempts
         self.whole: Part | None = None
@@ -74,7 +79,7 @@ class RunCounts:
             return
         self.whole = _part(delays, slice(None))
         self.packets_per_s, self.burst = delays.packets_per_s, delays.assumed_burst
-        self.notes = self.notes + [f"assuming {note}" for note in delays.assumed]
+        self.notes = self.notes + _assuming(delays.assumed)
         self.deadlines_in_bins = set(filter(delays.undecided_in_bin, deadlines))
         self.is_binned = delays.from_ms is not None
         counts = np.array([delays.violations(deadline) for deadline in deadlines])

@@ -14,14 +14,15 @@ from harqdvp.programs.campaign import point_text
 from harqdvp.programs.summary import RunSummary
 from harqdvp.store.parquet import write_table
 from harqdvp.support.errors import HarqDvpError
+from harqdvp.support.notices import Notice
 from harqdvp.tables.accuracy import accuracy, accuracy_summary
 from harqdvp.tables.columns import Row
 from harqdvp.tables.export import write_csv, write_page
 from harqdvp.tables.program import point_rows as rows
-from harqdvp.tables.program.cautions import Cautions
 from harqdvp.tables.program.columns import COLUMNS, ArgumentColumns
 from harqdvp.tables.program.models import misfit_in, model_link, model_rows
 from harqdvp.tables.program.names import AS_CSV
+from harqdvp.tables.program.notices import ProgramNotices
 from harqdvp.tables.program.pooling import PooledRuns
 from harqdvp.tables.program.precision import relative_half_width, sized_deadline
 from harqdvp.tables.settings import TableSettings
@@ -38,30 +39,38 @@ class PointRuns(NamedTuple):
     ccdf_horizon_ms: float | None = None
 
 
-def _cautions(pooled: PooledRuns, settings: TableSettings) -> set[str]:
+def _cautions(pooled: PooledRuns, settings: TableSettings) -> set[Notice]:
     """What a reader of this point's results must know."""
     found = set()
     if pooled.are_copies:
-        found.add(
-            "all runs gave the same counts, so they count as one; either nothing random reaches "
-            "the packets, or the program sets its own RngRun"
+        text = (
+            "all runs gave the same counts, so they count as one; either nothing random "
+            "reaches the packets, or the program sets its own RngRun"
         )
+        found.add(Notice("few-runs", text))
     elif len(pooled.runs) == 1:
-        found.add("there is one run, so the intervals lack the scatter between runs")
+        text = "there is one run, so the intervals lack the scatter between runs"
+        found.add(Notice("few-runs", text))
     if 0 < len(pooled.with_delays) < len(pooled.runs):
-        found.add("some runs have no delays, and the DVP is that of the others")
+        text = "some runs have no delays, and the DVP is that of the others"
+        found.add(Notice("missing-data", text))
     for run in pooled.with_delays:
         inside = run.deadlines_in_bins.intersection(settings.deadlines_ms)
-        found |= {f"{d:g} ms is inside a bin, all of which counts as late" for d in inside}
+        found |= {
+            Notice("histogram-bin", f"{d:g} ms is inside a bin, all of which counts as late")
+            for d in inside
+        }
         if run.is_binned:
-            found.add("the delays are a histogram's, and `latency` takes each bin at its end")
+            text = "the delays are a histogram's, and `latency` takes each bin at its end"
+            found.add(Notice("histogram-bin", text))
     return found
 
 
-def _notes_by_run(pooled: PooledRuns, program: Program) -> list[tuple[int, list[str]]]:
+def _notes_by_run(pooled: PooledRuns, program: Program) -> list[tuple[int, list[Notice]]]:
     """A misfit matters only where the models are run in spite of it."""
+    keeps_all = program.models == "always"
     return [
-        (run.rng_run, [n for n in run.notes if program.models == "always" or not misfit_in(n)])
+        (run.rng_run, [note for note in run.notes if keeps_all or not misfit_in(note.text)])
         for run in pooled.made
     ]
 
@@ -71,14 +80,15 @@ def _tables_at(
     program: Program,
     settings: TableSettings,
     around_models: Around,
-    said: Cautions,
+    said: ProgramNotices,
 ) -> dict[str, list[Row] | Row]:
     """The point's part of each table. Its cautions are added to `said`."""
     place = point_text(program, runs.point)
-    cautions = {"runs failed, and the results are those of the others"} if runs.failed else set()
+    failed = Notice("runs-failed", "runs failed, and the results are those of the others")
+    cautions = {failed} if runs.failed else set()
     row: Row = {"runs": 0, "failed_runs": runs.failed}
     if not runs.made:
-        said.add(place, {"every run failed"}, [])
+        said.add(place, {Notice("runs-failed", "every run failed")}, [])
         return {"points": [row]}
     deadlines, horizon, sized = (
         settings.deadlines_ms,
@@ -95,7 +105,7 @@ def _tables_at(
         if precision := settings.precision:
             row["precision"] = relative_half_width(pooled, precision, sized)
             if not row["precision"] <= precision.relative:
-                cautions.add("the precision was missed (points.csv)")
+                cautions.add(Notice("sampling-budget", "the precision was missed (points.csv)"))
     dvp, ccdf = rows.measured_rows(pooled, deadlines), rows.measured_rows(pooled, steps)
     seen, row["no_models"], assumed = model_link(pooled, program)
     if seen:
@@ -104,13 +114,16 @@ def _tables_at(
             dvp += model_rows(seen, deadlines, settings)
             if horizon:
                 ccdf += model_rows(seen, seen.link().step_deadlines(horizon), settings)
-        cautions |= {f"the models assume {each}" for each in assumed}
+        cautions |= {Notice("assumed", f"the models assume {each}") for each in assumed}
         if any(each.get("caveat") for each in dvp):
-            cautions.add("the bound may not hold (`caveat` in dvp.csv)")
+            text = "the bound may not hold (`caveat` in dvp.csv)"
+            cautions.add(Notice("bound-may-not-hold", text))
         if seen.attempts is not None and not seen.attempts[..., 0].sum(axis=0).all():
-            cautions.add("an attempt was never observed, and the models take its PER as 1")
+            text = "an attempt was never observed, and the models take its PER as 1"
+            cautions.add(Notice("unobserved-attempt", text))
     elif program.models != "never":
-        cautions.add("the models do not apply (`no_models` in points.csv says why)")
+        text = "the models do not apply (`no_models` in points.csv says why)"
+        cautions.add(Notice("method-left-out", text))
     found: dict[str, list[Row] | Row] = {"points": [row], "dvp": dvp, "ccdf": ccdf}
     found |= {"runs": rows.run_rows(pooled, deadlines), "per": rows.per_rows(pooled)}
     found |= {"latency": rows.latency_rows(pooled), "delays": rows.delay_columns(pooled)}
@@ -140,7 +153,7 @@ def write_program_results(
     provenance: Mapping[str, Any],
     around_models: Around = nullcontext,
 ) -> None:
-    columns, parts, cautions = ArgumentColumns(program), [], Cautions()
+    columns, parts, cautions = ArgumentColumns(program), [], ProgramNotices()
     for runs in by_point:
         try:
             parts.append(_tables_at(runs, program, settings, around_models, cautions))

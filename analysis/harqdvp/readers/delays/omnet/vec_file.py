@@ -76,7 +76,8 @@ def read_vec_file(path: Path, options: ReadOptions) -> MeasuredDelays:
         for width, pattern in patterns.items():
             rows = pattern.findall(f"\n{block}")
             if rows and not block.endswith("\n"):
-                warn(path, f"line {line} has no line end and may be cut short, so it is left out")
+                text = f"line {line} has no line end and may be cut short, so it is left out"
+                warn(path, "data-left-out", text)
                 continue
             try:
                 _add(tally, rows, width)

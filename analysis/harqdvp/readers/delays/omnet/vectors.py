@@ -59,7 +59,8 @@ def choose(path: Path, vectors: Sequence[Vector], column: str | None) -> set[Vec
         chosen = [vector for vector in vectors if vector.fits(pattern)]
     if len({vector.name for vector in chosen}) == 1:
         if _NOT_OF_PACKETS.search(name := chosen[0].short_name):
-            warn(path, f"by its name, {name} is not each packet's delay, and then gives no DVP")
+            text = f"by its name, {name} is not each packet's delay, and then gives no DVP"
+            warn(path, "ambiguous-input", text)
         return set(chosen)
     if chosen:
         problem = "has several vectors that could be the delay"
@@ -112,7 +113,8 @@ class VectorTally:
         if len(self.senders) > 1:
             example = f"'{min(self._chosen).module}.{self._name}'"
             hint = f"; for one, set {option('column', example)}" * (len(self._chosen) > 1)
-            warn(self._path, f"{len(self.senders):,} vectors of {self._name} are pooled{hint}")
+            text = f"{len(self.senders):,} vectors of {self._name} are pooled{hint}"
+            warn(self._path, "pooled", text)
         assumed = [f"{self._name} has the delay of each packet"] * (not self._options.column)
         if self._unit is None:
             assumed.append(

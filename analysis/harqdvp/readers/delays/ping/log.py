@@ -72,7 +72,8 @@ class _Log:
             return  # The log has this line twice.
         host = _HOST.search(text)
         if host and len(self._headers) == 1 and host[1] not in self._headers[0]:
-            warn(self.path, "several hosts answer one request, as to a broadcast; the first counts")
+            text = "several hosts answer one request, as to a broadcast; the first counts"
+            warn(self.path, "ambiguous-input", text)
             return
         is_odd = number > 2 and self.run.replies < 100
         self._restarts, self._odd_restarts = self._restarts + 1, self._odd_restarts + is_odd
@@ -99,7 +100,8 @@ class _Log:
         if received is None and run.count == 0 and not self._has_start:
             is_whole = False
         if not is_whole and replies and not self._has_start and replies < (received or 0):
-            warn(self.path, "the log begins inside a run, so that run's totals are not used")
+            text = "the log begins inside a run, so that run's totals are not used"
+            warn(self.path, "uncertain-losses", text)
             sent = shown
         elif not is_whole:
             cause = (
@@ -179,17 +181,22 @@ class _Log:
                     f"{where}: this reply has no time in ms; ping needs -s 16 or more to give one"
                 )
             more = f", as are {self._cut_count - 1:,} more" * (self._cut_count > 1)
-            warn(self.path, f"line {self._cut_lines[0]} is cut short and is left out{more}")
+            text = f"line {self._cut_lines[0]} is cut short and is left out{more}"
+            warn(self.path, "data-left-out", text)
         if not self.tally.packets:
             raise InputError(f"{self.path}: ping sent no request")
         if self._restarts:
-            warn(self.path, f"the numbers begin again with no header: {self._restarts:,} more runs")
+            text = f"the numbers begin again with no header: {self._restarts:,} more runs"
+            warn(self.path, "pooled", text)
         if len(self._targets) > 1:
-            warn(self.path, f"runs to several hosts are pooled, such as {', '.join(self._targets)}")
+            text = f"runs to several hosts are pooled, such as {', '.join(self._targets)}"
+            warn(self.path, "pooled", text)
         if self._sentences:
-            warn(self.path, f"{self._sentences:,} messages in place of a reply count as losses")
+            text = f"{self._sentences:,} messages in place of a reply count as losses"
+            warn(self.path, "uncertain-losses", text)
         if self._without_totals:
-            warn(self.path, "a run has no closing statistics, so losses at its ends may be missing")
+            text = "a run has no closing statistics, so losses at its ends may be missing"
+            warn(self.path, "uncertain-losses", text)
         return delays
 
 

@@ -41,6 +41,7 @@ def ping_traffic(path: Path) -> PingTraffic:
             longest = max([longest, *((int(n), int(ms)) for n, ms in _TOTALS.findall(block))])
     if len(sizes) > 1:
         least, *_, most = sorted(map(int, sizes))
-        warn(path, f"runs of {least} to {most} bytes are pooled, and explained as of one size")
+        text = f"runs of {least} to {most} bytes are pooled, and explained as of one size"
+        warn(path, "pooled", text)
     sent, time_ms = longest
     return PingTraffic(size, time_ms / (sent - 1) if sent > 1 and time_ms else None)

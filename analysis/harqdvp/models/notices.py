@@ -2,7 +2,7 @@
 
 from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
 from harqdvp.models.carrier_load import carrier_overload
-from harqdvp.support.errors import caution
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import Channel
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link import Link
@@ -14,7 +14,7 @@ _REQUESTS_MOST_PER, _REQUESTS_LEAST_DVP = 0.04, 0.05
 _LEAST_EXCESS = 1e-12  # of the load over the capacity, where that is too small to show
 
 
-def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[str]:
+def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[Notice]:
     """`dvp` is the lowest that the answer has."""
     if not link.asks_for_grants or link.beyond_one_packet:  # The scheduler has reports.
         return []
@@ -33,16 +33,17 @@ def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[str]
         ),
     }
     if reasons := [reason for reason, applies in outside.items() if applies]:
-        return [f"the model of requests is not validated for {'; or for '.join(reasons)}"]
+        text = f"the model of scheduling requests is not validated for {'; or for '.join(reasons)}"
+        return [Notice("not-validated", text)]
     return []
 
 
 def warn_about(link: Link, channel: Channel | None = None) -> None:
     if link.beyond_one_packet:
         if overload := carrier_overload(link, stated_blocks(link)):
-            caution(overload)
+            caution(Notice("overload", overload))
     elif is_overloaded(link, channel):
-        caution(overload_in_words(link, channel))
+        caution(Notice("overload", overload_in_words(link, channel)))
     for caveat in timing_caveats(link):
         caution(caveat)
 
@@ -52,10 +53,11 @@ def warn_about_queue_sim(link: Link, warm_up_packets: int) -> None:
         return
     slots = link.queue_size / max(link.arrival_prob - capacity(link), _LEAST_EXCESS)
     if slots * link.arrival_prob > warm_up_packets:
-        caution(
+        text = (
             f"queue-sim begins with an empty queue, which takes {slots * link.slot_ms / 1000:.2g} s"
             " or so to fill here. Its DVP can be far under that of the long run, which exact gives"
         )
+        caution(Notice("unsettled", text))
 
 
 def warn_about_requests(link: Link, channel: Channel | None, lowest_dvp: float) -> None:

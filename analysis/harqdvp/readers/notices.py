@@ -41,13 +41,14 @@ def doubt_attempts(
         failed, retried = counts[attempt - 1][1], counts[attempt][0]
         both = f"{where}attempt {attempt + 1} was sent {retried:,} times after {failed:,} failures"
         if retried > failed + cut_off:
-            warn(
-                path,
+            text = (
                 f"{both} of attempt {attempt}, which one run cannot give; rows are missing or "
-                f"runs are mixed, and p{attempt + 1} may be wrong",
+                f"runs are mixed, and p{attempt + 1} may be wrong"
             )
+            warn(path, "inconsistent-data", text)
         elif 0 < retried < failed * (1 - _RETRIES_MISSED) - _RETRIES_UNDER_WAY:
-            warn(path, f"{both} of attempt {attempt}, and the models retry every failure")
+            text = f"{both} of attempt {attempt}, and the models retry every failure"
+            warn(path, "not-modelled", text)
 
 
 def doubted_delays(path: Path, delays: MeasuredDelays, options: ReadOptions) -> MeasuredDelays:
@@ -68,13 +69,12 @@ def doubted_delays(path: Path, delays: MeasuredDelays, options: ReadOptions) -> 
         )
     elif count := int(zeros.sum()):
         some = "some" if delays.is_of_shares else f"{count:,}"
-        warn(
-            path,
+        text = (
             f"{some} {'delay is' if count == 1 else 'delays are'} exactly 0, which no link gives, "
-            f"and count as in time; if 0 marks a loss, set {option('lost', ZEROS)}",
+            f"and count as in time; if 0 marks a loss, set {option('lost', ZEROS)}"
         )
+        warn(path, "uncertain-losses", text)
     if not delays.received.any():
-        warn(
-            path, f"none of the {delays.sent:,} packets arrived, or their arrivals were not logged"
-        )
+        text = f"none of the {delays.sent:,} packets arrived, or their arrivals were not logged"
+        warn(path, "uncertain-losses", text)
     return delays

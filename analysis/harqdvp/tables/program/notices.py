@@ -1,28 +1,31 @@
 """A program's warnings: one of each kind, which says where it holds and whose numbers it has."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 
 from harqdvp.experiment.program import PROGRAM
-from harqdvp.support.errors import HarqDvpWarning
+from harqdvp.support.notices import Notice, caution
 
 _NUMBER = re.compile(r"\b\d[\d,.]*+(?! ms is)")  # but not a deadline, which is the user's own
 
 
-def _by_kind(notes: Iterable[str]) -> dict[str, str]:
-    return {_NUMBER.sub("#", note): note for note in sorted(notes)}
+def _by_kind(notes: Iterable[Notice]) -> dict[Notice, str]:
+    """A kind is a notice without its numbers."""
+    ordered = sorted(notes, key=lambda note: note.text)
+    return {Notice(note.code, _NUMBER.sub("#", note.text)): note.text for note in ordered}
 
 
-class Cautions:
+class ProgramNotices:
     def __init__(self) -> None:
         self._points = self._runs = 0
-        self._points_with, self._runs_with = Counter[str](), Counter[str]()
-        self._first: dict[str, tuple[str, str]] = {}  # a kind's first text, and whose that is
-        self._differing: set[str] = set()
+        self._points_with, self._runs_with = Counter[Notice](), Counter[Notice]()
+        self._first: dict[Notice, tuple[str, str]] = {}  # a kind's first text, and whose that is
+        self._differing: set[Notice] = set()
 
-    def add(self, place: str, of_point: set[str], by_run: list[tuple[int, list[str]]]) -> None:
+    def add(
+        self, place: str, of_point: set[Notice], by_run: list[tuple[int, list[Notice]]]
+    ) -> None:
         """A point's own notes, and the readers' for each of its runs, with their RngRun."""
         found = [(f"at {place}", _by_kind(of_point))]
         for rng_run, notes in by_run:
@@ -35,7 +38,7 @@ class Cautions:
                 if self._first.setdefault(kind, (note, whose))[0] != note:
                     self._differing.add(kind)
 
-    def _message(self, kind: str) -> str:
+    def _message(self, kind: Notice) -> str:
         (note, whose), runs = self._first[kind], self._runs_with[kind]
         points = f"at {self._points_with[kind]} of {self._points} points"
         of_runs = f"{runs:,} of {self._runs:,} runs"
@@ -44,8 +47,8 @@ class Cautions:
             return f"{where}, with differing numbers; {whose}, {note}"
         if not runs:
             return f"{points}, {note}"
-        return f"{points}, {note} (in {'each of ' * (runs > 1 and note != kind)}{of_runs})"
+        return f"{points}, {note} (in {'each of ' * (runs > 1 and note != kind.text)}{of_runs})"
 
     def warn(self) -> None:
         for kind in self._first:
-            warnings.warn(f"{PROGRAM}: {self._message(kind)}", HarqDvpWarning, stacklevel=2)
+            caution(Notice(kind.code, f"{PROGRAM}: {self._message(kind)}"))

@@ -6,6 +6,7 @@ from pathlib import Path
 from harqdvp.readers.options import ReadOptions, option
 from harqdvp.readers.traces.counts import Tally
 from harqdvp.readers.traces.timing import Timing
+from harqdvp.support.notices import Notice
 
 _STANDING_GRANT_SLOTS = 2.5  # No packet that finds a grant waiting takes longer than this.
 _LISTED = 12
@@ -42,26 +43,38 @@ def why_missing(
 
 def misfits(
     blocks: Tally | None, sent: Tally | None, received: Tally | None, timing: Timing | None
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     ues = max((tally.ues for tally in (sent, blocks) if tally), key=len)
     if len(ues) > 1:
         yield (
-            f"several UEs: {len(ues)} are pooled, and the model has one; select with"
-            f" {_how_to_select(ues)}"
+            Notice(
+                "pooled",
+                f"several UEs: {len(ues)} are pooled, and the model has one; select with"
+                f" {_how_to_select(ues)}",
+            )
         )
     if blocks and len(blocks.mcs) > 1:
-        yield f"adaptive MCS: from {min(blocks.mcs)} to {max(blocks.mcs)}, and the model's is fixed"
+        yield Notice(
+            "not-modelled",
+            f"adaptive MCS: from {min(blocks.mcs)} to {max(blocks.mcs)}, and the model's is fixed",
+        )
     if not (sent and received and received.total):
         return
     first_attempts = blocks.batches.counts[:, :2].sum() if blocks else 0
     if blocks and (first_attempts > 1.1 * sent.total or max(blocks.sizes) < min(sent.sizes)):
         yield (
-            f"split packets or empty grants: {first_attempts:,} new blocks carried "
-            f"{sent.total:,} packets, and the model has one for each"
+            Notice(
+                "not-modelled",
+                f"split packets or empty grants: {first_attempts:,} new transport blocks carried "
+                f"{sent.total:,} packets, and the model has one for each",
+            )
         )
     shortest_ms = received.delays_us.min() / 1e3
     if shortest_ms > _STANDING_GRANT_SLOTS * ((timing and timing.slot_ms) or 1):
         yield (
-            f"delay floor: no packet took less than {shortest_ms:g} ms, as with scheduling "
-            "requests, and the model has a standing grant"
+            Notice(
+                "not-modelled",
+                f"delay floor: no packet took less than {shortest_ms:g} ms, as with scheduling "
+                "requests, and the model has pre-scheduling",
+            )
         )
