@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harqdvp.models.caveats import warn_about_queue_sim
+from harqdvp.models.notices import warn_about_queue_sim
 from harqdvp.models.markov.lone_packet import is_alone
 from harqdvp.models.monte_carlo.cell_sim import cell_dvp, cell_runs
 from harqdvp.support.arrays import Array, Ints
