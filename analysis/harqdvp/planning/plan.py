@@ -1,33 +1,40 @@
 """From an SNR and a service to an allocation."""
 
+import os
 from collections.abc import Callable
-from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from harqdvp.gnb.cell import GnbCell
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.gnb.reading import Paths
-from harqdvp.planning.answer.assembly import answer_to, capacity_answer
+from harqdvp.planning.answer.assembly import answer_to
 from harqdvp.planning.answer.fields import Plan
-from harqdvp.planning.answer.notices import doubts_about
-from harqdvp.planning.request.keys import RADIO_KEYS
+from harqdvp.planning.answer.notices import notices_for
+from harqdvp.planning.request.keys import RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
 from harqdvp.planning.request.request import Request
 from harqdvp.planning.request.values import USUAL_COMBINING
-from harqdvp.planning.search.best_payload import best_loaded
-from harqdvp.planning.search.longest_distance import longest_distance
-from harqdvp.planning.search.search import Search
+from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
+from harqdvp.rare_events.estimator import Estimator
 from harqdvp.simulators.builtin import fitted
-from harqdvp.support.errors import UnknownKeyError, without_other_methods
-from harqdvp.support.notices import Notice, caution
+from harqdvp.support.errors import UnknownKeyError
+from harqdvp.support.notices import caution
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.parameters.checks import require, whole_number
 from harqdvp.system.phy import mcs as mcs_rules
-from harqdvp.system.phy.link_budget import site_of
 from harqdvp.system.point import Point
 
-_OTHER_ESTIMATES = 25  # about, beside one for each allocation
-_TIMES_FOR_A_CAPACITY = 2
+_MOST_CORES, _FEWEST_PACKETS, _MOST_PACKETS = 1024, 100_000, 10**13
+_USUAL_SHARE = 0.2  # of the budget, that a plan counts in all
+
+
+def _within(name: str, value: int, least: int, most: int) -> int:
+    require((value := whole_number(name, value, least)) <= most, name, f"at most {most:,}", value)
+    return value
+
+
+def _usable_cores() -> int:
+    """On a cluster's node, those of this job."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def plan(
@@ -48,6 +55,9 @@ def plan(
     gnb: Paths | GnbCell | None = None,
     progress: Callable[[float], object] | None = None,
     seed: int = 1,
+    cores: int | None = None,
+    max_packets: int | None = None,
+    side_answers: bool | None = None,
     **link_values: Any,
 ) -> Plan:
     """The fewest resource blocks whose DVP is at most `target`, on `builtin`'s radio and timing.
@@ -60,6 +70,10 @@ def plan(
         gnb: A gNB's configuration, or several that overlay. Other keywords override its cell.
         progress: Called now and then with the share of the work that is done, roughly.
         seed: Another gives an independent estimate.
+        cores: The threads that count; by default all. The answer is the same with any number.
+        max_packets: The sampling budget of one DVP; by default 1000 / target, from 1e7 to 2e9.
+        side_answers: Whether to answer for other fades and antennas too; by default, down to a
+            target of 1e-4.
         **link_values: The cell and the traffic, as fields of `Link`. And the radio and its link
             budget, by their grid keys, such as `rx_antennas`, `speed_kmh` and `distance_m`.
             `distance_m="most"` finds the longest, and `ues="most"` the most UEs.
@@ -94,30 +108,23 @@ def plan(
         | {"survive": survive, "mcs_rule": mcs_rule}
         | {n: v for n, v in link_values.items() if v is not None or n in LINK_KEYS}
     )
-    steps, expected = count(), len(request.sizes) * len(request.loads[0]) + _OTHER_ESTIMATES
-    expected *= _TIMES_FOR_A_CAPACITY if request.finds_ues else 1
+    require(side_answers in (None, True, False), "side_answers", "True or False", side_answers)
+    with_sides = request.target >= SIDE_ANSWERS_DOWN_TO if side_answers is None else side_answers
+    cores = _usable_cores() if cores is None else _within("cores", cores, 1, _MOST_CORES)
+    usual = default_max_packets(request.target)
+    budget = (
+        usual
+        if max_packets is None
+        else _within("max_packets", max_packets, _FEWEST_PACKETS, _MOST_PACKETS)
+    )
 
-    def tick() -> None:
-        if progress:
-            progress(min(next(steps) / expected, 0.95))
+    def tick(packets: int) -> None:
+        if progress:  # A search does not know its length, so this nears 1 and never stops.
+            progress(packets / (packets + _USUAL_SHARE * min(usual, budget)))
 
     fit = fitted.BuiltinParameters.read(fitted.SHIPPED_FIT)
-    search = Search(fit, request.target, whole_number("seed", seed, 0), tick)
-    with without_other_methods():
-        request = request if request.finds_ues else best_loaded(search, request)
-        if finds_distance := request.finds_distance:
-            request = request.changed({"distance_m": longest_distance(search, request)})
-        (chosen, tail), answer = (
-            capacity_answer(search, request)
-            if request.finds_ues
-            else answer_to(search, request, finds_distance)
-        )
-        if answer.survive:
-            single = search.tail(replace(chosen, in_a_row=1)).dvp
-            answer = replace(answer, packet_dvp=single, independent_dvp=single**chosen.in_a_row)
-    for caveat in doubts_about(answer, chosen, tail):
-        caution(caveat)
-    if finds_distance and answer.distance_m == site_of(chosen.point).farthest_m:
-        text = f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
-        caution(Notice("range-limit", text))
-    return replace(answer, distance_m=None) if finds_distance and not answer.met else answer
+    with Estimator(fit, whole_number("seed", seed, 0), cores, tick) as estimator:
+        chosen, answer = answer_to(Verdicts(estimator, request.target, budget), request, with_sides)
+    for notice in notices_for(answer, chosen):
+        caution(notice)
+    return answer

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +14,18 @@ from harqdvp.simulators.builtin.cell import cell_of, with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio import retry_slots
 from harqdvp.support.arrays import Array, Ints
-from harqdvp.system.engine.simulator import Simulator, key_of
+from harqdvp.system.engine.simulator import Simulator, key_of, new_halt_flag
 from harqdvp.system.engine.state_kernel import FATE, Window
 from harqdvp.system.engine.warm_up import replications_for, warm_up_of
-from harqdvp.system.phy.transport_blocks import blocks_a_packet
+from harqdvp.system.parameters.parts.radio import AWGN
 
 # In transport blocks. The largest still meets each of its profiles only some hundred times.
 _FIRST_BATCH, _GROWTH, _LARGEST_BATCH = 3000, 1.3, 200_000
-_BRANCH_SHARE = 0.4  # of the plain runs' work
+_BRANCH_SHARE = 0.15  # of the plain runs' work
 _BRANCH_PACKETS = 10  # that take as long as the copy of a state and the draw of a deep fade
 _SAME_FADE_WAVELENGTHS, _MOST_ANCHORS_NEAR = 0.03, 32
 _MOST_TIMES = 3
+_CLEAN_SNR_DB = 100.0
 _SLACK_BINS, _DELAY_BINS, _SAMPLES, _KNOWN_RATIOS = 1024, 16_384, 64, 256
 _NO_BRANCHES = kernel.Branching(0.0, 1, 0, NO_PROPOSAL)
 
@@ -42,9 +44,17 @@ class Batches:
     def __init__(self, question: Question, fit: BuiltinParameters, seed: int, halt: Array):
         self.question, self._fit, self._seed = question, fit, seed
         self._cell = replace(cell_of(question.point, question.link), halt=halt)
-        self.cell = self._with_profiles(0)
-        self.warm_up = warm_up_of(self.cell, key_of(seed, 0))
-        self._tbs_a_packet = blocks_a_packet(question.point)
+        self.warm_up = warm_up_of(self._with_profiles(0), key_of(seed, 0))
+        self._tbs_a_packet = math.ceil(
+            self._cell.blocks.packet_bytes / self._cell.blocks.sizes.max()
+        )
+
+    @cached_property
+    def clean_cell(self) -> Simulator:
+        """On a radio that never fails."""
+        point = self.question.point._replace(channel=AWGN, snr_db=_CLEAN_SNR_DB)
+        cell = replace(self._cell, halt=new_halt_flag())
+        return with_radio(cell, point, self._fit, np.random.default_rng(0))
 
     def _with_profiles(self, number: int) -> Simulator:
         rng = np.random.default_rng((self._seed, number))
@@ -75,19 +85,30 @@ class Batches:
         reach, anchors, times = life + math.ceil(lead_in / link.ticks_a_slot), 1, [0]
         if len(radio.fading.shifts):
             same_fade = _SAME_FADE_WAVELENGTHS / (point.doppler_hz * point.slot_ms / 1000)
-            anchors = max(1, int(radio.fade_slots / max(same_fade, 2 * reach / _MOST_ANCHORS_NEAR, 1)))
+            anchors = max(
+                1, int(radio.fade_slots / max(same_fade, 2 * reach / _MOST_ANCHORS_NEAR, 1))
+            )
             last = min((life - 1) // retry_slots(link), point.attempts - 1) * retry_slots(link)
             last += reach - life
-            times = np.unique(np.linspace(0, last * (last > same_fade), _MOST_TIMES).round()).astype(int).tolist()
-        spacing, packets_a_slot = radio.fade_slots / anchors, cell.packets_a_tick * link.ticks_a_slot
+            times = (
+                np.unique(np.linspace(0, last * (last > same_fade), _MOST_TIMES).round())
+                .astype(int)
+                .tolist()
+            )
+        spacing, packets_a_slot = (
+            radio.fade_slots / anchors,
+            cell.packets_a_tick * link.ticks_a_slot,
+        )
         whole = (window.warm_up + window.counted) / link.ticks_a_slot
         slots = min((radio.fade_slots + spacing) / 2 + 2 * reach, whole)
         chance = _BRANCH_SHARE * spacing / (slots + _BRANCH_PACKETS / packets_a_slot)
         return kernel.Branching(chance, anchors, reach, proposal_for(radio, times))
 
     def play(self, number: int, has_branches: bool) -> Batch:
-        cell, tally = self._with_profiles(number) if number else self.cell, self._tally()
-        packets = min(_FIRST_BATCH * _GROWTH ** min(number, 99), _LARGEST_BATCH) / self._tbs_a_packet
+        cell, tally = self._with_profiles(number), self._tally()
+        packets = (
+            min(_FIRST_BATCH * _GROWTH ** min(number, 99), _LARGEST_BATCH) / self._tbs_a_packet
+        )
         packets = max(packets, self.warm_up.ticks * cell.packets_a_tick)
         window, replications = replications_for(cell, self.warm_up, packets, 1)
         logged = window._replace(counted=window.counted + tally.lead_in)

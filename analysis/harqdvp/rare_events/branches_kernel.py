@@ -64,7 +64,7 @@ class Tally(NamedTuple):
 @helper
 def _anchor_at(radio: Radio, branching: Branching, ue: int, slot: int) -> int:
     fades = (slot - radio.channels[ue]["start"]) / radio.fade_slots
-    return int(math.floor(fades * branching.anchors))
+    return math.floor(float(fades * branching.anchors))
 
 
 @helper
@@ -106,7 +106,7 @@ def _add_violation(tally: Tally, fate: Any, weight: float) -> None:
 
 @helper
 def _shortest_in_a_row(tally: Tally, fate: Any) -> int:
-    recent, shortest = tally.recent[fate["ue"]], np.int64(fate["delay"])
+    recent, shortest = tally.recent[fate["ue"]], int(fate["delay"])
     for age in range(len(recent) - 1, 0, -1):
         recent[age] = recent[age - 1]
         shortest = min(shortest, recent[age])
@@ -116,10 +116,13 @@ def _shortest_in_a_row(tally: Tally, fate: Any) -> int:
 
 @helper
 def _count(tally: Tally, fate: Any, shortest: int) -> None:
-    delay, slack = np.int64(fate["delay"]), max(tally.ticks_within - shortest, 0)
+    delay, slack = int(fate["delay"]), max(tally.ticks_within - shortest, 0)
     tally.packets[fate["ue"]] += 1
     if delay != LOST:
-        tally.sums["delivered"], tally.sums["delay"] = tally.sums["delivered"] + 1, tally.sums["delay"] + delay
+        tally.sums["delivered"], tally.sums["delay"] = (
+            tally.sums["delivered"] + 1,
+            tally.sums["delay"] + delay,
+        )
     if tally.bin_ticks > 1:
         delay, slack = delay // tally.bin_ticks, -(-slack // tally.bin_ticks)
     tally.delays[min(delay, len(tally.delays) - 1)] += 1
@@ -145,14 +148,20 @@ def _judge(
         if shortest >= tally.ticks_within:
             weight, slot = 1.0, fate["arrival"] // engine.rules.ticks_a_slot
             if branching.chance:
-                weight = _weight(radio, branching, tally, np.int64(fate["ue"]), slot, anchor)
+                weight = _weight(radio, branching, tally, int(fate["ue"]), slot, anchor)
             if weight:
                 _add_violation(tally, fate, weight)
 
 
 @helper
 def _branch(
-    plain: Engine, branch: Engine, radio: Radio, branching: Branching, tally: Tally, saved: Ints, anchor: int
+    plain: Engine,
+    branch: Engine,
+    radio: Radio,
+    branching: Branching,
+    tally: Tally,
+    saved: Ints,
+    anchor: int,
 ) -> None:
     counts, a_slot, fade = plain.state.counts, plain.rules.ticks_a_slot, anchor // branching.anchors
     ue = int(as_uniform(subkey(subkey(counts["key"], BRANCHES), fade)) * len(radio.channels))
@@ -164,11 +173,18 @@ def _branch(
     # From before the whole fade, so that all of the branch has met the same one.
     play_with_radio(plain, radio, fade_begins(radio, ue, fade) * a_slot - margin - tally.lead_in)
     words, planted = save_state(plain, saved), radio.planted
-    counts["count_from"], counts["count_to"], counts["packets"], counts["unsettled"] = first, end, 0, 0
+    counts["count_from"], counts["count_to"], counts["packets"], counts["unsettled"] = (
+        first,
+        end,
+        0,
+        0,
+    )
     planted["ue"], planted["fade"], planted["origin"] = ue, fade, slot
-    planted["profile"] = draw_deep_fade(radio.fading, branching.proposal, radio.rays[-1], tally.sums)
+    planted["profile"] = draw_deep_fade(
+        radio.fading, branching.proposal, radio.rays[-1], tally.sums
+    )
     forget_fade(radio, ue)
-    play_with_radio(branch, radio, np.int64(NEVER))
+    play_with_radio(branch, radio, int(NEVER))
     _judge(branch, radio, branching, tally, ue, anchor)
     planted["ue"] = NONE
     forget_fade(radio, ue)
@@ -202,5 +218,5 @@ def count_violations(
             if anchor > slots / spacing + 2:
                 break
             _branch(plain, branch, radio, branching, tally, saved, anchor)
-        play_with_radio(plain, radio, np.int64(NEVER))
-        _judge(plain, radio, branching, tally, np.int64(NONE), np.int64(NONE))
+        play_with_radio(plain, radio, int(NEVER))
+        _judge(plain, radio, branching, tally, int(NONE), int(NONE))

@@ -14,7 +14,6 @@ from harqdvp.system.records import DISCARDED, DROPPED
 
 _KEPT_SAMPLES = 512
 _FAR_APART = 2**30  # ticks
-_ERROR_FREE_GAIN = 1e18
 
 
 def thinned(samples: Array, weights: Floats) -> tuple[Array, Floats]:
@@ -23,50 +22,61 @@ def thinned(samples: Array, weights: Floats) -> tuple[Array, Floats]:
     if len(samples) <= 2 * _KEPT_SAMPLES:
         return samples, weights
     ends, step = np.cumsum(weights), weights.sum() / _KEPT_SAMPLES
-    kept, times = np.unique(ends.searchsorted((np.arange(_KEPT_SAMPLES) + 0.5) * step), return_counts=True)
+    kept, times = np.unique(
+        ends.searchsorted((np.arange(_KEPT_SAMPLES) + 0.5) * step), return_counts=True
+    )
     return samples[kept], times * step
 
 
-def _lone_delays(cell: Simulator, samples: Array) -> Ints:
-    """With no other packet and no error, from the same tick of the calendar."""
-    radio, period = cell.errors.model, len(cell.rules.ticks)
-    channels = radio.channels.copy()
-    channels["gain"] = _ERROR_FREE_GAIN
-    cell = replace(cell, errors=cell.errors._replace(model=radio._replace(channels=channels)))
-    apart = _FAR_APART // period * period * np.arange(len(samples))
-    return cell.fates_of(samples["arrival"] % period + apart, samples["ue"], key_of(0))["delay"]
+def lone_delays(clean_cell: Simulator, arrivals: Ints, ues: Ints) -> Ints:
+    """With no other packet and no error, from the same ticks of the calendar."""
+    period = len(clean_cell.rules.ticks)
+    apart = _FAR_APART // period * period * np.arange(len(arrivals))
+    return clean_cell.fates_of(arrivals % period + apart, ues, key_of(0))["delay"].astype(np.int64)
 
 
 def _pre_scheduled(cell: Simulator) -> Simulator:
     occasions = cell.rules.occasions.copy()
     occasions["is_granted"], occasions["turn"] = occasions["tb_size"] > 0, records.NONE
     occasions["kept"] = 0
-    return replace(cell, rules=cell.rules._replace(occasions=occasions, access=records.PRE_SCHEDULED))
+    return replace(
+        cell, rules=cell.rules._replace(occasions=occasions, access=records.PRE_SCHEDULED)
+    )
 
 
-def causes_of(cell: Simulator, ticks_within: int, samples: Array, weights: Floats) -> dict[str, float]:
-    """The first that holds of a violation is its cause."""
+def causes_of(
+    cell: Simulator, ticks_within: int, samples: Array, weights: Floats
+) -> dict[str, float]:
+    """The first that holds of a violation is its cause. No attempt fails in this cell."""
     calendar, arrivals = calendar_of(cell.link), samples["arrival"]
-    lone = _lone_delays(cell, samples).astype(np.int64)
+    lone = lone_delays(cell, arrivals, samples["ue"])
     in_data, in_open = (
-        first_of(marked, arrivals + calendar.to_ready) for marked in (calendar.is_data, calendar.is_open)
+        first_of(marked, arrivals + calendar.to_ready)
+        for marked in (calendar.is_data, calendar.is_open)
     )
     length, is_late_alone = calendar.last_tick(in_open) - in_open, lone >= ticks_within
     of_the_frame = {
-        causes.GRANT_WAIT: _lone_delays(_pre_scheduled(cell), samples) < ticks_within,
+        causes.GRANT_WAIT: lone_delays(_pre_scheduled(cell), arrivals, samples["ue"])
+        < ticks_within,
         causes.DEADLINE: calendar.to_ready + length >= ticks_within,
         causes.SLOT_WAIT: in_data + length - arrivals >= ticks_within,
         causes.BLOCKED_SLOT: in_open + length - arrivals >= ticks_within,
         causes.PACKET_SIZE: is_late_alone,
     }
-    had = {kind: samples["setbacks"] & kind > 0 for kind in (records.CONTROL_FAILURE, records.FULL_CARRIER)}
+    had = {
+        kind: samples["setbacks"] & kind > 0
+        for kind in (records.CONTROL_FAILURE, records.FULL_CARRIER)
+    }
     found = {name: is_late_alone & holds for name, holds in of_the_frame.items()} | {
         causes.DISCARDS: samples["outcome"] == DISCARDED,
         causes.OVERFLOW: samples["outcome"] == DROPPED,
-        causes.RETRANSMISSIONS: (lone + samples["harq_delay"] >= ticks_within) | had[records.CONTROL_FAILURE],
+        causes.RETRANSMISSIONS: (lone + samples["harq_delay"] >= ticks_within)
+        | had[records.CONTROL_FAILURE],
         causes.OTHER_UES: had[records.FULL_CARRIER] & (cell.link.ues > 1),
     }
     parts = Counter[str]()
-    for name, weight in zip(np.select(list(found.values()), list(found), causes.QUEUEING), weights, strict=True):
+    for name, weight in zip(
+        np.select(list(found.values()), list(found), causes.QUEUEING), weights, strict=True
+    ):
         parts[str(name)] += weight
     return dict(parts)

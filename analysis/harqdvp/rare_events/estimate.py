@@ -14,6 +14,7 @@ from harqdvp.rare_events.causes import causes_of, thinned
 from harqdvp.support.arrays import Floats
 from harqdvp.support.intervals import Estimate, weighted_proportion
 from harqdvp.system import causes
+from harqdvp.system.engine.simulator import Simulator
 from harqdvp.system.engine.state_kernel import FATE
 from harqdvp.system.frame.calendar import distinct_offsets
 from harqdvp.system.link import Link
@@ -48,7 +49,8 @@ class Sums:
         bins = max(len(self.delays), int(np.flatnonzero(tally.delays[:-1]).max(initial=0)) + 1)
         self.delays = tally.delays[:bins] + np.pad(self.delays, (0, bins - len(self.delays)))
         self.samples, self.sample_weights = thinned(
-            np.append(self.samples, tally.samples), np.append(self.sample_weights, tally.sample_weights)
+            np.append(self.samples, tally.samples),
+            np.append(self.sample_weights, tally.sample_weights),
         )
         self.squares += float(tally.sums["squared_weights"])
         self.delivered += int(tally.sums["delivered"])
@@ -63,7 +65,7 @@ class DvpEstimate:
     """A DVP with its 95% interval, from `packets` that were counted."""
 
     def __init__(self, batches: Batches, sums: Sums):
-        self.question, self._cell, self._sums = batches.question, batches.cell, copy.deepcopy(sums)
+        self.question, self._batches, self._sums = batches.question, batches, copy.deepcopy(sums)
         self.settles, self.packets = batches.warm_up.settles, int(sums.packets.sum())
         self.dvp, self.low, self.high = self._with(np.zeros(_GROUPS))
 
@@ -77,15 +79,17 @@ class DvpEstimate:
     def burst(self) -> float:
         """How many violations come together, of a kind that the count has not yet met.
 
-        As many as the longest delays do: those that no more than half of the groups have. And an
-        unlucky set of offsets makes a packet late in every period of its replication.
+        As many as the longest delays do, which no more than half of the groups have: the blocks
+        estimator of the extremal index. And an unlucky set of offsets makes a packet late in every
+        period of its replication.
         """
         sums, link = self._sums, self.question.link
         if (groups := min(sums.batches, _GROUPS)) < _GROUPS_FOR_A_BURST:
             return max(self.packets / groups, 1)
         longest = np.cumsum(sums.slack, axis=1)
-        rare = longest[:, np.count_nonzero(longest, axis=0) <= groups / 2][:, -1:].astype(float)
-        burst = float(np.sum(rare**2) / max(rare.sum(), 1))
+        rare = longest[:, np.count_nonzero(longest, axis=0) <= groups / 2][:, -1:]
+        clusters = -groups * math.log1p(-np.count_nonzero(rare) / groups)  # if they come at random
+        burst = float(rare.sum() / max(clusters, 1))
         if (period := link.traffic_period_ticks) and link.traffic_offset is None:
             visits = sums.replications / len(distinct_offsets(link))
             if link.ues > 1 or visits < _VISITS_OF_AN_OFFSET:
@@ -101,7 +105,9 @@ class DvpEstimate:
         """The most delay that can be added to every packet, with the upper limit still in target."""
         later, link = np.cumsum(self._sums.slack[:, 1:], axis=1).astype(float), self.question.link
         steps = np.flatnonzero(np.diff(later.sum(axis=0), prepend=0))
-        first_late = next((at for at in steps if self._with(later[:, at]).high > target), steps[-1:].sum())
+        first_late = next(
+            (at for at in steps if self._with(later[:, at]).high > target), steps[-1:].sum()
+        )
         longest = self.question.ticks_within - 1 - int(first_late) * self._sums.bin_ticks
         return max(self.question.deadline_ms - float(link.delay_ms(longest)), 0.0)
 
@@ -124,15 +130,23 @@ class DvpEstimate:
         least = _UNSEEN_PER * (self.question.point.channel != AWGN)
         return replace(self.question.link, per=np.maximum(failed / sent.clip(1), least).tolist())
 
+    @property
+    def first_bler(self) -> float:
+        return self.measured_link.per[0]
+
+    @property
+    def clean_cell(self) -> Simulator:
+        return self._batches.clean_cell
+
     @cached_property
     def load(self) -> Load:
-        blocks = self._cell.blocks if self.question.point.has_bytes else None
+        blocks = self.clean_cell.blocks if self.question.point.has_bytes else None
         return load_of(self.measured_link, blocks)
 
     @property
     def carrier_share(self) -> float:
         grants_a_tick = self._sums.dynamic_grants / self._sums.ticks
-        return carrier_share(self.question.link, self._cell.blocks, grants_a_tick)
+        return carrier_share(self.question.link, self.clean_cell.blocks, grants_a_tick)
 
     @property
     def allocation_share(self) -> float:
@@ -147,7 +161,9 @@ class DvpEstimate:
     @cached_property
     def causes(self) -> dict[str, float]:
         sums = self._sums
-        parts = causes_of(self._cell, self.question.ticks_within, sums.samples, sums.sample_weights)
+        parts = causes_of(
+            self.clean_cell, self.question.ticks_within, sums.samples, sums.sample_weights
+        )
         if self.is_overloaded:
             parts[causes.OVERLOAD] = sum(parts.pop(name, 0) for name in causes.OF_A_BACKLOG)
         return causes.scaled_to(self.dvp, parts)

@@ -20,17 +20,21 @@ from harqdvp.system.parameters.parts.radio import AWGN
 
 _FIRST_LOOKS, _LOOK_GROWTH, _MOST_BATCHES_A_LOOK = (4, 8), 0.2, 256
 _RARE = 2e-3  # Above this DVP, branches cost more than they bring.
-_KEPT_QUESTIONS = 24  # whose counts can go on where they stopped
+_KEPT_QUESTIONS = 150  # whose counts can go on where they stopped
 _TICK_SECONDS = 0.2
 
 
 class Estimator:
-    """Use it in a `with`, which ends its threads. `tick` is called several times a second."""
+    """Use it in a `with`, which ends its threads. `tick` gets all packets so far, often."""
 
     def __init__(
-        self, fit: BuiltinParameters, seed: int, cores: int, tick: Callable[[], object] = lambda: None
+        self,
+        fit: BuiltinParameters,
+        seed: int,
+        cores: int,
+        tick: Callable[[int], object] = lambda _: None,
     ):
-        self.fit, self.seed, self._tick = fit, seed, tick
+        self.fit, self.seed, self._tick, self._packets = fit, seed, tick, 0
         self._threads, self._halt = ThreadPoolExecutor(cores), new_halt_flag()
         self._counts: dict[object, tuple[list[DvpEstimate], Iterator[DvpEstimate]]] = {}
 
@@ -38,7 +42,10 @@ class Estimator:
         return self
 
     def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
     ) -> None:
         self._halt[0] = True
         self._threads.shutdown(cancel_futures=True)
@@ -46,12 +53,15 @@ class Estimator:
     def _play(self, batches: Batches, numbers: range, has_branches: bool) -> Iterator[Batch]:
         playing = [self._threads.submit(batches.play, number, has_branches) for number in numbers]
         while playing:
-            self._tick()
+            self._tick(self._packets)
             if wait(playing[:1], _TICK_SECONDS).done:
-                yield playing.pop(0).result()
+                yield (batch := playing.pop(0).result())
+                self._packets += int(batch.tally.packets.sum())
 
     def _count(self, question: Question) -> Iterator[DvpEstimate]:
         batches = Batches(question, self.fit, self.seed, self._halt)
+        if not self._packets:  # A thread that compiles the kernels could not be interrupted.
+            batches.play(0, question.point.channel != AWGN)
         sums, done, has_branches = None, 0, False
         for look in count():
             more = min(2 * math.ceil(_LOOK_GROWTH * done / 2), _MOST_BATCHES_A_LOOK)
@@ -64,7 +74,7 @@ class Estimator:
 
     def estimate(self, question: Question, is_enough: Callable[[DvpEstimate], bool]) -> DvpEstimate:
         """The first look that is enough."""
-        looks, further = self._counts.pop(question.identity, None) or ([], self._count(question))
+        looks, further = self._counts.pop(question.identity, ([], self._count(question)))
         self._counts[question.identity] = looks, further
         if len(self._counts) > _KEPT_QUESTIONS:
             del self._counts[next(iter(self._counts))]

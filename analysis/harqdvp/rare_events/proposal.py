@@ -52,7 +52,9 @@ def proposal_for(radio: Radio, times: list[int]) -> Proposal:
         notches = [[subband] for subband in _spread(fading.subbands, _MOST_NOTCHES // antennas)]
         for subbands in (_spread(fading.subbands, _MOST_PROBES // lasting), *notches):
             sets.append([(time, subband) for time in range(lasting) for subband in subbands])
-        shares += [1 - _NOTCH_SHARE / antennas] + [_NOTCH_SHARE / antennas / len(notches)] * len(notches)
+        shares += [1 - _NOTCH_SHARE / antennas] + [_NOTCH_SHARE / antennas / len(notches)] * len(
+            notches
+        )
     rays = fading.shifts.shape[1], fading.response.shape[2]
     proposal = _empty(times, sets, rays, radio.sinr.shape[1])
     failing_sinr = radio.gap[0] * math.expm1(radio.nats[0])

@@ -126,7 +126,12 @@ def _deepen(
     proposal: Proposal, probes: int, rate: float, scale: float, direct: float, rays: Array, rng: Any
 ) -> None:
     """One antenna's rays x become x - λ v Aᴴ M⁻¹ (A x + d + noise)."""
-    vector, rows, factor, taps = proposal.vector, proposal.rows, proposal.factor, proposal.phases.shape[2]
+    vector, rows, factor, taps = (
+        proposal.vector,
+        proposal.rows,
+        proposal.factor,
+        proposal.phases.shape[2],
+    )
     _factorise(proposal, probes, 2 * rate * scale**2)
     for probe in range(probes):
         vector[probe] = direct + complex(normal(rng), normal(rng)) * math.sqrt(0.5 / rate)
@@ -155,14 +160,14 @@ def draw_deep_fade(fading: Fading, proposal: Proposal, rays: Array, rng: Any) ->
     while which < len(proposal.rates) - 1 and (left := left - proposal.set_shares[which]) > 0:
         which += 1
     step, each = int(uniform(rng) * proposal.rates.shape[1]), fading.shifts.shape[1]
-    profile = np.searchsorted(proposal.profile_cdf[which, step, :-1], uniform(rng))
+    profile = int(np.searchsorted(proposal.profile_cdf[which, step, :-1], uniform(rng)))
     _set_phases(fading, proposal, profile)
     probes, rate = _set_probes(fading, proposal, profile, which), proposal.rates[which, step]
     draw_fade(fading, rays, rng, uniform, normal)
     for antenna, scale in enumerate(fading.scatter_scale):
         direct = 0.0 if antenna else fading.line_of_sight[profile]
         _deepen(proposal, probes, rate, scale, direct, rays[antenna * each :][:each], rng)
-    return int(profile)
+    return profile
 
 
 @compiled_without_allocation

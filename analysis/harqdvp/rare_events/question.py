@@ -46,4 +46,4 @@ class Question:
 
     @property
     def identity(self) -> tuple[object, ...]:
-        return self.point, self.link, self.ticks_within, self.in_a_row
+        return self.point, self.link, self.deadline_ms, self.in_a_row

@@ -92,4 +92,6 @@ def weighted_proportion(events: Array, trials: Array, squares: float, burst: flo
     typical = max(variance / (1 - count / total), squares) / count
     largest = max(typical, float(excess.max()), burst)
     low = 1 - _upper_limit(total - count, total, typical, typical, level)
-    return Estimate(count / total, max(low, 0.0), _upper_limit(count, total, typical, largest, level))
+    return Estimate(
+        count / total, max(low, 0.0), _upper_limit(count, total, typical, largest, level)
+    )

@@ -11,6 +11,7 @@ OTHER_UES = "other UEs"
 OVERFLOW = "overflow"
 RETRANSMISSIONS = "retransmissions"
 DISCARDS = "discards"
+OF_THE_FRAME = (DEADLINE, BLOCKED_SLOT, SLOT_WAIT, GRANT_WAIT)  # No radio helps against these.
 # In an overload, these are all one.
 OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OTHER_UES, OVERFLOW)
 

@@ -10,7 +10,7 @@ from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.plan.text import in_words
 from harqdvp.planning.answer.fields import Plan
-from harqdvp.planning.request.keys import MOST, RADIO_KEYS
+from harqdvp.planning.request.keys import MOST, RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
 from harqdvp.support.console import notices_as_json, our_warnings
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
@@ -29,6 +29,7 @@ _DEFAULTS = {key: DECLARED[key].shown_default for key in (*_RADIO[3:], *_BUDGET)
     "combining": "ir"
 }
 _PROMISE = ("deadline_ms", "five_qi", "survive", "mcs_rule")
+_COUNT = ("cores", "max_packets", "side_answers")
 
 
 def _distance(text: str) -> float | str:
@@ -90,6 +91,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
     )
+    count = parser.add_argument_group("the count").add_argument
+    meaning = "the threads that count; the answer is the same with any number (all cores)"
+    count("--cores", type=values.whole, metavar="N", help=meaning)
+    meaning = "the sampling budget of one DVP (1000 / target, from 1e7 to 2e9)"
+    count("--max-packets", type=values.whole, metavar="N", help=meaning)
+    meaning = (
+        f"also answer for other fades and antennas (down to a target of {SIDE_ANSWERS_DOWN_TO:g})"
+    )
+    count("--side-answers", action=argparse.BooleanOptionalAction, help=meaning)
     arguments.add_plot_flag(parser, "the DVP by allocation, SNR or number of UEs, with the target")
     arguments.add_format_flag(parser)
 
@@ -131,7 +141,7 @@ def run(options: argparse.Namespace) -> int:
     notes = list[Notice]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
-        answer = plan(**asked, target=target, progress=progress)
+        answer = plan(**asked, **arguments.given(options, _COUNT), target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
         print_json(asdict(answer) | assumed | notices_as_json(notes))

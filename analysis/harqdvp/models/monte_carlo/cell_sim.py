@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from harqdvp.support.arrays import Array, Ints
-from harqdvp.support.errors import Notice, TooLargeError, caution
+from harqdvp.support.errors import TooLargeError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
+from harqdvp.support.notices import Notice, caution
 from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.warm_up import UNSETTLED, replications_for, warm_up_of
 from harqdvp.system.link import Link
@@ -25,10 +26,15 @@ def cell_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]
             f"block_bytes: a packet takes {math.ceil(parts):,} blocks, and queue-sim plays up to"
             f" {_MOST_TBS:g} in all; give larger blocks, or fewer packets"
         )
-    warm_up, runs = warm_up_of(cell, key_of(seed, 0)), math.ceil(packets / BATCHES / _PACKETS_AT_ONCE)
+    warm_up, runs = (
+        warm_up_of(cell, key_of(seed, 0)),
+        math.ceil(packets / BATCHES / _PACKETS_AT_ONCE),
+    )
     if not warm_up.settles:
         caution(Notice("unsettled", UNSETTLED))
-    window, replications = replications_for(cell, warm_up, packets / BATCHES / runs, _COUNTED_WARM_UPS)
+    window, replications = replications_for(
+        cell, warm_up, packets / BATCHES / runs, _COUNTED_WARM_UPS
+    )
     for run in range(BATCHES * runs):
         yield run // runs, cell.fates(window, key_of(seed, 1, run), replications)
 
@@ -56,7 +62,9 @@ def cell_dvp(
     order = np.argsort(ticks_within)
     missed = np.zeros((BATCHES, len(order) + 1, link.ues), np.int64)  # by the deadlines missed
     for batch, fates in cell_runs(link, packets, seed):
-        bins = np.searchsorted(ticks_within[order], fates["delay"], "right") * link.ues + fates["ue"]
+        bins = (
+            np.searchsorted(ticks_within[order], fates["delay"], "right") * link.ues + fates["ue"]
+        )
         missed[batch] += np.bincount(bins, minlength=missed[0].size).reshape(-1, link.ues)
     arrivals, *at_least = np.cumsum(missed[:, ::-1], axis=1)[:, ::-1].transpose(1, 0, 2)
     violations = [at_least[at] for at in np.argsort(order)]

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from harqdvp.models.notices import warn_about_queue_sim
 from harqdvp.models.markov.lone_packet import is_alone
 from harqdvp.models.monte_carlo.cell_sim import cell_dvp, cell_runs
+from harqdvp.models.notices import warn_about_queue_sim
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import BATCHES, Estimate, proportion
@@ -70,7 +70,7 @@ def simulated_delays(link: Link, packets: int, seed: int) -> Ints:
         return np.concatenate([fates["delay"] for _, fates in cell_runs(link, packets, seed)])
     runs = [run["delay_ms"].astype(float) for _, run in _slot_rule_runs(link, packets, seed)]
     ticks = np.rint((np.concatenate(runs) - link.delay_ms(0)) / link.tick_ms)
-    return np.nan_to_num(ticks, nan=LOST).astype(np.int64)
+    return np.asarray(np.nan_to_num(ticks, nan=LOST), np.int64)
 
 
 def with_worst_ue(

@@ -1,144 +1,80 @@
-"""From a search to the answer, with what moves it."""
+"""From the searches to the answer."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
-from harqdvp.planning.answer.fields import Allocation, Correlated, OtherFades, Plan, UeCount
-from harqdvp.planning.answer.notices import may_be_far_off
-from harqdvp.planning.diagnosis.advice import best_change
-from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.answer import margins
+from harqdvp.planning.answer.fields import Allocation, Plan, UeCount
+from harqdvp.planning.answer.side_answers import has_side_answers, side_answers
+from harqdvp.planning.diagnosis.advice import advice_for
 from harqdvp.planning.request.request import Request
-from harqdvp.planning.search.best_payload import best_loaded
+from harqdvp.planning.search.allocation import best_of, fewest_blocks
+from harqdvp.planning.search.longest_distance import longest_distance
+from harqdvp.planning.search.lowest_snr import lowest_snr
 from harqdvp.planning.search.most_ues import most_ues
-from harqdvp.planning.search.search import Search, Tried
+from harqdvp.planning.search.payload import with_best_payload
+from harqdvp.planning.search.verdicts import Verdicts
+from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.parameters.building import values_of
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, budget_in_words
-from harqdvp.system.phy.transport_blocks import allocated_blocks
 
-_FADE_FACTORS = (1 / 3, 3)
 _PERFECT_RECEIVER = ["a receiver whose estimate of the channel is as good at any speed"]
-_CORRELATIONS = (0.7, 0.9)
-_SAME_FLOOR = 1.02
+_SHOWN_AROUND_DB = (-3, 3)
 
 
-def _varied(
-    search: Search, request: Request, chosen: Tried, fade_factor: float = 1.0
-) -> tuple[float, int | None, float | None, bool]:
-    """The chosen allocation's DVP under another request, what that needs, and if it is rough."""
-    point = chosen[0].point
-    question = replace(request.at(point.n_rb), fade_factor=fade_factor).with_radio(
-        snr_db=point.snr_db
+def _row(estimate: DvpEstimate) -> Allocation:
+    point = estimate.question.point
+    return Allocation(
+        point.n_rb, point.mcs, estimate.dvp, estimate.low, estimate.high, point.snr_db
     )
-    tail = search.tail(question)
-    is_rough = may_be_far_off(question, tail, search.target)
-    if request.finds_snr:
-        snr_db = search.crossing(question, tail)
-        return tail.dvp, point.n_rb, snr_db and round(snr_db, 1), is_rough
-    least = point.n_rb if tail.dvp > chosen[1].dvp else 0  # The smaller ones missed it before.
-    last, verdict = search.fewest_blocks(
-        request, is_aside=True, fade_factor=fade_factor, least=least
-    )[-1]
-    if not search.meets(verdict):
-        return tail.dvp, None, point.snr_db, is_rough
-    is_rough = is_rough or may_be_far_off(last, verdict, search.target)
-    return tail.dvp, last.point.n_rb, last.point.snr_db, is_rough
 
 
-def _how_it_moves(search: Search, request: Request, chosen: Tried) -> dict[str, Any]:
-    point, found = chosen[0].point, dict[str, Any]()
-    if point.channel == AWGN:
-        return found
-    if point.speed_kmh != 0:
-        found["other_fades"] = [
-            OtherFades(factor, *_varied(search, request, chosen, factor))
-            for factor in _FADE_FACTORS
-        ]
-    alike = next((each for each in _CORRELATIONS if each > point.antenna_correlation), None)
-    if alike and point.rx_antennas > 1:
-        correlated = request.changed({"antenna_correlation": alike})
-        found["correlated"] = Correlated(alike, *_varied(search, correlated, chosen))
-    return found
-
-
-def _rows(tried: list[Tried]) -> list[Allocation]:
-    return [
-        Allocation(q.point.n_rb, q.point.mcs, t.dvp, t.low, t.high, q.point.snr_db)
-        for q, t in tried
-    ]
-
-
-def _of_the_carrier(question: Question, tail: Tail) -> dict[str, Any]:
-    point, link = question.point, question.link
+def _of_the_carrier(estimate: DvpEstimate) -> dict[str, Any]:
+    point, link = estimate.question.point, estimate.question.link
     if not point.has_bytes:
         return {}
-    blocks = allocated_blocks(point, link)
     return {
         "ues": link.ues,
         "carrier_rb": link.carrier_rb,
-        "carrier_share": tail.carrier_share,
-        "block_bytes": blocks.largest_packet(point.packet_bytes),
-        "worst_ue_dvp": tail.worst_ue_dvp,
+        "carrier_share": estimate.carrier_share,
+        "block_bytes": estimate.clean_cell.blocks.largest_packet(point.packet_bytes),
+        "worst_ue_dvp": estimate.worst_ue_dvp,
     }
 
 
-def capacity_answer(search: Search, request: Request) -> tuple[Tried, Plan]:
-    """If not even one UE keeps the promise, the answer and the advice are those for one."""
-    if (found := most_ues(search, request)) is None:
-        tried, answer = answer_to(search, best_loaded(search, request.changed({"ues": 1})))
-        return tried, replace(answer, ues=int(answer.met), is_capacity=True)
-    point = found.question.point
-    sized = request.changed({"ues": found.ues, "n_rb": point.n_rb, "mcs": point.mcs})
-    tried, answer = answer_to(search, sized)
-    curve = [UeCount(ues, tail.dvp, tail.low, tail.high) for ues, tail in found.curve.items()]
-    answer = replace(answer, is_capacity=True, limit=found.limit, ue_curve=curve)
-    return tried, replace(answer, decided=not answer.close_counts)
-
-
-def answer_to(search: Search, request: Request, finds_distance: bool = False) -> tuple[Tried, Plan]:
-    by_snr = search.lowest_snr(request.at(request.sizes[0])) if request.finds_snr else []
-    tried = by_snr[-1:] or search.fewest_blocks(request)
-    chosen, tail = tried[-1]
-    is_decided = all(each.is_clear_of(search.target) for _, each in tried)
-    if met := search.meets(tail):
-        tried += search.beyond(request, (chosen, tail))
-    else:
-        lowest = min(each.dvp for _, each in tried)
-        # Of those on one floor, the one that fails least can gain most from a change.
-        alike = (pair for pair in reversed(tried) if pair[1].dvp <= _SAME_FLOOR * lowest)
-        chosen, tail = min(alike, key=lambda pair: pair[1].first_per)
-    point = chosen.point
-    answer = Plan(
+def _plan_of(
+    verdicts: Verdicts, request: Request, chosen: DvpEstimate, tried: list[DvpEstimate]
+) -> Plan:
+    question, point, met = chosen.question, chosen.question.point, verdicts.meets(chosen)
+    has_blocks = not point.has_speed and point.channel != AWGN
+    return Plan(
         met,
         n_rb=point.n_rb if met else None,
         mcs=point.mcs if met else None,
         snr_db=point.snr_db if met or not request.finds_snr else None,
-        dvp=tail.dvp,
-        ci_low=tail.low,
-        ci_high=tail.high,
-        target=search.target,
-        deadline_ms=chosen.deadline_ms,
+        dvp=chosen.dvp,
+        ci_low=chosen.low,
+        ci_high=chosen.high,
+        target=verdicts.target,
+        deadline_ms=question.deadline_ms,
         packet_bytes=point.packet_bytes,
         channel=point.channel,
-        fade_ms=None
-        if point.has_speed or point.channel == AWGN
-        else search.fit.block_slots(point) * point.slot_ms,
+        fade_ms=verdicts.estimator.fit.block_slots(point) * point.slot_ms if has_blocks else None,
         combining=point.combining,
-        causes=tail.causes,
-        curve=_rows(tried),
-        survive=chosen.in_a_row - 1,
-        decided=is_decided,
-        snr_curve=[row for _, row in sorted({row.snr_db: row for row in _rows(by_snr)}.items())],
-        link=values_of(chosen.link) | {"slot_ms": chosen.link.slot_ms},
-        round_trip_slots=chosen.link.round_trip_slots,
+        causes=chosen.causes,
+        curve=list(map(_row, tried)),
+        survive=question.in_a_row - 1,
+        decided=all(map(verdicts.is_decided, tried)),
+        link=values_of(question.link) | {"slot_ms": question.link.slot_ms},
+        round_trip_slots=question.link.round_trip_slots,
         assumptions=budget_in_words(point)
         + _PERFECT_RECEIVER * point.has_speed
-        + assumptions_of(chosen.link, has_radio=True)
+        + assumptions_of(question.link, has_radio=True)
         + request.assumptions,
-        seed=search.seed,
-        best=_rows([(chosen, tail)])[0],
+        seed=verdicts.estimator.seed,
+        best=_row(chosen),
         rx_antennas=point.rx_antennas,
         antenna_correlation=point.antenna_correlation,
         speed_kmh=point.speed_kmh if point.has_speed else None,
@@ -146,18 +82,83 @@ def answer_to(search: Search, request: Request, finds_distance: bool = False) ->
         mcs_table=point.mcs_table,
         attempts=point.attempts,
         distance_m=point.distance_m or None,
-        is_range=finds_distance,
         budget={key: getattr(point, key) for key in BUDGET_KEYS if point.distance_m},
         bandwidth_mhz=point.bandwidth_mhz or None,
-        **_of_the_carrier(chosen, tail),
+        counted_packets=chosen.packets,
+        max_packets=verdicts.max_packets,
+        **_of_the_carrier(chosen),
+        **margins.delays_and_load(chosen),
     )
-    if not met:
-        change = best_change(search, request, chosen, tail, finds_distance)
-        return (chosen, tail), replace(
-            answer, floor=next(iter(tail.causes), None), best_change=change
+
+
+def _by_snr(verdicts: Verdicts, request: Request) -> tuple[DvpEstimate, Plan]:
+    seen = lowest_snr(verdicts, request.at(request.sizes[0]))
+    chosen = verdicts.reported(seen[-1].question)
+    if not verdicts.meets(chosen) and verdicts.meets(seen[-1]):  # A longer count has undone it.
+        chosen = verdicts.reported(
+            chosen.question.with_radio(snr_db=chosen.question.point.snr_db + 1)
         )
-    lowest_db = point.snr_db if request.finds_snr else search.crossing(chosen, tail)
-    spare_db = None if lowest_db is None else math.floor(10 * max(point.snr_db - lowest_db, 0)) / 10
-    return (chosen, tail), replace(
-        answer, snr_margin_db=spare_db, **_how_it_moves(search, request, (chosen, tail))
+    for by_db in _SHOWN_AROUND_DB if verdicts.meets(chosen) else ():
+        snr_db = round(chosen.question.point.snr_db + by_db, 1)
+        seen.append(verdicts.glance(chosen.question.with_radio(snr_db=snr_db)))
+    rows = {row.snr_db or 0: row for row in map(_row, (*seen, chosen))}
+    answer = _plan_of(verdicts, request, chosen, [chosen])
+    return chosen, replace(answer, snr_curve=[rows[snr_db] for snr_db in sorted(rows)])
+
+
+def _by_allocation(verdicts: Verdicts, request: Request) -> tuple[DvpEstimate, Plan]:
+    tried = fewest_blocks(verdicts, request)
+    while True:
+        first = best_of(verdicts, tried)
+        tried[tried.index(first)] = chosen = verdicts.reported(first.question)
+        n_rb = chosen.question.point.n_rb
+        if verdicts.meets(chosen) or not verdicts.meets(first) or n_rb == request.most_blocks:
+            break
+        tried += fewest_blocks(verdicts, request, least=n_rb + 1)  # A longer count has undone it.
+    answer = _plan_of(verdicts, request, chosen, tried)
+    shown = (each for each in request.sizes if each > tried[-1].question.point.n_rb and answer.met)
+    larger = [_row(verdicts.glance(request.at(each))) for each in shown]
+    return chosen, replace(answer, curve=answer.curve + larger)
+
+
+def _sized(verdicts: Verdicts, request: Request, with_sides: bool) -> tuple[DvpEstimate, Plan]:
+    asked = request
+    request, _ = with_best_payload(verdicts, request)
+    if request.finds_distance:
+        request = request.changed({"distance_m": longest_distance(verdicts, request)})
+    chosen, answer = (_by_snr if request.finds_snr else _by_allocation)(verdicts, request)
+    answer = replace(answer, is_range=asked.finds_distance)
+    if answer.survive:
+        single = verdicts.reported(replace(chosen.question, in_a_row=1)).dvp
+        answer = replace(answer, packet_dvp=single, independent_dvp=single ** (answer.survive + 1))
+    if answer.met:
+        spare_db = 0.0 if request.finds_snr else margins.snr_margin_db(verdicts, chosen)
+        has_sides = with_sides and has_side_answers(chosen.question.point)
+        return chosen, replace(
+            answer,
+            snr_margin_db=spare_db,
+            delay_margin_ms=margins.delay_margin_ms(verdicts, chosen),
+            **side_answers(verdicts, request, chosen) if has_sides else {},
+        )
+    answer = replace(answer, distance_m=None) if asked.finds_distance else answer
+    if verdicts.is_beyond_budget(chosen):
+        return chosen, answer
+    changes, floor = advice_for(verdicts, asked, chosen), next(iter(chosen.causes), None)
+    return chosen, replace(
+        answer, floor=floor, changes=changes, best_change=next(iter(changes), None)
     )
+
+
+def answer_to(verdicts: Verdicts, request: Request, with_sides: bool) -> tuple[DvpEstimate, Plan]:
+    """If not even one UE keeps the promise, a capacity's answer and advice are those for one."""
+    if not request.finds_ues:
+        return _sized(verdicts, request, with_sides)
+    if (found := most_ues(verdicts, request)) is None:
+        chosen, answer = _sized(verdicts, request.changed({"ues": 1}), with_sides)
+        return chosen, replace(answer, ues=int(answer.met), is_capacity=True)
+    point = found.question.point
+    sized = request.changed({"ues": point.ues, "n_rb": point.n_rb, "mcs": point.mcs})
+    chosen, answer = _sized(verdicts, sized, with_sides)
+    curve = [UeCount(ues, each.dvp, each.low, each.high) for ues, each in found.curve.items()]
+    answer = replace(answer, is_capacity=True, limit=found.limit, ue_curve=curve)
+    return chosen, replace(answer, decided=not answer.close_counts)

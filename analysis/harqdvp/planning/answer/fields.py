@@ -41,7 +41,9 @@ class Change:
     n_rb: int | None = None
     mcs: int | None = None
     met: bool = False
-    is_rough: bool = False  # Too few samples carry `dvp`, so it can be far off.
+    is_rough: bool = False  # The count did not decide whether it meets the target.
+    ci_low: float | None = None
+    ci_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class OtherFades:
     n_rb: int | None
     snr_db: float | None
     is_rough: bool = False  # as in `Change`
+    ci_low: float | None = None
+    ci_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,8 @@ class Correlated:
     n_rb: int | None
     snr_db: float | None
     is_rough: bool = False  # as in `Change`
+    ci_low: float | None = None
+    ci_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -71,15 +77,15 @@ class Plan:
     """An answer of `plan`.
 
     Attributes:
-        met: Whether anything meets the target.
+        met: Whether anything is shown to meet the target: `ci_high` is at most the target.
         n_rb, mcs: The fewest resource blocks that do, and their MCS; None if none do.
         snr_db: The SNR that was given, or the lowest that meets the target; None if none does.
         dvp, ci_low, ci_high: The DVP there, or else the lowest that was found, with its interval.
         causes: That DVP by cause.
         curve: Every allocation that was tried.
-        snr_margin_db: How far the SNR can fall before the target is missed; None if not known.
+        snr_margin_db: How far the SNR can fall, with the target still shown to be met.
         other_fades: The answer with fades a third and three times as long, as at three times and
-            a third of the speed.
+            a third of the speed. This and `correlated` are the side answers.
         floor: If nothing meets the target, the largest cause.
         best_change: Then also the single change that helps most, if any helps.
         packet_dvp: Under `survive`, one packet's DVP.
@@ -104,6 +110,13 @@ class Plan:
             blocks in this direction that they use.
         block_bytes: Then also what the largest block holds, counted as one packet.
         worst_ue_dvp: None where the UEs fare alike. `dvp` is over all of their packets.
+        counted_packets: Those that were simulated plainly for `dvp`, of at most about `max_packets`.
+        delay_margin_ms: The delay that can be added to every packet, with the target still met.
+        attempts_in_time: The fewest and the most HARQ attempts that fit the deadline, by where in
+            the frame a packet arrives.
+        mean_ms, p99_ms: The delivered packets' mean delay, and all packets' 99th percentile.
+        offered_mbps, capacity_mbps: The traffic, and about the most that such allocations carry.
+        changes: If nothing meets the target, the changes that help. `best_change` is the first.
     """
 
     met: bool
@@ -154,6 +167,15 @@ class Plan:
     carrier_share: float | None = None
     block_bytes: int | None = None
     worst_ue_dvp: float | None = None
+    counted_packets: int = 0
+    max_packets: int = 0
+    delay_margin_ms: float | None = None
+    attempts_in_time: list[int] = field(default_factory=list)
+    mean_ms: float | None = None
+    p99_ms: float | None = None
+    offered_mbps: float | None = None
+    capacity_mbps: float | None = None
+    changes: list[Change] = field(default_factory=list)
 
     @property
     def close_calls(self) -> list[Allocation]:

@@ -3,91 +3,98 @@
 from collections.abc import Iterator
 
 from harqdvp.planning.answer.fields import Plan
-from harqdvp.planning.question import Question, Tail
+from harqdvp.planning.answer.side_answers import has_side_answers
+from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.simulators.builtin import fitted
 from harqdvp.support.notices import Notice
+from harqdvp.system.engine.warm_up import UNSETTLED
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.parameters.parts.radio import AWGN
+from harqdvp.system.phy.link_budget import site_of
 
-_HOPELESS_PER = 0.9
-_SEEN_BY_CHANCE = 1e-5  # A rarer kind of violation shows only if it is drawn on purpose.
-_DENSE = 0.5  # packets in a HARQ round trip, from which reports announce many of them
-
-
-def _can_miss_pauses(chosen: Question, tail: Tail) -> bool:
-    link = chosen.link
-    is_dense = not link.traffic_period_ms and link.arrival_prob * link.round_trip_slots >= _DENSE
-    return link.asks_for_grants and is_dense and tail.dvp < _SEEN_BY_CHANCE
+_HOPELESS_BLER = 0.9
 
 
-def may_be_far_off(question: Question, tail: Tail, target: float) -> bool:
-    is_shaky = tail.is_shaky_for(target) or _can_miss_pauses(question, tail)
-    return question.point.has_scheduler and (is_shaky or not tail.is_clear_of(target))
-
-
-def doubts_about(answer: Plan, chosen: Question, tail: Tail) -> Iterator[Notice]:
-    if tail.first_per > _HOPELESS_PER and not answer.met:
-        remedy = "; see --tx-power, or --distance most" * bool(chosen.point.distance_m)
-        yield Notice(
-            "no-signal",
-            f"at an SNR of {chosen.point.snr_db:g} dB nearly every first attempt fails{remedy}",
-        )
-    elif tail.overload:
-        yield Notice("overload", tail.overload)
-    yield from timing_caveats(chosen.link)
+def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
+    point = chosen.question.point
+    if chosen.first_bler > _HOPELESS_BLER and not answer.met:
+        remedy = "; see --tx-power, or --distance most" * bool(point.distance_m)
+        text = f"at an SNR of {point.snr_db:g} dB nearly every first attempt fails{remedy}"
+        yield Notice("no-signal", text)
+    elif chosen.is_overloaded:
+        lasting = "overload: every allocation is in use, so a backlog never clears"
+        yield Notice("overload", chosen.load.overload or lasting)
+    elif not chosen.settles:
+        yield Notice("unsettled", UNSETTLED)
+    yield from timing_caveats(chosen.question.link)
     if answer.met and (worst := answer.worst_ue_dvp) and worst > max(answer.target, answer.ci_high):
         text = "the target is met over all packets, but not by the worst UE, whose DVP is"
         yield Notice("worst-ue", f"{text} {worst:.2g}")
-    if outside := fitted.outside_validated_range([chosen.point]):
+    if answer.is_range and answer.distance_m == site_of(point).farthest_m:
+        text = f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
+        yield Notice("range-limit", text)
+
+
+def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
+    """docs/validation.md has the figures."""
+    point = chosen.question.point
+    if outside := fitted.outside_validated_range([point]):
         yield Notice("not-validated", f"builtin is not validated for {', '.join(outside)}")
-    if chosen.point.speed_kmh == 0 and chosen.point.channel != AWGN:
+    if point.speed_kmh == 0 and point.channel != AWGN:
         yield Notice(
             "not-modelled",
-            "at a speed of 0 a fade never ends, so the DVP is the mean over places: most never see"
-            " a late packet, and a few see little else",
+            "at a speed of 0 a fade never ends, so the DVP is the mean over the UE's positions: most"
+            " never see a late packet, and a few see little else",
         )
     are_apart = answer.rx_antennas > 1 and not answer.antenna_correlation
-    if answer.met and are_apart and answer.channel.endswith("-los"):  # see docs/builtin.md
+    if answer.met and are_apart and answer.channel.endswith("-los"):
         yield Notice(
             "not-validated",
             "in line of sight, antennas that fade apart gave 2 to 4 times fewer rare violations"
             " than 5G-LENA's, which are a little correlated; leave a margin, or set"
             " --antenna-correlation",
         )
-    if answer.met and chosen.link.asks_for_grants:  # see docs/cells.md
+    if answer.met and point.asks_for_grants:
         yield Notice(
             "not-validated",
-            "under requests, 5G-LENA had up to 3 times as many rare violations, from how it sizes"
-            " its grants; leave a margin",
+            "with scheduling requests, 5G-LENA had up to 3 times as many rare violations, from how"
+            " it sizes its grants; leave a margin",
         )
-    if answer.met and _can_miss_pauses(chosen, tail):
+
+
+def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
+    longer = f"--max-packets {10 * answer.max_packets:.0e}".replace("e+0", "e").replace("e+", "e")
+    if answer.ci_low <= answer.target < min(answer.ci_high, chosen.resolution):
         yield Notice(
             "sampling-budget",
-            "in such dense traffic only the packets after a pause need a request, and wait longest."
-            " plan seldom samples pauses, so a DVP under 1e-5 can be far too low",
-        )
-    if answer.met and chosen.point.has_scheduler and tail.is_shaky_for(answer.target):
-        yield Notice(
-            "sampling-budget",
-            "the DVP rests on few sampled violations, and the truth can lie above its interval;"
-            " leave a margin, or try another --seed",
-        )
-    shown = [row.ues for row in answer.ue_curve if row.ci_high <= answer.target]
-    if (most := max(shown, default=0)) > answer.ues:
-        yield Notice(
-            "more-ues-may-fit",
-            f"the cell may carry more, as {most} UEs seem to meet the target; try --ues {most}",
-        )
-    if answer.close_counts:
-        yield Notice(
-            "close-call",
-            f"a close call that is not decided: with {' and '.join(map(str, answer.close_counts))}"
-            " UEs, the target lies within the DVP's interval",
+            f"the target is beyond the sampling budget: {answer.counted_packets:,} packets show only"
+            f" that the DVP is under {answer.ci_high:.2g}; {longer} counts further",
         )
     elif not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
+        counts = " and ".join(map(str, answer.close_counts))
+        where = f"with {counts} UEs" if counts else f"at {sizes} resource blocks"
         yield Notice(
             "close-call",
-            f"a close call that is not decided: at {sizes} resource blocks, the target lies"
-            " within the DVP's interval",
+            f"a close call that is not decided: {where}, the target lies within the DVP's interval;"
+            f" {longer} counts further",
         )
+    shown = [row.ues for row in answer.ue_curve if row.ci_high <= answer.target]
+    if (most := max(shown, default=0)) > answer.ues:
+        text = f"the cell may carry more, as {most} UEs meet the target; try --ues {most}"
+        yield Notice("more-ues-may-fit", text)
+    has_none = not (answer.other_fades or answer.correlated)
+    if answer.met and has_none and has_side_answers(chosen.question.point):
+        yield Notice(
+            "side-answers-left-out",
+            "the answers for other fades and correlated antennas are left out, as each takes a count"
+            " of its own; --side-answers gives them",
+        )
+
+
+def notices_for(answer: Plan, chosen: DvpEstimate) -> list[Notice]:
+    return [
+        *_of_the_link(answer, chosen),
+        *_of_the_model(answer, chosen),
+        *_of_the_count(answer, chosen),
+    ]

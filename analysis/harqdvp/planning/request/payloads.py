@@ -1,4 +1,4 @@
-"""What one block might carry: a packet, several, or a part of one. The allocation follows."""
+"""What one transport block might carry: a packet, several, or a part of one. The allocation follows."""
 
 import math
 
@@ -11,7 +11,7 @@ from harqdvp.system.parameters.parts.cell import ROUNDING
 from harqdvp.system.phy.mcs import HEADER_BYTES, elements_in
 from harqdvp.system.phy.transport_blocks import PACKET_HEADER_BYTES, attempt_symbols
 
-_CROWD = 2  # Random arrivals can come so many more together than their mean.
+_EXTRA_ARRIVALS = 2  # Random arrivals can come so many more together than their mean.
 _BLOCK_SIZE_MARGINS = (1.0, 1.08)  # TS 38.214 rounds the long block's size and the short one's.
 _FEWER_PARTS = (0.75, 0.5)  # than time allows, which leaves occasions for many retransmissions
 
@@ -40,8 +40,8 @@ def _packet_counts(link: Link, deadline_ticks: int) -> list[int]:
     def within(ticks: float) -> int:
         return math.ceil(rate * ticks - ROUNDING)
 
-    crowd = 0 if link.traffic_period_ms else _CROWD
-    most = min(max(within(deadline_ticks) + crowd, within(gap)), link.queue_size)
+    extra = 0 if link.traffic_period_ms else _EXTRA_ARRIVALS
+    most = min(max(within(deadline_ticks) + extra, within(gap)), link.queue_size)
     wanted = (within(mean_gap), within(gap), 2 * within(gap), within(gap + calendar.to_join.max()))
     return sorted({min(count, most) for count in wanted})
 
@@ -68,18 +68,20 @@ def _part_counts(link: Link, deadline_ticks: int) -> set[int]:
     return {int(count) for count in (*counts, *(share * fewest for share in _FEWER_PARTS))}
 
 
-def _for_short_occasions(link: Link, load: int) -> set[int]:
-    """What the longest occasion holds, if a shorter one is to hold this load too."""
+def _for_short_occasions(link: Link, payload: int) -> set[int]:
+    """What the longest occasion holds, if a shorter one is to hold this payload too."""
     elements = {elements_in(symbols) for symbols in attempt_symbols(link).tolist()} - {0}
     ratios = (max(elements) / each for each in elements if each < max(elements))
     return {
-        math.ceil((load + HEADER_BYTES) * ratio * margin) - HEADER_BYTES
+        math.ceil((payload + HEADER_BYTES) * ratio * margin) - HEADER_BYTES
         for ratio in ratios
         for margin in _BLOCK_SIZE_MARGINS
     }
 
 
-def loads_to_try(link: Link, size: int, deadline_ms: float, largest_bytes: int) -> list[list[int]]:
+def payloads_to_try(
+    link: Link, size: int, deadline_ms: float, largest_bytes: int
+) -> list[list[int]]:
     """In bytes: first whole packets, and then parts. None is past the largest block."""
     if link.block_bytes:
         return [[link.block_bytes]]
@@ -87,5 +89,7 @@ def loads_to_try(link: Link, size: int, deadline_ms: float, largest_bytes: int) 
     whole = [_bytes_of(count, size) for count in _packet_counts(link, ticks)]
     whole = sorted({*whole, *_for_short_occasions(link, whole[0])})
     parts = [_bytes_of(1 / count, size) for count in sorted(_part_counts(link, ticks)) if count > 1]
-    fitting = [[load for load in loads if load <= largest_bytes] for loads in (whole, parts)]
-    return [loads for loads in fitting if loads] or [[largest_bytes]]
+    fitting = [
+        [payload for payload in payloads if payload <= largest_bytes] for payloads in (whole, parts)
+    ]
+    return [payloads for payloads in fitting if payloads] or [[largest_bytes]]

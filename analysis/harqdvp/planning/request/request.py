@@ -1,15 +1,15 @@
 """What the user asks of `plan`, and the allocations that could answer it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from harqdvp.planning.question import Question
 from harqdvp.planning.request import values as checked
 from harqdvp.planning.request.keys import MOST
-from harqdvp.planning.request.payloads import loads_to_try
+from harqdvp.planning.request.payloads import payloads_to_try
+from harqdvp.rare_events.question import Question
 from harqdvp.support.errors import InputError
 from harqdvp.system.mac.configured_grants import widest_configured
 from harqdvp.system.parameters.checks import as_declared, require
@@ -36,7 +36,8 @@ class Request:
     question: Question  # with no allocation yet
     target: float
     assumptions: list[str]  # beside those of the link
-    load: int | None = None  # the bytes that a block is to carry; None for the first of `loads`
+    payload: int | None = None  # the bytes that a TB is to carry; None for the first of `payloads`
+    shares_tbs: bool = False  # Its packets are bytes, though no key says so.
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Request":
@@ -96,17 +97,27 @@ class Request:
         return round(_TYPICAL_SNR_DB - _ANTENNAS_DB * math.log10(self.question.point.rx_antennas))
 
     def changed(self, values: Mapping[str, Any]) -> "Request":
-        """What a user gets who adds these keywords, if its blocks are loaded alike."""
-        return Request.of({**self.given, **values}).loaded(self.load)
+        """What a user gets who adds these keywords, with the same payload."""
+        changed = Request.of({**self.given, **values})
+        return replace(changed, payload=self.payload, shares_tbs=self.shares_tbs)
 
-    def loaded(self, load: int | None) -> "Request":
-        return replace(self, load=load)
+    def with_radio(self, **values: float) -> "Request":
+        """They may lie outside the ranges that a user can give."""
+        return replace(self, question=self.question.with_radio(**values))
+
+    def payload_tiers(self) -> Iterator[list["Request"]]:
+        """Whole packets, and then parts of one. With no bytes: one packet, and then several."""
+        yield from ([replace(self, payload=each) for each in tier] for tier in self.payloads)
+        if not self.has_bytes:
+            shared = replace(self, shares_tbs=True)
+            if several := [each for each in shared.payloads[0] if each > self.payloads[0][0]]:
+                yield [replace(shared, payload=each) for each in several]
 
     @cached_property
     def has_bytes(self) -> bool:
         """Whether packets can be split and packed: by its keys, or as no block holds one."""
         point, given = self.question.point, self.given
-        if point.has_bytes or {"ues", "mcs"} & set(given):
+        if point.has_bytes or self.shares_tbs or self.finds_ues or "mcs" in given:
             return True
         if "five_qi" in given and "packet_bytes" not in given:
             return point.packet_bytes > _LARGEST_WHOLE_BURST
@@ -114,7 +125,7 @@ class Request:
         return "n_rb" not in given and not (fewest and fewest[0] <= self.most_blocks)
 
     @cached_property
-    def loads(self) -> list[list[int]]:
+    def payloads(self) -> list[list[int]]:
         """Those that are worth a try: whole packets, and then parts of one."""
         point, link = self.question.point, self.question.link
         if not self.has_bytes or {"n_rb", "mcs"} <= set(self.given):
@@ -123,7 +134,7 @@ class Request:
         mcs, most = self._given("mcs", top), self.most_blocks
         bits = mcs_rules.transport_block_bits(mcs, most, most_elements(link), point.mcs_table)
         largest = max(1, bits // 8 - mcs_rules.HEADER_BYTES)
-        return loads_to_try(link, point.packet_bytes, self.question.deadline_ms, largest)
+        return payloads_to_try(link, point.packet_bytes, self.question.deadline_ms, largest)
 
     def _given(self, name: str, otherwise: int) -> int:
         return int(as_declared(DECLARED[name], self.given.get(name, otherwise)))
@@ -131,10 +142,10 @@ class Request:
     @cached_property
     def carrying(self) -> tuple[int, str, str, int]:
         """As the MCS rules take it."""
-        table, load = self.question.point.mcs_table, self.load or self.loads[0][0]
+        table, payload = self.question.point.mcs_table, self.payload or self.payloads[0][0]
         if self.has_bytes:
-            return load, mcs_rules.STANDARD, table, most_elements(self.question.link)
-        return load, self.given["mcs_rule"], table, mcs_rules.ELEMENTS_PER_BLOCK
+            return payload, mcs_rules.STANDARD, table, most_elements(self.question.link)
+        return payload, self.given["mcs_rule"], table, mcs_rules.ELEMENTS_PER_BLOCK
 
     @property
     def _has_carrier(self) -> bool:

@@ -3,7 +3,9 @@
 import math
 
 from harqdvp.planning.request.request import Request
-from harqdvp.planning.search.search import Search, wider_than
+from harqdvp.planning.search.allocation import wider_than
+from harqdvp.planning.search.lowest_snr import crossing, lowest_snr
+from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.system.phy.link_budget import NEAREST_M, distance_at_snr, site_of
 
 _DIGITS = 3
@@ -14,7 +16,7 @@ def _rounded_down(metres: float) -> float:
     return round(math.floor(metres / step) * step, _DIGITS)
 
 
-def longest_distance(search: Search, request: Request) -> float:
+def longest_distance(verdicts: Verdicts, request: Request) -> float:
     """Within the range of the path loss's formula. Its near end if nothing meets the target."""
     farthest_m = site_of(request.question.point).farthest_m
     reach_m, best = NEAREST_M, None
@@ -22,13 +24,15 @@ def longest_distance(search: Search, request: Request) -> float:
     def reaches_further(n_rb: int) -> bool:
         nonlocal reach_m, best
         question = request.changed({"distance_m": reach_m}).at(n_rb)
-        if reach_m >= farthest_m or not search.meets(search.decided(question, is_aside=True)):
+        if reach_m >= farthest_m or verdicts.misses(verdicts.glance(question)):
             return False
-        if (snr_db := search.crossing(question.with_radio(snr_db=request.first_snr_db))) is None:
+        start = question if best else question.with_radio(snr_db=request.first_snr_db)
+        if (snr_db := crossing(verdicts, start, [])) is None:
             return False
         found_m = distance_at_snr(question.point._replace(snr_db=snr_db))
-        reach_m, best = min(max(found_m, reach_m), farthest_m), n_rb
-        return True
+        if is_further := found_m > reach_m:
+            reach_m, best = min(found_m, farthest_m), n_rb
+        return is_further
 
     # The lowest MCS mostly reaches furthest, and then each other needs only one look.
     for n_rb in reversed(request.sizes):
@@ -39,7 +43,7 @@ def longest_distance(search: Search, request: Request) -> float:
     if best is None:
         return NEAREST_M
     question = request.changed({"distance_m": reach_m}).at(best)
-    if reach_m == farthest_m and search.decided(question).high <= search.target:
+    if reach_m == farthest_m and verdicts.meets(verdicts.decided(question, verdicts.step_packets)):
         return farthest_m
-    clear_m = distance_at_snr(search.lowest_snr(question)[-1][0].point)
-    return _rounded_down(min(max(clear_m, NEAREST_M), farthest_m))
+    shown_m = distance_at_snr(lowest_snr(verdicts, question)[-1].question.point)
+    return _rounded_down(min(max(shown_m, NEAREST_M), farthest_m))

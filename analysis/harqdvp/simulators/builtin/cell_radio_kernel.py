@@ -6,8 +6,6 @@ So no channel is drawn before it is needed, and none is a part of a state that i
 import math
 from typing import Any
 
-import numpy as np
-
 from harqdvp.simulators.builtin.fading_kernel import draw_fade
 from harqdvp.simulators.builtin.radio_kernel import Radio, observe, receive
 from harqdvp.support.arrays import Array
@@ -29,7 +27,7 @@ def forget_fade(radio: Radio, ue: int) -> None:
 
 @helper
 def fade_begins(radio: Radio, ue: int, fade: int) -> int:
-    return int(math.ceil(radio.channels[ue]["start"] + fade * radio.fade_slots))
+    return math.ceil(float(radio.channels[ue]["start"] + fade * radio.fade_slots))
 
 
 @helper
@@ -102,6 +100,6 @@ def replicate_with_radio(
 ) -> None:
     for number in range(replications):
         begin_with_radio(engine, radio, window, subkey(key, number))
-        play_with_radio(engine, radio, np.int64(NEVER))
+        play_with_radio(engine, radio, int(NEVER))
         if is_full(engine):
             return

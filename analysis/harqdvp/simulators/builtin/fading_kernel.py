@@ -99,7 +99,10 @@ def _combined(response: Array, gains: Array, direct: float) -> Any:
     """The SINRs of one group of subbands. Two antennas at a time keep the multipliers busy."""
     total = zero = filled(0.0)
     for antenna in range(0, len(gains), 2):
-        first, second = (filled(0.0 if antenna else direct), zero, zero, zero), (zero, zero, zero, zero)
+        first, second = (
+            (filled(0.0 if antenna else direct), zero, zero, zero),
+            (zero, zero, zero, zero),
+        )
         if antenna + 1 < len(gains):
             for tap in range(len(response)):
                 first = _add_tap(first, response, gains[antenna], tap)

@@ -19,7 +19,10 @@ from harqdvp.system.records import PACKET, TRANSMISSION, Records
 def _simulate_paper_link(
     point: Point, link: Link, packets: int, fit: BuiltinParameters, rng: Generator
 ) -> Records:
-    radio, rules = radio_for(point, link, fit, draw_profiles(point, rng)), SlotRules.of(link, packets)
+    radio, rules = (
+        radio_for(point, link, fit, draw_profiles(point, rng)),
+        SlotRules.of(link, packets),
+    )
     # Before a retry is due there is a transmission a slot, and then only the retries before it.
     rows = 2 << int(calendar_of(link).to_due.max()).bit_length()
     sums = np.zeros((rows, radio.fading.subbands * (point.combining == "chase")), np.float32)

@@ -80,7 +80,9 @@ def restore_state(engine: Engine, saved: Ints, words: int) -> None:
 def _soonest(engine: Engine) -> int:
     """The next tick in which anything can happen. NEVER once all counted packets are settled."""
     counts = engine.state.counts
-    if not counts["unsettled"] and (counts["next_arrival"] >= counts["count_to"] or is_full(engine)):
+    if not counts["unsettled"] and (
+        counts["next_arrival"] >= counts["count_to"] or is_full(engine)
+    ):
         return NEVER
     if counts["unsent_bytes"] and (counts["ready"] or engine.rules.access == BY_CONFIGURED_GRANT):
         return int(counts["now"] + 1)
@@ -117,7 +119,9 @@ def play(engine: Engine, radio: Any, transmit: Transmit, send_sr: SendSr, until:
     while not engine.halt[0]:
         soonest = _soonest(engine)
         if soonest >= period_start + len(rules.ticks):
-            period_start = soonest if len(rules.ticks) == 1 else soonest - soonest % len(rules.ticks)
+            period_start = (
+                soonest if len(rules.ticks) == 1 else soonest - soonest % len(rules.ticks)
+            )
         tick = rules.ticks[soonest - period_start]
         now, occasion = soonest + tick["to_open"], rules.occasions[tick["occasion"]]
         if now >= until:

@@ -13,7 +13,9 @@ import numpy as np
 from harqdvp.support.arrays import Floats
 from harqdvp.support.compiled import helper
 
-_STEP, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+_STEP, _FIRST, _SECOND = map(
+    np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+)
 # What a replication's key is split into.
 ORIGIN, OFFSETS, ARRIVALS, VERDICTS, SR_VERDICTS, CHANNELS, BRANCHES = range(7)
 _LAYERS, _TAIL_START = 256, 3.6541528853610088

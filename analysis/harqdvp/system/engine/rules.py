@@ -59,7 +59,11 @@ def _flows(groups: Sequence[UeGroup]) -> Array:
 
 def rules_of(link: Link, blocks: Blocks, groups: Sequence[UeGroup]) -> Rules:
     """The link gives the cell. Its buffers hold `queue_size` of the largest packets."""
-    calendar, flows, (occasions, turns) = calendar_of(link), _flows(groups), _occasions(link, blocks)
+    calendar, flows, (occasions, turns) = (
+        calendar_of(link),
+        _flows(groups),
+        _occasions(link, blocks),
+    )
     sizes = np.concatenate([flow.sizes for group in groups for flow in group.flows])
     access = records.BY_CONFIGURED_GRANT if link.access == "configured" else records.PRE_SCHEDULED
     initial = records.ALL_THAT_WAITS if link.answer_bytes is None else link.answer_bytes
@@ -94,7 +98,10 @@ def _most_processes(rules: Rules) -> int:
 
 
 def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State:
-    ues, smallest = int((rules.flows["first_ue"] + rules.flows["ues"]).max()), int(rules.sizes.min())
+    ues, smallest = (
+        int((rules.flows["first_ue"] + rules.flows["ues"]).max()),
+        int(rules.sizes.min()),
+    )
     processes, buffered = ues * _most_processes(rules), rules.buffer_bytes // smallest + 2
     in_a_tb = min(int(rules.occasions["tb_size"].max()) // smallest + 2, buffered)
     shapes: dict[str, tuple[np.dtype[np.generic] | type, tuple[int, ...]]] = {

@@ -76,7 +76,8 @@ class Simulator:
         ticks = np.arange(calendar.period)
         first, retry = calendar.first_chance(ticks) - ticks, calendar.retransmission(ticks) - ticks
         tbs_a_period = self.blocks.sizes.sum() / self.rules.sizes.max() / link.repetitions
-        return math.ceil(first.max() + len(link.per) * retry.max() + calendar.period / tbs_a_period)
+        sending = float(calendar.period / tbs_a_period)
+        return math.ceil(int(first.max() + len(link.per) * retry.max()) + sending)
 
     def most_packets(self, ticks: int, replications: int = 1) -> int:
         expected = self.packets_a_tick * ticks * replications

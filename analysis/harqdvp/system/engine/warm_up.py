@@ -37,7 +37,9 @@ def _period(simulator: Simulator) -> int:
 
 
 def _mean_delay(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -> float:
-    replications = max(_FEWEST_PILOTS, int(_PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1)))
+    replications = max(
+        _FEWEST_PILOTS, int(_PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1))
+    )
     delays = simulator.fates(Window(ticks, ticks, outage), key, replications)["delay"]
     delivered = delays[delays != LOST]
     return 1 + float(delivered.mean()) if len(delivered) else 1.0
