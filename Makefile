@@ -33,8 +33,9 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/clang-format --dry-run --Werror ns3-scenarios/*/*.cc ns3-scenarios/*/*.h
 
+# Writes the tables of docs/validation.md. For one script: make benchmarks ONLY=agreement
 benchmarks: .venv/installed-dev
-	for name in models symbols intervals simulators grant_requests traces delay_files gnb_logs pipeline programs first_release planning ping real_cells devices one_ue_links radio agreement devices_lena conformance ldpc random_plans tails scheduled_tails; do \
+	for name in $(or $(ONLY),$(filter-out ldpc_counts,$(basename $(notdir $(wildcard benchmarks/*.py))))); do \
 		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/helpers $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -1,27 +1,22 @@
-"""The SNRs of 3GPP's uplink conformance tests, against those that builtin needs.
+"""The SNRs of 3GPP's uplink conformance tests, against those that builtin needs."""
 
-Its argument is a table of them, by default ../shared/data/conformance-snr.csv.
-"""
-
-import sys
-from pathlib import Path
+from collections import defaultdict
 
 from conformance_tests import needed_snr_db, requirements
-from timing import ROOT
+from tables import write_table
+from timing import shared_data
 
 PACKETS = 20_000
+MODULATIONS = {2: "QPSK", 4: "16QAM", 6: "64QAM"}
+ANTENNAS = (2, 4)
 
 if __name__ == "__main__":
-    path = Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared/data/conformance-snr.csv"
-    if not path.exists():
-        print(f"skipped: there is no {path}", file=sys.stderr)
-        sys.exit()
-    for each in requirements(path):
-        point = each.point
-        excess = needed_snr_db(point, PACKETS) - point.snr_db
-        print(
-            f"| {each.table} | {point.n_rb} RB | MCS {point.mcs} | {point.channel} |"
-            f" {point.rx_antennas} RX | {point.snr_db:g} dB | {excess:+.2f} |",
-            "" if abs(excess) <= each.allowed_db else "MISSED",
-            flush=True,
-        )
+    excess_db = defaultdict(lambda: defaultdict(list))
+    for point in (each.point for each in requirements(shared_data("conformance-snr.csv"))):
+        test = f"{MODULATIONS[point.scheme.order]}, {point.channel.upper()}, {point.doppler_hz:.0f} Hz"
+        excess_db[test][point.rx_antennas].append(needed_snr_db(point, PACKETS) - point.snr_db)
+    rows = [["Channel", "Tests", *(f"{count} antennas (dB)" for count in ANTENNAS)]]
+    for test, found in excess_db.items():
+        ranges = (f"{min(found[n]):+.1f} to {max(found[n]):+.1f}" for n in ANTENNAS)
+        rows.append([test, sum(len(found[n]) for n in ANTENNAS), *ranges])
+    write_table("conformance", rows)

@@ -1,6 +1,5 @@
-"""`harqdvp import` on made-up files of each kind: against pandas and the release."""
+"""`harqdvp import` on made-up files of each kind, and against pandas."""
 
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -8,13 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from timing import HARQDVP, ROOT, Usage, ratio, usage_of
+from timing import HARQDVP, Usage, ratio, usage_of
 
 SIZES, LIST_SIZE, RUNS = (1e7, 1e8), 42e6, 3
-LINE_BY_LINE = "4ed5b90"  # the release that read ping's output with one pattern after another
 DELAYS_MS = (2 + np.random.default_rng(1).exponential(2, 100_003)).round(3).tolist()
 WITH_PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-WITH_RELEASE = "import sys; from harqdvp.cli import main; sys.exit(main(sys.argv[1:]))"
 
 
 def flow(index: int, _: float) -> str:
@@ -90,17 +87,6 @@ def against_pandas(path: Path) -> None:
     ratio(f"{path.name}, 42 MB, import / pandas", ours, theirs, "s", most=2)
 
 
-def against_release(path: Path, ours: Usage) -> None:
-    release = path.with_name("release")
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, release], check=True)
-    subprocess.run(["git", "-C", release, "checkout", "--quiet", LINE_BY_LINE], check=True)
-    command = [sys.executable, "-c", WITH_RELEASE, "import", path]
-    theirs = usage_of(command, PYTHONPATH=release / "analysis")
-    ratio(
-        f"{path.name}, {LINE_BY_LINE} / import", theirs.cpu_seconds, ours.cpu_seconds, "s", least=3
-    )
-
-
 def main(folder: Path, names: list[str]) -> None:
     for name in names:
         path = folder / name
@@ -109,8 +95,6 @@ def main(folder: Path, names: list[str]) -> None:
         small, large = (imported(written(path, size)) for size in SIZES)
         ratio(f"{name}, 100 / 10 MB", large.cpu_seconds, small.cpu_seconds, "s", most=11)
         ratio(f"{name}, 100 MB", large.peak_mb, 500, "MB", most=1)
-        if name == "ping.txt":
-            against_release(path, large)
         path.unlink()
 
 

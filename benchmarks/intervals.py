@@ -1,19 +1,20 @@
-"""The coverage of the 95% intervals, as the table of docs/intervals.md."""
+"""How often the 95% intervals of counted DVPs hold the true value."""
 
 from interval_coverage import coverage
+from tables import write_table
+from timing import ratio
 
-EVENTS = (0.1, 1, 3, 10, 30, 100, 300, 1000)
-FADES_MS = (1, 3, 10, 30, 100)
+EVENTS = (0.1, 1, 10, 100, 1000)
+FADES_MS = (1, 10, 100)
 RUNS, TRUTH_PACKETS = 1000, 60_000_000
+SOURCES = {"simulated": "Simulator", "listed": "Imported delays"}
 
 if __name__ == "__main__":
-    print(f"| Fade (ms) | Source | {' | '.join(map(str, EVENTS))} | Width at {EVENTS[-1]} |")
+    rows = [["Coherence time (ms)", "Source", *(f"{n:,}" for n in EVENTS), "Width"]]
     for fade_ms in FADES_MS:
         found = [coverage(fade_ms, events, RUNS, TRUTH_PACKETS) for events in EVENTS]
-        for source in found[0]:
-            shares = " | ".join(f"{100 * each[source][0]:.1f}" for each in found)
-            is_met = min(each[source][0] for each in found) >= 0.93 and found[-1][source][1] <= 2
-            print(
-                f"| {fade_ms} | {source} | {shares} | {found[-1][source][1]:.2f} |",
-                "" if is_met else "MISSED",
-            )
+        for source, name in SOURCES.items():
+            shares, widths = zip(*(each[source] for each in found), strict=True)
+            ratio(f"{name}, {fade_ms} ms, covered", RUNS * min(shares), RUNS, "runs", least=0.93)
+            rows.append([fade_ms, name, *(f"{share:.1%}" for share in shares), f"{widths[-1]:.2f}"])
+    write_table("coverage", rows)

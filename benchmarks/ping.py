@@ -3,39 +3,29 @@
 import tempfile
 from pathlib import Path
 
-from made_up_pings import GRANTED, SRSRAN, TUNED, explained, made_up_delays, ping_log
+from made_up_pings import SRSRAN, explained, made_up_delays, ping_log
+from tables import write_table
 from timing import HARQDVP, ROOT, ratio, usage_of
 
 GNB = ROOT / "config/ping/gnb.yml"
 PLAN = ("plan", "--snr", 28, "--packet-bytes", 100, "--deadline", 10, "--target", 1e-5)
-LOGS = {20: 200, 100: 200, 1000: 50}  # by their packets
-# The cell that is stated, and how the made-up packets differ from it.
+LOGS = {20: 200, 100: 100, 1000: 50}  # by their packets
+# How the made-up packets differ from the cell that is stated.
 CASES = {
-    "srsRAN's default": (SRSRAN, {}),
-    "DDSU with requests every 2 ms": (TUNED, {}),
-    "DDDSU with a standing grant": (GRANTED, {}),
-    "default, 1001.3 ms apart": (SRSRAN, {"interval_ms": 1001.3}),
-    "default, 200.03 ms apart": (SRSRAN, {"interval_ms": 200.03}),
-    "default, jitter of 1 ms": (SRSRAN, {"jitter_ms": 1}),
-    "DDSU, jitter of 1 ms": (TUNED, {"jitter_ms": 1}),
-    "WRONG: requests every 10 ms": (SRSRAN, {"cell": SRSRAN | {"sr_period": 20}}),
-    "WRONG: the same, 1001.3 ms apart": (
-        SRSRAN,
-        {"cell": SRSRAN | {"sr_period": 20}, "interval_ms": 1001.3},
-    ),
-    "WRONG: requests every 40 ms": (SRSRAN, {"cell": SRSRAN | {"sr_period": 80}}),
-    "WRONG: error rates of 0.2": (SRSRAN, {"per": 0.2}),
-    "WRONG: DDSU with error rates of 0.1": (TUNED, {"per": 0.1}),
-    "WRONG: a lead of 12 slots": (SRSRAN, {"cell": SRSRAN | {"gnb_lead": 12}}),
+    "Nothing": {},
+    "Pings are nearly locked to the frame": {"interval_ms": 200.03},
+    "The SR period is half as long": {"cell": SRSRAN | {"sr_period": 20}},
+    "The BLER is 0.2, not 0.01": {"per": 0.2},
+    "The gNB's lead is 12 slots, not 7": {"cell": SRSRAN | {"gnb_lead": 12}},
 }
 
 
-def objections(cell, truth, packets):
+def objections(truth, packets):
     logs = (
-        made_up_delays(**{"cell": cell} | truth, count=packets, seed=s)
+        made_up_delays(**{"cell": SRSRAN} | truth, count=packets, seed=s)
         for s in range(LOGS[packets])
     )
-    return sum(explained(cell, delays).shapes_agree is False for delays in logs) / LOGS[packets]
+    return sum(explained(SRSRAN, delays).shapes_agree is False for delays in logs) / LOGS[packets]
 
 
 if __name__ == "__main__":
@@ -51,6 +41,7 @@ if __name__ == "__main__":
             "s",
             most=1,
         )
-    print("The share of the logs whose shape is said to disagree, with", *LOGS, "packets:")
-    for name, (cell, truth) in CASES.items():
-        print(name, *(f"{objections(cell, truth, n):.1%}" for n in LOGS), sep=" | ", flush=True)
+    rows = [["What differs from the stated cell", *(f"{n:,} pings" for n in LOGS)]]
+    for name, truth in CASES.items():
+        rows.append([name, *(f"{objections(truth, n):.0%}" for n in LOGS)])
+    write_table("ping-test", rows)

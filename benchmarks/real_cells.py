@@ -1,45 +1,37 @@
-"""The tables of docs/real-radios.md. Its argument is the data's folder, ../shared/data."""
+"""Predicted delays against those that two testbeds measured."""
 
-import sys
-from pathlib import Path
+from real_radios import STATISTICS, Prediction, predictions
+from tables import write_table
+from timing import shared_data
 
-from real_radios import best_fit, measured_quantiles, predictions, quantiles_of
-from timing import ROOT
-
-OTHER_ASSUMPTIONS = {
-    "K2 = 2": ("epfl", {"k2": 2}),
-    "a packet every 100 ms": ("granada", {"traffic_period_ms": 100}),
-    "MCS 19": ("granada", {"mcs": 19}),
-    "no uplink in S": ("granada", {"special_symbols": "10:4:0"}),
+TESTBEDS = {"epfl": "srsRAN", "granada": "Amarisoft"}
+SETTINGS = {
+    "stock": "Lead 4",
+    "lead 2": "Lead 2",
+    "lead 1": "Lead 1",
+    "no requests": "Lead 1, pre-scheduled",
+    "4 down 4 up": "DDDDSSUUUU",
+    "3 down 6 up": "DDDSUUUUUU",
 }
 
 
-def show(each):
-    cells = []
-    for name, measured in each.measured.items():
-        error = (predicted := each.predicted[name]) - measured
-        cells.append(
-            f"{name} {measured:.2f}, {predicted:.2f} ({error:+.2f}, {error / measured:+.1%})"
-        )
-    role = f"fits {each.constant_ms:.2f}" if each.is_first else "predicted"
-    print("", each.testbed, each.direction, each.variant, role, *cells, "", sep=" | ", flush=True)
+def row(each: Prediction, remark: str = "") -> list[str]:
+    cells = [
+        f"{each.predicted[name]:.2f}/{each.measured[name]:.2f}" if name in each.measured else ""
+        for name in STATISTICS
+    ]
+    constant = f"{each.constant_ms:.2f}" if each.is_first else ""
+    link = f"{TESTBEDS[each.testbed]} {each.direction.upper()}"
+    return [link, SETTINGS[each.variant] + remark, constant, *cells]
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared/data"
-    if not folder.is_dir():
-        print(f"skipped: there is no {folder}", file=sys.stderr)
-        sys.exit()
-    for testbed in ("epfl", "granada"):
-        for each in predictions(folder / "real-cells.csv", testbed):
-            show(each)
-    for name, (testbed, changes) in OTHER_ASSUMPTIONS.items():
-        print(f"With {name}:")
-        for each in predictions(folder / "real-cells.csv", testbed, **changes):
-            if each.direction == "ul":
-                show(each)
-    print("Measured:", (measured := measured_quantiles(folder / "real-cell-ccdf.csv")).round(2))
-    for special in ("10:2:2", "0:14:0"):
-        error, per, lead, constant = best_fit(measured, special)
-        fitted = quantiles_of(per, special_symbols=special, gnb_lead=lead) + constant
-        print(f"S of {special}, {per=}, {lead=}, {constant=:.2f}: {fitted.round(2)}, ±{error:.2f}")
+    path = shared_data("real-cells.csv")
+    rows = [["Link", "Setting", "Fitted constant", "Mean", "Median", "99th percentile"]]
+    for testbed in TESTBEDS:
+        for each in predictions(path, testbed):
+            rows.append(row(each))
+            if (each.direction, each.variant) == ("ul", "lead 1"):
+                *_, other, _ = (p for p in predictions(path, testbed, k2=2) if p.direction == "ul")
+                rows.append(row(other, ", assuming K2 = 2"))
+    write_table("testbeds", rows)

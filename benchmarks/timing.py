@@ -8,10 +8,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
+
+from harqdvp.simulators.lena.build import build_scenario
+from harqdvp.simulators.lena.installation import find_installation
 
 ROOT = Path(__file__).parents[1]
-FIRST_RELEASE, ONE_UE_RELEASE = "9744837", "4ed5b90"
+ONE_UE_RELEASE = "4ed5b90"
 HARQDVP = Path(sys.executable).with_name("harqdvp")
 # A child's peak begins at its parent's size, so a small process starts the command.
 _MEASURE = """
@@ -27,6 +30,26 @@ class Usage(NamedTuple):
     seconds: float
     cpu_seconds: float
     peak_mb: float
+
+
+def _skip(reason: str) -> NoReturn:
+    print(f"skipped: {reason}", file=sys.stderr)
+    sys.exit()
+
+
+def shared_data(name: str) -> Path:
+    """Others' measurements, which we do not ship. The first argument can name their folder."""
+    path = Path(sys.argv[1] if sys.argv[1:] else ROOT.parent / "shared/data", name)
+    return path if path.exists() else _skip(f"there is no {path}")
+
+
+@contextmanager
+def built(scenario: str, variable: str = "NS3_DIR") -> Iterator[Path]:
+    """The scenario's binary, in a folder of its own, for the installation that the variable names."""
+    installation = find_installation(os.environ.get(variable) or _skip(f"set {variable}"))
+    with tempfile.TemporaryDirectory() as work:
+        build_scenario(scenario, installation, binary := Path(work, "scenario"))
+        yield binary
 
 
 def best_seconds(action: Callable[[], object], repeats: int = 7) -> float:
