@@ -13,7 +13,9 @@ ANTENNAS = (2, 4)
 if __name__ == "__main__":
     excess_db = defaultdict(lambda: defaultdict(list))
     for point in (each.point for each in requirements(shared_data("conformance-snr.csv"))):
-        test = f"{MODULATIONS[point.scheme.order]}, {point.channel.upper()}, {point.doppler_hz:.0f} Hz"
+        test = (
+            f"{MODULATIONS[point.scheme.order]}, {point.channel.upper()}, {point.doppler_hz:.0f} Hz"
+        )
         excess_db[test][point.rx_antennas].append(needed_snr_db(point, PACKETS) - point.snr_db)
     rows = [["Channel", "Tests", *(f"{count} antennas (dB)" for count in ANTENNAS)]]
     for test, found in excess_db.items():

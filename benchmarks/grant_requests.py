@@ -34,7 +34,7 @@ def row(binary: Path, point: Point) -> list[str]:
     period_ms = point.traffic_period_ms
     traffic = f"Every {period_ms:g} ms" if period_ms > 0 else f"f = {point.arrival_prob:g}"
     bler = np.mean(sent["corrupt"][sent["attempt"] == 1])
-    return [traffic, f"{bler:.2f}", *(f"{share:.0%}" for share in shares)]
+    return [traffic, f"{bler:.2g}", *(f"{share:.1%}" for share in shares)]
 
 
 if __name__ == "__main__":

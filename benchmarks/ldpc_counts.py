@@ -1,7 +1,11 @@
 """Counts the block errors of Sionna's 5G LDPC decoder in AWGN, into resources/ldpc-counts.json.
 
-Run it in an environment of its own with `sionna-no-rt`; docs/radio-checks.md has the method. It
+Run it in an environment of its own with `sionna-no-rt==2.2.0`; it takes about 12 CPU minutes. It
 goes on from the counts that are there, so delete the file to start again.
+
+A block is the standard's transport block for its allocation, with 16 bits of CRC. One that is sent
+twice has redundancy versions 0 and 2. Below the first SNR the noise is importance sampled, and as
+the weights are uneven, some SNRs are counted again with plain noise; a test compares the two.
 """
 
 import json

@@ -1,11 +1,13 @@
-"""What a user waits for, each beside a reference from the same run. Needs NS3_DIR."""
+"""What a user waits for, each beside a reference from the same run. 5G-LENA's needs NS3_DIR."""
 
+import math
 import os
 import platform
 import re
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from harqdvp import dvp
@@ -24,13 +26,14 @@ PLAN = "plan --snr 28 --packet-bytes 100 --deadline 10 --target 1e-5"
 
 
 def row(
-    task: str, ours: float, reference: str, theirs: float, least: float, peak_mb: float = 0
+    task: str, ours: float, reference: str, theirs: float, most: float, peak_mb: float = 0
 ) -> Row:
-    ratio(f"{reference} / {task}", theirs, ours, "s", least=least)
+    ratio(f"{task} / {reference}", ours, theirs, "s", most=most)
     memory = f"{peak_mb:.0f}" if peak_mb else ""
-    return [task, rounded(ours), memory, reference, rounded(theirs / ours)]
+    return [task, rounded(ours), memory, reference, rounded(ours / theirs)]
 
 
+@cache
 def builtin_seconds(point: Point) -> float:
     return best_seconds(lambda: simulate(point, SHARD, 1, FIT), 4)
 
@@ -39,9 +42,12 @@ def models() -> Iterator[Row]:
     [seen] = (each for each in recorded("paper") if each.point == Point())
     link, channel = seen.link(), seen.fading.channel
     played = best_seconds(lambda: dvp(link, DEADLINES, "queue-sim", packets=SHARD))
-    for method, fades, least in (("exact", None, 1), ("burst", channel, 1 / 50)):
+    for method, fades, most in (("exact", None, 1), ("burst", channel, 50)):
         solved = best_seconds(lambda m=method, c=fades: dvp(link, DEADLINES, m, channel=c))
-        yield row(f"`{method}`, the paper's link", solved, "`queue-sim`", played, least)
+        yield row(f"`{method}`, the paper's link", solved, "`queue-sim`", played, most)
+    yield row(
+        "`builtin`, the paper's link", builtin_seconds(Point()), "`queue-sim`", played, math.inf
+    )
 
 
 def simulators(scenario: str, points: dict[str, Point]) -> Iterator[Row]:
@@ -51,7 +57,8 @@ def simulators(scenario: str, points: dict[str, Point]) -> Iterator[Row]:
             commands = (scenario_command(binary, point, n, 1) for n in (LENA_PACKETS, 1))
             whole, attach = (usage_of(each, binary.parent).cpu_seconds for each in commands)
             lena = (whole - attach) * SHARD / LENA_PACKETS
-            yield row(f"`builtin`, {name}", builtin_seconds(point), "5G-LENA", lena, 1000)
+            ratio(f"5G-LENA / builtin, {name}", lena, builtin_seconds(point), "s", least=1000)
+            yield [name, rounded(lena / builtin_seconds(point))]
 
 
 def commands() -> Iterator[Row]:
@@ -64,7 +71,7 @@ def commands() -> Iterator[Row]:
         _, used = (usage_of([HARQDVP, "import", work]) for _ in range(2))
         pandas = usage_of([sys.executable, "-c", WITH_PANDAS, trace]).cpu_seconds
     task = f"`import`, {TRACE_BYTES / 1e6:.0f} MB PHY trace"
-    yield row(task, used.cpu_seconds, "pandas", pandas, 0, used.peak_mb)
+    yield row(task, used.cpu_seconds, "pandas", pandas, math.inf, used.peak_mb)
 
 
 def hardware() -> str:
@@ -74,13 +81,13 @@ def hardware() -> str:
 
 
 if __name__ == "__main__":
+    header = [f"Task ({hardware()})", "CPU seconds", "Peak MB", "Reference", "Time / reference"]
+    write_table("speed", [header, *models(), *commands()])
     moving = Point(snr_db=2.0, rx_antennas=4, speed_kmh=3.0)
-    forty = next(seen.point for seen in recorded("devices") if seen.point.ues == 40)
+    devices = (seen.point for seen in recorded("devices"))
+    [forty] = (p for p in devices if (p.ues, p.direction, p.traffic_period_ms) == (40, "dl", 5))
     rows = [
-        *simulators("standing-grant", {"the paper's link": Point(), "4 antennas, 3 km/h": moving}),
-        *simulators("devices", {"40 UEs": forty}),
-        *models(),
-        *commands(),
+        *simulators("standing-grant", {"The paper's": Point(), "4 antennas, 3 km/h": moving}),
+        *simulators("devices", {"40 UEs, downlink": forty}),
     ]
-    header = [f"Task ({hardware()})", "CPU seconds", "Peak MB", "Reference", "Speed-up"]
-    write_table("speed", [header, *rows])
+    write_table("speed-lena", [[f"Link ({hardware()})", "5G-LENA's time / `builtin`'s"], *rows])

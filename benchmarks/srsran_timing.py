@@ -7,8 +7,8 @@ FDD  ePiscesChen/srsRAN_Project  d6097dd  gnb.log
      WINGS-UHM/O-RAN             582e396  logs/example_gnb.log; 800,000 and 1,000,000
      KASHZKX/srsran-config       e6baf37  logs/du.log; 16,000 and 200,000
 TDD  radheemCorp/srsran-docker   20b89a8  tracks/ue_01_reconnects/gnb.log; 60,000 and 9,000,000
-     The same                    2bbcb64  tracks/successful_uhd_ue_connect/gnb-uhd/gnb-storage/gnb.log;
-                                          38,000 and 86,400
+     The same                    2bbcb64  tracks/successful_uhd_ue_connect/gnb-uhd/gnb-storage/
+                                          gnb.log; 38,000 and 86,400
 """
 
 import numpy as np

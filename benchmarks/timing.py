@@ -45,7 +45,7 @@ def shared_data(name: str) -> Path:
 
 @contextmanager
 def built(scenario: str, variable: str = "NS3_DIR") -> Iterator[Path]:
-    """The scenario's binary, in a folder of its own, for the installation that the variable names."""
+    """The scenario's binary, in a folder of its own. The variable names the installation."""
     installation = find_installation(os.environ.get(variable) or _skip(f"set {variable}"))
     with tempfile.TemporaryDirectory() as work:
         build_scenario(scenario, installation, binary := Path(work, "scenario"))

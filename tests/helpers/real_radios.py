@@ -1,7 +1,6 @@
-"""Predictions of two testbeds' delays, and a fit to a third. docs/real-radios.md has the method."""
+"""Predictions of two testbeds' delays, and a fit to a third. docs/validation.md has the method."""
 
 import csv
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +70,3 @@ def measured_quantiles(path):
 def quantiles_of(per, **values):
     delay = delay_distribution(Link([per] * 5, **FITTED_CELL | values))
     return np.array([delay.quantile(level) for level in LEVELS])
-
-
-def best_fit(measured, special_symbols):
-    """The largest error, and the error rate, the lead and the constant that make it least."""
-    fits = []
-    for per, lead in itertools.product((0.01, 0.02, 0.03, 0.04, 0.05), range(9)):
-        errors = measured - quantiles_of(per, special_symbols=special_symbols, gnb_lead=lead)
-        fits.append((round(np.ptp(errors) / 2, 6), per, lead, (errors.max() + errors.min()) / 2))
-    return min(fits)

@@ -1,4 +1,4 @@
-"""The figures of docs/real-radios.md."""
+"""The rules of a cell against the delays that real testbeds measured."""
 
 import pytest
 

@@ -27,11 +27,11 @@ def test_builtin_is_on_the_safe_side_and_its_tail_is_as_steep(case):
 
 
 def test_the_manual_gives_todays_gap(case):
-    """To renew it: PYTHONPATH=tests/helpers python benchmarks/ldpc.py"""
-    page = (ROOT / "docs/radio-checks.md").read_text(encoding="utf-8")
-    [shown] = re.findall(rf"(?m)^\| {case} \| [^|]* \| (\+[^|]*) \|$", page)
+    """To renew it: make benchmarks ONLY=ldpc"""
+    page = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
+    [shown] = re.findall(rf"(?m)^\|{case}\|(.*)\|$", page)
     gaps = [case.gap_db(rate) for rate in RATES]
-    assert gaps == pytest.approx([float(gap) for gap in shown.split(",")], abs=0.3)
+    assert gaps == pytest.approx([float(gap) for gap in shown.split("|")], abs=0.3)
 
 
 def test_plain_counts_bear_out_the_tilted_ones(case):

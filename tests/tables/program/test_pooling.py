@@ -10,7 +10,6 @@ from campaigns import campaign_in, make, summaries
 from harqdvp import HarqDvpWarning
 from harqdvp.experiment.schema import Precision
 from harqdvp.programs.summary import RunSummary
-from harqdvp.readers.delays.measured import MeasuredDelays
 from harqdvp.readers.traces.caveats import misfits
 from harqdvp.readers.traces.run import RunData
 from harqdvp.readers.traces.timing import Timing
@@ -23,43 +22,7 @@ from harqdvp.tables.program.pooling import PooledRuns
 from harqdvp.tables.program.precision import relative_half_width, runs_needed
 from harqdvp.tables.program.results import PointRuns, write_program_results
 from harqdvp.tables.settings import TableSettings
-
-DELAYS = np.arange(1.0, 61)
-DEADLINE = 8.0
-
-
-def shares(scale):
-    """Of each delay, which is geometric."""
-    return -np.diff(np.append(np.exp(-(DELAYS - 1) / scale), 0))
-
-
-def truth(scatter):
-    scores = np.linspace(-5, 5, 401)
-    mixed = np.average(
-        [shares(2 * np.exp(scatter * z)) for z in scores], 0, np.exp(-(scores**2) / 2)
-    )
-    p95 = DELAYS[np.searchsorted(np.cumsum(mixed), 0.95)]
-    return mixed[DELAYS > DEADLINE].sum(), mixed @ DELAYS, p95
-
-
-def pooled_runs(rng, runs, scatter):
-    """Each run has a scale of its own, as if it had placed its UEs anew."""
-    made = []
-    for _ in range(runs):
-        received = rng.multinomial(100, shares(2 * np.exp(scatter * rng.normal())), size=20)
-        delays = MeasuredDelays(DELAYS, received, np.zeros(20, int))
-        made.append(RunSummary(RunData(None, delays), [], 1, 1.0))
-    return PooledRuns(made, runs, [DEADLINE])
-
-
-def coverage(runs, scatter, trials=200):
-    rng, true, hits = np.random.default_rng(1), truth(scatter), []
-    for _ in range(trials):
-        pooled = pooled_runs(rng, runs, scatter)
-        statistics = delay_statistics(pooled.parts, pooled.burst)
-        found = pooled.dvp(DEADLINE), statistics["mean"], statistics["p95"]
-        hits.append([e.low <= value <= e.high for e, value in zip(found, true, strict=True)])
-    return np.mean(hits, axis=0)
+from pooled_coverage import DEADLINE, DELAYS, coverage, pooled_runs
 
 
 @pytest.mark.parametrize(("runs", "scatter"), [(1, 0), (2, 0.3), (5, 0), (5, 0.3), (25, 0.3)])
