@@ -14,6 +14,6 @@ if __name__ == "__main__":
     rows = [["DVP of 80% of runs", "Runs", "DVP", "Mean delay", "95th percentile"]]
     for scatter, runs in product((0.3, 0.6), (5, 20)):
         scales = 2 * np.exp(scatter * norm.ppf([0.1, 0.9]))
-        ends = "–".join(rounded(shares(scale)[DELAYS > DEADLINE].sum()) for scale in scales)
+        ends = " to ".join(rounded(shares(scale)[DELAYS > DEADLINE].sum()) for scale in scales)
         rows.append([ends, runs, *(f"{share:.0%}" for share in coverage(runs, scatter, TRIALS))])
     write_table("pooled-coverage", rows)
