@@ -64,7 +64,7 @@ def test_exact_takes_a_grant_in_each_period_as_a_standing_one(cli, saved):
     assert (
         out == cli(*exact, "--cell-preset", "oai", "--access", "standing", "--grant-period", 10)[1]
     )
-    assert "a standing grant every 10 slots" in err
+    assert "a grant for one packet every 10 slots" in err
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_sizing_keeps_to_the_carrier_and_to_the_first_grant(saved):
     table = saved(TABLE.format(size=100), "per.csv")
     [candidate] = harqdvp.read_candidates(table, gnb=saved(SRSRAN), arrival_prob=0.002)
     assert (candidate.n_rb, candidate.link.access) == (9, "request")
-    with pytest.warns(harqdvp.HarqDvpWarning, match="200 bytes is past the first grant of 111"):
+    with pytest.warns(harqdvp.HarqDvpWarning, match="200 bytes exceeds the initial uplink grant"):
         found = harqdvp.read_candidates(saved(TABLE.format(size=200), "per.csv"), cell_preset="oai")
     assert [each.link.access for each in found] == ["request-report"] * 2
 
@@ -180,4 +180,4 @@ def test_an_answer_says_where_srsran_retransmits_later(cli, flags, is_said):
     code, out, err = cli(*DVP, "--method", "exact", "--cell-preset", *flags)
     assert code == 0, err
     said = " ".join(out.split())
-    assert ("sent again in S" in said, "up to 2 ms later" in said) == (is_said, is_said)
+    assert ("retransmitted in S" in said, "up to 2 ms later" in said) == (is_said, is_said)

@@ -40,7 +40,7 @@ ASKS = "--access request --sr-period 40"
         (
             "--packet-bytes 600",
             f"--numerology 1 {SYMBOLS} --access request-report --sr-period 40",
-            "past the first grant of 512",
+            "exceeds the initial uplink grant of 512",
         ),
     ],
 )

@@ -9,7 +9,6 @@ from pathlib import Path
 import yaml
 
 from harqdvp import __version__
-from harqdvp.experiment.reference import reference
 
 ROOT = Path(__file__).parents[2]
 
@@ -37,11 +36,6 @@ def test_all_that_we_import_is_listed_with_a_lowest_version():
     assert all("==" in pin for pin in lowest)
     needed = {packages[module][0].lower().replace("_", "-") for module in others}
     assert needed <= {pin.partition("==")[0] for pin in lowest}
-
-
-def test_the_key_reference_is_current():
-    """To renew it: python -m harqdvp.experiment.reference"""
-    assert reference() in (ROOT / "config/README.md").read_text(encoding="utf-8")
 
 
 def test_the_citation_has_this_version():

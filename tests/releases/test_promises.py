@@ -144,7 +144,8 @@ def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
 
 def test_every_flag_is_still_there(promised, cli):
     for command, flags in promised["flags"].items():
-        assert set(flags) <= set(cli(command, "--help")[1].replace(",", " ").split())
+        every = "--help" if command in ("init", "doctor") else "--help-all"
+        assert set(flags) <= set(cli(command, every)[1].replace(",", " ").split())
 
 
 def test_every_key_is_still_there(promised):

@@ -50,12 +50,12 @@ def test_a_parameter_is_declared_once_and_costs_no_shard(tmp_path):
         return subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
 
     reference, axes, header, command, key = json.loads(python(FOLLOWERS))
-    assert "| `trial_db` | 0 | A trial, in dB: from 0 to 9 |" in reference
+    assert "| `trial_db`, `--trial-db` | 0 | A trial, in dB (from 0 to 9) |" in reference
     assert axes["trial_db"] == "Trial (dB)"
     assert "double trialDb{0.0};" in header
     assert "--trial-db=2.0" in command
     assert len(key) < 160
-    assert "--trial-db" in python("from harqdvp.cli import main; main(['size', '--help'])")
+    assert "--trial-db" in python("from harqdvp.cli import main; main(['size', '--help-all'])")
 
     study.run()
     assert study.shards() == shards

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from harqdvp.cli import doctor, init, size
 from harqdvp.cli.common.inputs import refuse_to_draw_over_inputs
+from harqdvp.cli.common.layered_help import add_layered_help
 from harqdvp.cli.dvp import command as dvp
 from harqdvp.cli.import_data import command as import_data
 from harqdvp.cli.plan import command as plan
@@ -35,11 +36,18 @@ def _parser() -> argparse.ArgumentParser:
         "doctor": doctor,
     }
     for name, module in modules.items():
+        has_layers = hasattr(module, "COMMON_FLAGS")
         # An abbreviation would stop working when a later release adds a flag.
         command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            allow_abbrev=False,
+            add_help=not has_layers,
         )
         module.add_arguments(command)
+        if has_layers:
+            add_layered_help(command, module.COMMON_FLAGS, module.EXAMPLES)
         command.set_defaults(run=module.run, names_flags=module in (plan, dvp, size))
     return parser
 

@@ -11,6 +11,19 @@ from harqdvp.system.link_words import assumptions_of
 
 _ANSWERS = {"blocks": "n_rb", "load": "arrival_prob", "deadline": "deadline_ms"}
 
+COMMON_FLAGS = (
+    *("--target", "--deadline", "--method", "--snr", "--n-rb", "--arrival", "--traffic-period-ms"),
+    *("--numerology", "--tdd", "--cell-preset", "--gnb", "--format"),
+)
+EXAMPLES = {
+    "The fewest resource blocks, among the points of an experiment that has run": (
+        "blocks results/paper/recorded --snr 20 --deadline 8 --target 1e-3"
+    ),
+    "The shortest deadline that the error rates in a gNB's log support": (
+        "deadline gnb.log --target 1e-2"
+    ),
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

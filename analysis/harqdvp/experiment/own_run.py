@@ -12,32 +12,29 @@ DELAY_UNITS = ("s", "ms", "us", "ns")
 
 
 class OwnRun(f.Section):
-    """An entry of `traces` or `testbed`: a path, or these keys."""
+    """An entry of `traces` or `testbed` is a path, or has these keys."""
 
-    path: f.Text = f.key(
-        ..., "A folder or a file, of [any kind](../docs/own-data.md) with packets or blocks in it"
-    )
+    path: f.Text = f.key(..., "A file or a folder in one of the [input formats](input-formats.md)")
     point: OnePoint = f.key(Selection(), "The run's grid keys; the others get their defaults")
     direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = f.key("ul", "`ul` or `dl`")
     rnti: f.Values[f.Whole] | None = f.key(None, "Only these UEs")
     cell: f.Values[f.Whole] | None = f.key(None, "Only these cells")
-    mcs: f.Values[f.Whole] | None = f.key(None, "Only blocks with these MCS")
-    warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = f.key(0.0, "Skip the start of a trace")
+    mcs: f.Values[f.Whole] | None = f.key(None, "Only transport blocks with these MCS")
+    warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = f.key(0.0, "The time to skip at the start")
     tag: f.Text | None = f.key(None, "The run, if the folder holds several")
     flow: f.Values[f.Whole] | None = f.key(None, "The flows of FlowMonitor's XML")
     column: f.Text | None = f.key(
-        None, "Or OMNeT++'s vector. Default: the one with delay or latency in its name"
+        None, "The column or vector of delays. Default: the one named delay or latency"
     )
     unit: Annotated[f.Word, f.one_of(DELAY_UNITS)] | None = f.key(
         None, "`s`, `ms`, `us` or `ns`. Default: the one that the file names"
     )
     lost: Annotated[int | str, BeforeValidator(parse_losses)] = f.key(
         0,
-        "Packets that the file lacks; or `gaps` in its sequence numbers, `zeros` for delays of 0 "
-        "or -1, or both",
+        "Packets that the file lacks: a number, `gaps`, `zeros` or both words",
     )
     sheet: f.Text | None = f.key(None, "Needed if several sheets hold data")
     histogram: bool = f.key(False, "The rows are bins: a lower edge, and a count or a share")
     burst: Annotated[f.Number, f.between(1, 1e9)] | None = f.key(
-        None, "The packets that one fade can hit, for intervals. Default: those of 100 ms"
+        None, "The packets that one fade can affect. Default: those of 100 ms"
     )

@@ -20,7 +20,7 @@ _FROM_EACH_OTHER = {
 
 def _grid_key(declared: Parameter) -> tuple[Any, Any]:
     kind = f.values_of(declared, declared.allowed)
-    meaning = f"{declared.description}: {declared.allowed.text}{', or none' * declared.can_be_off}"
+    meaning = f"{declared.description} ({declared.allowed.text}{', or none' * declared.can_be_off})"
     if declared.name in _FROM_EACH_OTHER:
         return kind | None, Field(
             None, description=f"{meaning}. Default: {_FROM_EACH_OTHER[declared.name]}"
@@ -60,23 +60,18 @@ else:
 
 
 class Grid(_GridKeys):
-    """A block of `grid`: every combination of its values. Each key takes one value or a list."""
+    """Each key of `grid` takes one value or a list, and every combination is a point."""
 
     mcs_rule: f.Values[Annotated[f.Word, f.one_of(MCS_RULES)]] = Field(
         [PAPER],
-        description=(
-            "What carries a packet: `paper`, or `standard` by the real transport block size"
-        ),
+        description=("How the MCS follows from the packet size: `paper` or `standard`"),
     )
     cell_preset: f.Values[Annotated[f.Word, f.one_of(CELL_PRESETS)]] | None = Field(
-        None, description=f"A cell that people run, below the other keys: {', '.join(CELL_PRESETS)}"
+        None, description=f"The default cell of a gNB stack: {', '.join(CELL_PRESETS)}"
     )
     gnb: f.OneOrMore[f.OneOrMore[f.Text]] | None = Field(
         None,
-        description=(
-            "[A gNB's configuration](../docs/gnb.md), below the other keys. A list compares "
-            "several, and a list within it is a file with its overlays"
-        ),
+        description=("A gNB's configuration file. A nested list is one file with its overlays"),
     )
 
     @model_serializer(mode="wrap")

@@ -86,7 +86,7 @@ Runs = Annotated[f.Whole, f.between(1, MAX_RUNS)]
 
 
 class Read(Traces):
-    """`program.read` takes the keys of an entry of `traces`. One differs:"""
+    """`program.read` takes the keys of an entry of `traces`, with this difference."""
 
     path: Annotated[f.Text, f.must_be("inside the run's folder", _stays_inside)] = f.key(
         ".", "The file or folder to read, inside the run's folder"
@@ -94,35 +94,37 @@ class Read(Traces):
 
 
 class Program(f.Section):
-    """`program`: [your own ns-3 program](../docs/programs.md), over a grid."""
+    """`program` runs [your own ns-3 program](../how-to/run-your-own-program.md)."""
 
     path: Annotated[f.Text, f.must_be("a name or a path", bool)] = f.key(
-        ..., "A program of the ns-3 that `ns3` names, such as `scratch/my-sim`, or any executable"
+        ..., "An ns-3 program, a `.cc` file or any executable"
     )
     args: Annotated[Arguments, BeforeValidator(_one_value_each)] = f.key(
         {}, "Arguments that every run gets, as `--name=value`"
     )
     grid: f.OneOrMore[Block] = f.key(
-        [{}], "Arguments with lists of values: every combination. One block, or a list of blocks"
+        [{}], "Arguments with lists of values, or a list of such grids"
     )
-    runs: Runs = f.key(5, "For each point, each with its own `--RngRun`")
+    runs: Runs = f.key(5, "The runs of each point")
     max_runs: Annotated[f.Whole, f.between(LEAST_PILOT_RUNS, MAX_RUNS)] = f.key(
-        1000, "The most that `precision` may ask for at one point"
+        1000, "The most runs that `precision` may ask for"
     )
     read: Read = f.key(Read(), "How to read what a run writes")
     models: Annotated[f.Word, f.one_of(("auto", "always", "never"))] = f.key(
-        "auto", "`auto` runs them where the traces fit their link; or `always`, `never`"
+        "auto", "When to run the models: `auto`, `always` or `never`"
     )
     timeout_s: Annotated[f.Number, f.between(0.1, 3e7)] | None = f.key(
-        None, "A run that takes longer is stopped, and has failed. Default: no limit"
+        None, "A run that takes longer is stopped and has failed"
     )
     skip_failed: bool = f.key(False, "Make the tables without the runs that failed")
-    keep_files: bool = f.key(False, "Keep what each run writes, beside its summary")
+    keep_files: bool = f.key(False, "Keep what each run writes")
     depends_on: f.Values[f.Text] | None = f.key(
-        None, "Other files that the results depend on. A change to one makes the runs stale"
+        None, "Up to 200 other files whose change makes the runs stale"
     )
-    memory_mb: Annotated[f.Whole, f.between(100, 1e7)] = f.key(2000, "For one run, on a cluster")
-    runs_per_job: Runs | None = f.key(None, "On a cluster. Default: by `timeout_s` and the runs")
+    memory_mb: Annotated[f.Whole, f.between(100, 1e7)] = f.key(
+        2000, "The memory of one run on a cluster"
+    )
+    runs_per_job: Runs | None = f.key(None, "The runs in one Slurm job")
 
     @model_validator(mode="after")
     def _whole_grid(self) -> "Program":
@@ -158,7 +160,7 @@ class Program(f.Section):
 
 
 class ProgramFigure(Figure):
-    """In an experiment with a `program`, these keys of an entry of `figures` differ:"""
+    """In an experiment with a `program`, these keys of a figure differ."""
 
     kind: Annotated[f.Word, f.one_of((*FIGURE_KINDS, DELAY_KIND))] = f.key(
         "dvp", "Also `delay`: the mean and the 95th percentile of the delivered packets against `x`"

@@ -1,4 +1,4 @@
-"""The reference of the experiment's keys, as Markdown."""
+"""The reference of the experiment's keys and the link's flags, as Markdown."""
 
 from typing import Any
 
@@ -7,21 +7,14 @@ from pydantic.fields import FieldInfo
 from harqdvp.experiment import program, schema
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid
+from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.point import PARAMETERS
 
-_SECTIONS = (
-    schema.Experiment,
-    Grid,
-    schema.Figure,
-    schema.Precision,
-    schema.PerTable,
-    OwnRun,
-    schema.Traces,
-    schema.Testbed,
-    program.Program,
-    program.Read,
-    program.ProgramFigure,
-)
+_SECTIONS = {
+    "Experiments": (schema.Experiment, schema.Figure, schema.Precision),
+    "Your own data": (schema.PerTable, OwnRun, schema.Traces, schema.Testbed),
+    "Programs": (program.Program, program.Read, program.ProgramFigure),
+}
 
 
 def _shown(value: Any) -> str:
@@ -41,18 +34,31 @@ def _default(name: str, field: FieldInfo) -> str:
     return _shown(field.default) if is_plain else ""
 
 
+def _link_parameters() -> list[str]:
+    """In the order of their declarations, which keeps those of one part together."""
+    lines = ["| Key and flag | Default | Meaning |", "|---|---|---|"]
+    for name in dict.fromkeys([*DECLARED, *Grid.model_fields]):
+        flag = DECLARED[name].cli_flag if name in DECLARED else f"--{name.replace('_', '-')}"
+        if field := Grid.model_fields.get(name):
+            lines.append(f"| `{name}`, `{flag}` | {_default(name, field)} | {field.description} |")
+        else:
+            declared = DECLARED[name]
+            lines.append(f"| `{flag}` | {declared.shown_default} | {declared.description} |")
+    return [str(Grid.__doc__), "", *lines, ""]
+
+
+def _keys(section: Any) -> list[str]:
+    """Those that it adds to its parent, or describes anew."""
+    lines = [str(section.__doc__), "", "| Key | Default | Meaning |", "|---|---|---|"]
+    inherited = section.__base__.model_fields
+    for name, field in section.model_fields.items():
+        if name not in inherited or field.description != inherited[name].description:
+            lines.append(f"| `{name}` | {_default(name, field)} | {field.description} |")
+    return [*lines, ""]
+
+
 def reference() -> str:
-    lines = []
-    for section in _SECTIONS:
-        lines += [str(section.__doc__), "", "| Key | Default | Meaning |", "|---|---|---|"]
-        parent: Any = section.__base__
-        inherited = parent.model_fields if parent in _SECTIONS else {}
-        for name, field in section.model_fields.items():
-            if name not in inherited or field.description != inherited[name].description:
-                lines.append(f"| `{name}` | {_default(name, field)} | {field.description} |")
-        lines.append("")
+    lines = ["## Link parameters", "", *_link_parameters()]
+    for title, sections in _SECTIONS.items():
+        lines += [f"## {title}", "", *(line for section in sections for line in _keys(section))]
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    print(reference(), end="")

@@ -1,4 +1,4 @@
-"""The keys of an experiment. config/README.md lists them, from the descriptions here."""
+"""The keys of an experiment. docs/reference/keys.md lists them, from the descriptions here."""
 
 from typing import Annotated, Any
 
@@ -23,13 +23,12 @@ def _path_alone(value: Any) -> Any:
 
 
 class Figure(f.Section):
-    """An entry of `figures`."""
+    """An entry of `figures` describes one figure, or one for each deadline."""
 
     name: f.Text = f.key(..., "The file name. With `{deadline}` in it, a panel for each deadline")
     kind: Annotated[f.Word, f.one_of(FIGURE_KINDS)] = f.key(
         "dvp",
-        "`dvp` against `x`; `ccdf` of the delay; `per` by attempt against `x`; or `accuracy`, "
-        "each method over the measurement",
+        "`dvp`, `ccdf`, `per`, or `accuracy` for each method over the measurement",
     )
     x: Parameter | None = f.key(None, "A grid key. Default: the one with the most values")
     compare: f.Words[Parameter] | None = f.key(
@@ -48,29 +47,29 @@ class Figure(f.Section):
 
 
 class Precision(f.Section):
-    """`precision`: a pilot run of `packets` sizes each point, and fresh packets measure it."""
+    """`precision` sets each point's length from a pilot run."""
 
     relative: f.Fraction = f.key(..., "The interval's half-width over the DVP, such as `10%`")
-    confidence: f.Fraction = f.key(0.95, "Of that interval")
-    max_packets: f.Packets = f.key(..., "The most for one point")
+    confidence: f.Fraction = f.key(0.95, "The confidence level")
+    max_packets: f.Packets = f.key(..., "The most packets for one point")
     deadline_ms: f.Deadline | None = f.key(None, "The deadline to size for. Default: the longest")
 
 
 class PerTable(f.Section):
-    """`per_table`: a path, or these keys."""
+    """`per_table` is a path, or has these keys."""
 
     path: f.Text = f.key(..., "CSV, TSV, Parquet or xlsx, or a gNB's log")
-    feedback_slots: f.FeedbackSlots = f.key(0.5, "τ_f")
+    feedback_slots: f.FeedbackSlots = f.key(0.5, "τ_f, the feedback delay")
     slot_ms: Annotated[f.Number, f.between(0.01, 1)] = f.key(1.0, "The length of a slot")
     zeros: Annotated[f.Word, f.one_of(("unobserved", "exact"))] = f.key(
         "unobserved",
-        "A 0 after p1 in a table with no counts: `unobserved` uses 1, `exact` keeps it",
+        "`exact` keeps a 0 after p1, which otherwise counts as 1",
     )
     sheet: f.Text | None = f.key(None, "Needed if several sheets hold data")
 
 
 class Traces(OwnRun):
-    """An entry of `traces` gets tables, models and figures of its own. It also takes:"""
+    """An entry of `traces` also takes these."""
 
     feedback_slots: f.FeedbackSlots | None = f.key(
         None, "τ_f. Default: from the trace's round trip"
@@ -79,31 +78,31 @@ class Traces(OwnRun):
 
 
 class Testbed(OwnRun):
-    """An entry of `testbed` is drawn beside the models of every simulator. It also takes:"""
+    """An entry of `testbed` also takes this."""
 
     label: f.Label = f.key("Testbed", "Entries with one label form one curve")
 
 
 class Experiment(f.Section):
-    """The top level."""
+    """These keys stand at the top level of an experiment."""
 
     name: f.Name = f.key(..., "The folder in `results`. Default: the file's name")
     simulators: f.Words[Annotated[f.Word, f.one_of(SIMULATORS)]] | None = f.key(
-        None, "`lena`, `recorded`, `builtin`, `table`, `traces`. Default: see above"
+        None, "`lena`, `recorded`, `builtin`, `table`, `traces`"
     )
     grid: Annotated[f.OneOrMore[Grid], AfterValidator(with_cells_spelt_out)] | None = f.key(
-        None, "One block or a list of blocks"
+        None, "A grid of link parameters, or a list of grids"
     )
     deadlines_ms: Annotated[
         f.Values[f.Deadline], f.must_be("at most 100 values", lambda values: len(values) <= 100)
     ] = f.key([2.0, 3.0, 5.0, 8.0, 10.0], "Where the DVP is evaluated")
     packets: f.Packets = f.key(1_000_000, "Arrivals to simulate at each point")
-    precision: Precision | None = f.key(None, "Ask for a precision in place of a count")
+    precision: Precision | None = f.key(None, "A precision, instead of a number of packets")
     shard_packets: Annotated[f.Whole, f.between(100, 1e6)] | None = f.key(
-        None, "At most 1e6. Default: 1e6 for `builtin`; 250,000, or 2.5e6 slots, for `lena`"
+        None, "The packets of a shard. Default: 1e6, or at most 250,000 for `lena`"
     )
     seed: Annotated[f.Whole, f.between(0, 1e15)] = f.key(1, "Another value gives independent runs")
-    keep_records: bool = f.key(False, "Keep each packet of `builtin` too; `lena` always does")
+    keep_records: bool = f.key(False, "Keep `builtin`'s record of each packet")
     builtin_fit: f.Text | None = f.key(None, "An output of `fit_builtin`. Default: the shipped one")
     methods: f.Words[Annotated[f.Word, f.one_of(METHODS)]] = f.key(
         list(METHODS), "The models to run"
@@ -111,10 +110,10 @@ class Experiment(f.Section):
     queue_sim_packets: f.Packets = f.key(1_000_000, "Arrivals for the method `queue-sim`")
     fit_at: OnePoint | None = f.key(
         None,
-        "Also predict each point from the channel fitted at these values, as a check of `burst`",
+        "Also predict each point from the `burst` channel fitted at these values",
     )
     snr_label_offset_db: Annotated[f.Number, f.between(-100, 100)] | None = f.key(
-        None, "Figures also give each SNR less this, as the paper labels it"
+        None, "Legends also give each SNR minus this offset"
     )
     figures: f.OneOrMore[Figure] | None = f.key(None, "Default: a DVP panel for each deadline")
     per_table: Annotated[PerTable, BeforeValidator(_path_alone)] | None = f.key(
@@ -126,4 +125,4 @@ class Experiment(f.Section):
     testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = f.key(
         None, "Your own measured delays"
     )
-    program: Any = f.key(None, "Your own ns-3 program, with a grid of its arguments")
+    program: Any = f.key(None, "Your own ns-3 program")

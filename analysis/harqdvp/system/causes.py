@@ -19,12 +19,12 @@ REMEDIES = {
     OVERLOAD: "Lower the load or the error rates, or grant more slots.",
     BLOCKED_SLOT: "Lengthen the control-signal period, or allow one more slot.",
     SLOT_WAIT: "Use a pattern with more frequent slots in this direction.",
-    GRANT_WAIT: "Use a standing grant, or a shorter request or grant period.",
-    PACKET_SIZE: "A packet takes too many blocks: let each hold more, or widen the carrier.",
+    GRANT_WAIT: "Use pre-scheduling or a configured grant, or a shorter SR or grant period.",
+    PACKET_SIZE: "A packet has too many segments: use larger transport blocks or a wider carrier.",
     QUEUEING: "Lower the load.",
     OTHER_UES: "Serve fewer UEs, widen the carrier, or give each UE fewer resource blocks.",
     OVERFLOW: "Lower the load, or lengthen the queue.",
-    RETRANSMISSIONS: "Lower the error rates, or allow one more round trip.",
+    RETRANSMISSIONS: "Lower the error rates, or allow one more HARQ round trip.",
     DISCARDS: "Lower the error rates, or allow more attempts.",
 }
 

@@ -50,7 +50,7 @@ def timing_in_words(link: Link) -> str:
 def blocked_slot_in_words(link: Link) -> str:
     if link.cs_period is None:
         return "no blocked slot"
-    return f"a blocked slot in every {link.cs_period} (--cs-period none removes it)"
+    return f"a blocked slot in every {link.cs_period} for control (--cs-period none removes it)"
 
 
 def assumptions_of(link: Link, has_radio: bool = False) -> list[str]:
@@ -65,7 +65,7 @@ def assumptions_of(link: Link, has_radio: bool = False) -> list[str]:
     if link.repetitions > 1:
         errors = "error rate is that of all of them together"
         errors = "SINRs add up in one fade" if has_radio else errors
-        found.append(f"attempts of {link.repetitions} occasions in a row, whose {errors}")
+        found.append(f"{link.repetitions} repetitions in each HARQ attempt, whose {errors}")
     if link.beyond_one_packet or has_radio:
         return found + list(scheduler_in_words(link, has_radio))
-    return found + ["that no request or buffer report fails"] * link.asks_for_grants
+    return found + ["that no SR or BSR is lost"] * link.asks_for_grants

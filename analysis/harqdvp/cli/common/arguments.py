@@ -46,7 +46,7 @@ def _add_flag(group: Any, declared: Parameter, default: str | None) -> None:
         dest=declared.name,
         type=value_of(declared),
         default=argparse.SUPPRESS,
-        metavar="X",
+        metavar=declared.placeholder,
         help=(f"{meaning} ({default})" if default else meaning).replace("%", "%%"),
     )
 
@@ -63,17 +63,19 @@ def add_link_flags(
         "--cell-preset",
         choices=CELL_PRESETS,
         type=str.lower,
-        help="a cell that people run; the other flags override it",
+        help="the default cell of a gNB stack; the other flags override it",
     )
     group.add_argument(
         "--gnb",
         action="append",
         type=Path,
         metavar="FILE",
-        help="the cell of a configuration of srsRAN, OCUDU, OpenAirInterface or Amarisoft; repeat "
-        "it for srsRAN's overlays. The other flags override it",
+        help="read the cell from a configuration of srsRAN, OCUDU, OpenAirInterface or Amarisoft; "
+        "repeat it for srsRAN's overlays. The other flags override it",
     )
-    group.add_argument("--gnb-cell", type=whole, metavar="N", help="which of its cells, from 1")
+    group.add_argument(
+        "--gnb-cell", type=whole, metavar="N", help="which cell of that file, from 1"
+    )
     for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):
         _add_flag(group, declared, (defaults or {}).get(declared.name, declared.shown_default))
 
@@ -145,5 +147,9 @@ def for_methods(link: Link, methods: Iterable[str], options: argparse.Namespace)
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--format", choices=("table", "json", "csv"), type=str.lower, default="table"
+        "--format",
+        choices=("table", "json", "csv"),
+        type=str.lower,
+        default="table",
+        help="the form of the output (table)",
     )

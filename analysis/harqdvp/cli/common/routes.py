@@ -40,7 +40,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("round trips").add_argument
     meaning = "ul, dl, or both for a round trip (ul)"
     add("--direction", type=_direction, default=argparse.SUPPRESS, metavar="X", help=meaning)
-    meaning = "from a request's arrival until its answer is handed over (0)"
+    meaning = "the time that the far end takes to send its reply (0)"
     add("--turnaround-ms", type=values.quantity("ms"), metavar="MS", help=meaning)
     add("--pinger", choices=("ue", "core"), type=str.lower, help="the end that sends first (ue)")
     meaning = "the downlink's error rates, if they are not those of --per"

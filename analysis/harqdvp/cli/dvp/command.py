@@ -19,6 +19,20 @@ from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.parameters.building import build_link
 from harqdvp.system.parameters.method_names import METHODS, STAND_IN, left_out_because, pick_methods
 
+COMMON_FLAGS = (
+    *("--per", "--deadline", "--method", "--arrival", "--traffic-period-ms", "--numerology"),
+    *("--tdd", "--direction", "--cell-preset", "--gnb", "--explain", "--plot"),
+)
+EXAMPLES = {
+    "The paper's link, by its bound and by the exact solver": (
+        "--per 0.1,0.01,0.001,0.0001 --deadline 2,5,8"
+    ),
+    "The uplink of srsRAN's default cell, with the causes of its violations": (
+        "--per 0.1,0.01 --cell-preset srsran-default --traffic-period-ms 100 --deadline 20,30"
+        " --explain"
+    ),
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

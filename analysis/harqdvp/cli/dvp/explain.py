@@ -20,8 +20,9 @@ _OF_SLOTS = (
     "Each row follows a lone packet that arrives in that slot, through each of its attempts."
 )
 _OF_OCCASIONS = (
-    "Each row is an occasion, and follows a lone packet that is first sent in it through each of"
-    " its attempts. Times are slot:symbol, and a slot under 0 is in an earlier period."
+    "Each row is a transmission occasion, and follows a lone packet that is first sent in it"
+    " through its HARQ attempts. Times are slot:symbol, and a negative slot is in an earlier"
+    " period."
 )
 
 
@@ -34,7 +35,7 @@ def causes_in_words(link: Link, channel: Channel | None, deadlines: Sequence[flo
         splits = [split_by_cause(link, deadline, channel) for deadline in deadlines]
     except HarqDvpError:
         return "This link is too large to split its DVP by cause."
-    note = "A packet that only others make late counts as queueing here, whatever its column."
+    note = "A packet that is late only because of others counts as queueing, whatever its column."
     return f"{note}\n" * bool(link.beyond_the_paper) + "\n".join(
         paragraph(f"The causes at {deadline:g} ms: {shares_in_words(parts) or 'none'}.")
         for deadline, parts in zip(deadlines, splits, strict=True)
@@ -51,7 +52,7 @@ def _attempts(link: Link, calendar: Calendar, arrivals: Ints) -> Ints:
 
 def _uses(calendar: Calendar, tick: int) -> str:
     data = "data" if calendar.is_granted[tick] else "retransmissions" * bool(calendar.is_open[tick])
-    return ", ".join(filter(None, (data, "requests" * bool(calendar.is_request[tick]))))
+    return ", ".join(filter(None, (data, "SR" * bool(calendar.is_request[tick]))))
 
 
 def _slot_rows(link: Link, calendar: Calendar) -> list[Row]:
@@ -61,7 +62,7 @@ def _slot_rows(link: Link, calendar: Calendar) -> list[Row]:
             "slot": slot,
             "type": link.tdd[slot % len(link.tdd)],
             "carries": _uses(calendar, slot),
-            "first chance": starts[0],
+            "first attempt": starts[0],
             "retransmissions": ", ".join(map(str, starts[1:])),
             "delays (ms)": ", ".join(
                 f"{ms:g}" for ms in link.delay_ms(calendar.last_tick(starts) - slot)
@@ -107,7 +108,7 @@ def pattern_in_words(link: Link) -> str:
         f"These are its first {_MOST_ROWS}{' occasions' * link.counts_symbols}."
         * (len(rows) > _MOST_ROWS),
         _OF_OCCASIONS if link.counts_symbols else _OF_SLOTS,
-        "It is taken to fill one block, with a grant that holds it and no other UE in its way."
+        "The packet is assumed to fit one transport block and its grant, and to meet no other UE."
         * bool(link.beyond_one_packet),
         "The blocked slot is left out here." * bool(link.cs_period),
     ]

@@ -18,6 +18,19 @@ if TYPE_CHECKING:
 
 _DEADLINES = [2, 3, 5, 8, 10]
 
+COMMON_FLAGS = (
+    *("--deadline", "--direction", "--gnb", "--cell-preset", "--method", "--per", "--rnti"),
+    *("--column", "--unit", "--lost", "--plot", "--format"),
+)
+EXAMPLES = {
+    "The DVP and the error rates in a folder of 5G-LENA's traces": (
+        "traces/ --deadline 5,10 --plot ccdf.png"
+    ),
+    "What a ping's round trips consist of, and which settings of the gNB shorten them": (
+        "config/ping/ping.txt --gnb config/ping/gnb.yml"
+    ),
+}
+
 
 def _lost(text: str) -> int | str:
     try:
@@ -53,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--burst",
         type=arguments.number,
         metavar="PACKETS",
-        help="those that one fade can hit, for intervals",
+        help="the packets that one fade can affect, for the confidence intervals",
     )
     arguments.add_plot_flag(parser, "the delay's CCDF and the models, or its explanation")
     arguments.add_format_flag(parser)
@@ -61,7 +74,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rnti", type=from_log.rntis, metavar="N,...", help="only these UEs, as 17921 or 0x4601")
     add("--cell", type=arguments.wholes, metavar="N,...", help="only these cells")
     add(
-        "--mcs", type=arguments.wholes, metavar="N,...", help="only blocks, or rows, with these MCS"
+        "--mcs",
+        type=arguments.wholes,
+        metavar="N,...",
+        help="only transport blocks, or rows, with these MCS",
     )
     add(
         "--warm-up",
@@ -69,13 +85,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=values.quantity("s"),
         default=0,
         metavar="SECONDS",
-        help="skip the start",
+        help="skip this much of the start",
     )
     add("--tag", help="the run to read, if the folder holds several")
     add = parser.add_argument_group("other files").add_argument
     add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor")
-    add("--column", help="the delay's, in a list; OMNeT++'s vector; send, receive or rtt for irtt")
-    add("--unit", choices=("s", "ms", "us", "ns"), type=str.lower, help="if the file names none")
+    add("--column", help="the column of delays, OMNeT++'s vector, or irtt's send, receive or rtt")
+    add(
+        "--unit",
+        choices=("s", "ms", "us", "ns"),
+        type=str.lower,
+        help="of the delays, if the file names none",
+    )
     add(
         "--lost",
         type=_lost,

@@ -106,9 +106,9 @@ class Explained:
 
 def _of_the_packets(found: Explanation, size_origin: str) -> Iterator[str]:
     legs = found.route.legs
-    fitting = "fit one block"
+    fitting = "fit one transport block"
     if split := next(filter(is_split, legs), None):
-        fitting = f"need a second grant after the first of {split.first_grant_bytes} bytes"
+        fitting = f"need a second grant after the initial one of {split.first_grant_bytes} bytes"
     yield f"packets of {legs[0].packet_bytes} bytes ({size_origin}), which {fitting}"
     phase = "in any phase of the frame" if legs[0].traffic_offset is None else "at their offset"
     yield f"that they begin {phase}, and meet no other traffic"

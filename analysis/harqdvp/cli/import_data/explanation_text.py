@@ -81,7 +81,7 @@ def _advice(advice: Advice, cell: GnbCell, found: Explanation) -> Iterator[str]:
     notes = list(dict.fromkeys(note for change in advice.changes for note in change.notes))
     notes += [f"not tried: {each}" for each in advice.left_out]
     if notes:
-        yield "\n".join(["Mind that:", *(paragraph(f"- {note}") for note in notes)])
+        yield "\n".join(["Note that:", *(paragraph(f"- {note}") for note in notes)])
 
 
 def explanation_in_words(result: Explained) -> str:

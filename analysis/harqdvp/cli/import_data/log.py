@@ -20,7 +20,8 @@ def report_on_log(
     report.assumed += rates.assumed
     if options.burst is None:
         report.assumed.append(
-            f"clusters of {burst:g} failures, for limits that the data cannot give; --burst sets it"
+            f"clusters of {burst:g} failures, for confidence limits where failures are few; --burst"
+            " sets it"
         )
     flags, cell = flags_for(rates, options), arguments.known_cell(options)
     logged, link = logged_link(path, rates, reading.direction, flags, cell), None

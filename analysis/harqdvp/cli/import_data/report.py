@@ -107,8 +107,8 @@ def _report_on_run(
         }
     if options.burst is None and not (delays and delays.is_of_shares):
         report.assumed.append(
-            f"clusters of {burst:g} late packets, for limits that the data cannot give; --burst"
-            " sets it"
+            f"clusters of {burst:g} late packets, for confidence limits where violations are few;"
+            " --burst sets it"
         )
     link = _link(path, data, report, options) if options.method else None
     given = arguments.link_values(options)

@@ -29,6 +29,20 @@ _DEFAULTS = {key: DECLARED[key].shown_default for key in (*_RADIO[3:], *_BUDGET)
 }
 _PROMISE = ("deadline_ms", "five_qi", "survive", "mcs_rule")
 
+COMMON_FLAGS = (
+    *("--deadline", "--target", "--5qi", "--snr", "--distance", "--rx-antennas", "--packet-bytes"),
+    *("--traffic-period-ms", "--numerology", "--tdd", "--gnb", "--bandwidth", "--ues", "--plot"),
+)
+EXAMPLES = {
+    "The fewest resource blocks that deliver 99.999% of the packets within 10 ms": (
+        "--snr 10 --rx-antennas 4 --deadline 10ms --target 99.999%"
+    ),
+    "The most UEs that a carrier of 10 MHz serves": (
+        "--snr 12 --rx-antennas 4 --bandwidth 10 --traffic-period-ms 5 --deadline 5 --target 1e-3"
+        " --ues most"
+    ),
+}
+
 
 def _distance(text: str) -> float | str:
     return MOST if text.strip().lower() in (MOST, "max") else values.quantity("m")(text)

@@ -19,7 +19,7 @@ LEAST_K = (2, 2, 3, 4)
 # The usual ones of TS 38.211, Table 6.3.3.2-3, that use only the last slot of a frame.
 _PRACH_IN_THE_LAST_SLOT = (98, 147, 148, 149, 159, 160)
 
-FEWER_UES = "more frequent requests leave PUCCH room for fewer UEs"
+FEWER_UES = "more frequent SRs leave PUCCH room for fewer UEs"
 FAST_HOST = "a shorter lead needs a host that keeps up: watch for late and underflow messages"
 ALWAYS_GRANTED = "grants that nobody asked for cost uplink capacity and the UE's battery"
 SAME_PATTERN = "neighbouring cells, and a radio unit, need the same pattern"

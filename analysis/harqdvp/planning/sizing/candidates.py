@@ -165,7 +165,7 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
         nearest.setdefault((point.n_rb, point.mcs), point)
     for point in nearest.values():
         if point.scenario not in _MODELLED_SCENARIOS and point.access == "standing":
-            message = f"the models assume a standing grant, and the scenario is {point.scenario}"
+            message = f"the models assume pre-scheduling, and the scenario is {point.scenario}"
             warnings.warn(message, HarqDvpWarning, stacklevel=2)
         if source.name in SIMULATED and has_short_occasion(point):
             warnings.warn(SHORT_OCCASION, HarqDvpWarning, stacklevel=2)

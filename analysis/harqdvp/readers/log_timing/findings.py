@@ -104,7 +104,7 @@ class Findings:
         if self.round_trips.usual:
             found.append(f"the HARQ round trip is {self.round_trips.in_words('retransmissions')}")
         if self.requests.usual:
-            found.append(f"data follows a request after {self.requests.in_words('requests')}")
+            found.append(f"data follows an SR after {self.requests.in_words('SRs')}")
         if self.lead:
             found.append(self._lead_in_words(self.lead))
         if read := self.having(READ):

@@ -63,5 +63,5 @@ def misfits(
     if shortest_ms > _STANDING_GRANT_SLOTS * ((timing and timing.slot_ms) or 1):
         yield (
             f"delay floor: no packet took less than {shortest_ms:g} ms, as with scheduling "
-            "requests, and the model has a standing grant"
+            "requests, and the model assumes pre-scheduling"
         )

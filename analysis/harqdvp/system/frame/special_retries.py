@@ -21,6 +21,6 @@ def special_retries_in_words(link: Link) -> list[str]:
     if not (slots := int((first_of(is_down, again) - again).max())):
         return []
     return [
-        "that a block which failed in a D slot can be sent again in S. srsRAN waits for the next"
+        "that a transport block from a D slot can be retransmitted in S. srsRAN waits for the next"
         f" D, so its retransmissions come up to {slots * link.slot_ms:g} ms later than here"
     ]

@@ -7,37 +7,38 @@ from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
 
 
 def _ues(link: Link, has_radio: bool) -> Iterator[str]:
-    places = f"room for {link.places} block{'s' * (link.places > 1)} of {link.n_rb} resource blocks"
+    places = f"{link.places} allocation{'s' * (link.places > 1)} of {link.n_rb} resource blocks"
     is_alone = (link.carrier_rb or link.n_rb) == link.n_rb
-    carrier = "one allocation (--bandwidth)" if is_alone else link.carrier_rb
-    ues = f"{link.ues} UEs that {'fade' if has_radio else 'fail'} apart"
-    yield f"{ues}, and {places} in an occasion, on a carrier of {carrier}"
+    carrier = "one allocation (--bandwidth)" if is_alone else f"{link.carrier_rb} RB"
+    ues = f"{link.ues} UEs with independent {'fading' if has_radio else 'errors'}"
+    yield f"{ues}, and {places} in each slot or mini-slot, on a carrier of {carrier}"
     if link.ue_order == ROUND_ROBIN:
-        yield "that the UEs take turns (--ue-order)"
+        yield "round-robin scheduling of the UEs (--ue-order)"
     elif link.ues > link.places:
         yield (
-            "that the oldest packet goes first. A gNB whose UEs take turns can have many times as"
-            " many late packets (--ue-order round-robin)"
+            "that the oldest packet is scheduled first. A round-robin scheduler can have many times"
+            " as many late packets (--ue-order round-robin)"
         )
     if link.traffic_period_ms and link.traffic_offset is None:
         yield (
-            "that each UE's period begins at random. This is the mean over that, and some cells"
-            " fare worse; --traffic-offset 0 has all packets arrive together"
+            "a random traffic offset for each UE. The DVP is the mean over all offsets, and some"
+            " cells do worse; with --traffic-offset 0 all packets arrive together"
         )
     if link.access == "standing" and link.direction == "ul":
         yield (
-            "that the gNB knows of each packet at once, which it can only for traffic that it"
-            " foresees (--access configured or request)"
+            "ideal pre-scheduling: the gNB knows of each packet at once, which it can only for"
+            " predictable traffic (--access configured or request)"
         )
 
 
 def _access(link: Link, has_radio: bool) -> Iterator[str]:
     if link.asks_for_grants:
-        size = {None: "all that waits", 0: "only a buffer report"}.get(link.answer_bytes)
-        requests = "" if has_radio else "; no request fails"
+        size = {None: "the whole buffer", 0: "only a BSR"}.get(link.answer_bytes)
+        requests = "" if has_radio else "; no SR is lost"
         yield (
-            f"a first grant for {size or f'{link.answer_bytes} bytes'} (--first-grant-bytes), and a"
-            f" report in each block, which fails with it{requests}"
+            f"an initial uplink grant for {size or f'{link.answer_bytes} bytes'}"
+            " (--first-grant-bytes), and a BSR in each transport block, which is lost if that"
+            f" fails{requests}"
         )
     elif link.access == "configured":
         every = "occasion" if link.grant_period == 1 else f"{link.grant_period} slots"
@@ -47,7 +48,7 @@ def _access(link: Link, has_radio: bool) -> Iterator[str]:
 def scheduler_in_words(link: Link, has_radio: bool) -> Iterator[str]:
     if not has_radio:
         holds = f"{link.block_bytes} bytes" if link.block_bytes else "one packet (--block-bytes)"
-        yield f"packets of {link.packet_bytes} bytes, and blocks of {holds}"
+        yield f"packets of {link.packet_bytes} bytes, and transport blocks of {holds}"
     if link.ues > 1:
         yield from _ues(link, has_radio)
     yield from _access(link, has_radio)

@@ -81,7 +81,7 @@ def build_link(
     link = Link(per, **values)
     unused = [name for name in ("sr_period", "request_lead", "first_grant_bytes") if name in given]
     if unused and not link.asks_for_grants and "access" not in given:
-        caution(f"{unused[0]} changes nothing, as the UE has a standing grant; see access")
+        caution(f"{unused[0]} changes nothing, as the UE is pre-scheduled; see access")
     return link
 
 

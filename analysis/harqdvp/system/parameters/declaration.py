@@ -1,4 +1,4 @@
-"""What a parameter's declaration says. The declarations themselves are in system/parts."""
+"""What a parameter's declaration says. The declarations themselves are in parts/."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -48,6 +48,7 @@ class Parameter:
     short: str  # for titles and legends, with {} for the value
     help: str
     flag: str = ""  # if it is not the name with dashes
+    metavar: str = ""  # for its value in --help, if neither the unit nor the type says enough
     aliases: tuple[str, ...] = ()  # other headers in the user's tables
     tidy: Callable[[str], str] = plain_word  # from what people type to its one spelling
     # If the default stands for no value: the words for that. A Link then has None, and a Point
@@ -91,12 +92,19 @@ class Parameter:
         return self.flag or self.scenario_flag
 
     @property
+    def placeholder(self) -> str:
+        by_type = {int: "N", float: "NUMBER", str: "NAME"}[self.kind]
+        return self.metavar or self.unit.upper() or by_type
+
+    @property
     def scenario_flag(self) -> str:
         return f"--{self.name.replace('_', '-')}"
 
     @property
     def description(self) -> str:
-        return f"{self.help}, in {self.unit}" if self.unit else self.help
+        """The unit closes the first sentence, which says what the value is."""
+        first, stop, rest = self.help.partition(". ")
+        return f"{first}, in {self.unit}{stop}{rest}" if self.unit else self.help
 
 
 def declared(*, default: Any, **declaration: Any) -> Any:

@@ -128,8 +128,8 @@ def cell_in_words(
     attempts = values.get("attempts", len(link.per))
     if attempts != len(link.per) and not (radio or link.persistent):
         found.append(
-            f"that a block is lost after attempt {len(link.per)}, the last with an error rate,"
-            f" though {cell.name} makes {attempts}"
+            f"that a transport block is lost after attempt {len(link.per)}, the last with an error"
+            f" rate, though {cell.name} makes {attempts}"
         )
     return found + (special_retries_in_words(link) if cell.stack == "srsRAN" else [])
 
@@ -138,15 +138,16 @@ def with_one_packet_a_block(link: Link) -> Link:
     """The nearest link that `exact` solves, if only a cell's grants are beyond it."""
     if link.beyond_one_packet == ["first_grant_bytes"]:
         caution(
-            f"a packet of {link.packet_bytes} bytes is past the first grant of"
-            f" {link.first_grant_bytes}, and exact splits none: it takes access request-report, in"
-            " which all of it waits for the second grant. That is too cautious for frequent packets"
+            f"a packet of {link.packet_bytes} bytes exceeds the initial uplink grant of"
+            f" {link.first_grant_bytes}, and exact has no segmentation: it takes access"
+            " request-report, in which the whole packet waits for the second grant. That is"
+            " pessimistic for frequent packets"
         )
         return replace(link, access="request-report", first_grant_bytes=None)
     if link.beyond_one_packet == ["access"]:
         caution(
-            "exact has no buffer reports beside a configured grant: it takes a standing grant every"
-            f" {link.grant_period} slots, which carries one packet"
+            "exact has no BSRs beside a configured grant: it takes pre-scheduling, with a grant for"
+            f" one packet every {link.grant_period} slots"
         )
         return replace(link, access="standing")
     return link

@@ -21,7 +21,8 @@ class Budget:
         label="Distance",
         unit="m",
         short="{} m",
-        help="The straight line from the gNB's antenna to the UE's, in place of the SNR",
+        help="The 3D distance between the gNB and the UE. It replaces the SNR",
+        metavar="METRES",
         flag="--distance",
     )
     tx_power_dbm: float = declared(
@@ -32,7 +33,7 @@ class Budget:
         label="Transmit power",
         unit="dBm",
         short="{} dBm",
-        help="The power, with any antenna gain, over a UE's allocation or a gNB's carrier",
+        help="The transmit power, including any antenna gain",
         flag="--tx-power",
     )
     noise_figure_db: float = declared(
@@ -54,7 +55,7 @@ class Budget:
         label="Interference",
         unit="dB",
         short="interference {} dB",
-        help="The rise of the noise by interference, or any other loss",
+        help="The noise rise from interference, or any other loss",
         flag="--interference",
     )
     coverage: float = declared(
@@ -64,7 +65,8 @@ class Budget:
         allowed=Range("from 0.5 to 0.99999, as a share", lambda share: 0.5 <= share <= 0.99999),
         label="Coverage",
         short="coverage {}",
-        help="The share of the places at that distance, under shadowing, that must be served",
+        help="The probability with which the shadowing margin must suffice",
+        metavar="PROBABILITY",
     )
     factory: str = declared(
         default="sh",
@@ -73,7 +75,7 @@ class Budget:
         allowed=one_of(FACTORIES),
         label="Factory",
         short="InF-{}",
-        help="For the path loss of inf-nlos: sparse or dense clutter, and a gNB low in it or high",
+        help="The path loss of inf-nlos, for sparse or dense clutter and a low or high gNB",
         tidy=spelt({f"inf-{name}": name for name in FACTORIES}),
     )
     bandwidth_mhz: float = declared(
@@ -85,6 +87,6 @@ class Budget:
         label="Bandwidth",
         unit="MHz",
         short="{} MHz",
-        help="The carrier's bandwidth, which caps the allocation",
+        help="The channel bandwidth. It limits the allocation",
         flag="--bandwidth",
     )

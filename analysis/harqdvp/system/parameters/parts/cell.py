@@ -73,7 +73,7 @@ class Cell(SymbolTiming):
         label=r"Control-signal period $\xi$",
         unit="slots",
         short="ξ = {}",
-        help="ξ, the time from one blocked slot to the next",
+        help="ξ, the period of the slot that control signals block",
         aliases=("xi", "ξ"),
     )
     decode_slots: float = declared(
@@ -124,6 +124,7 @@ class Cell(SymbolTiming):
         label="TDD pattern",
         short="{}",
         help="The TDD pattern from slot 0",
+        metavar="PATTERN",
         tidy=plain_pattern,
     )
     direction: str = declared(
@@ -133,6 +134,7 @@ class Cell(SymbolTiming):
         label="Direction",
         short="{}",
         help="The direction of the data",
+        metavar="DIRECTION",
         tidy=_one_direction,
     )
     k1: int = declared(
@@ -141,7 +143,7 @@ class Cell(SymbolTiming):
         allowed=between(0, 32),
         label="K1",
         short="K1 = {}",
-        help="K1, the least time from downlink data to its feedback",
+        help="The minimum K1, from downlink data to its HARQ feedback",
         unit="slots",
     )
     k2: int = declared(
@@ -150,7 +152,7 @@ class Cell(SymbolTiming):
         allowed=between(0, 32),
         label="K2",
         short="K2 = {}",
-        help="K2, the least time from an uplink grant to its data",
+        help="The minimum K2, from an uplink grant to its data",
         unit="slots",
     )
     access: str = declared(
@@ -159,7 +161,7 @@ class Cell(SymbolTiming):
         allowed=one_of(("standing", *REQUESTS, "configured")),
         label="Access",
         short="{}",
-        help="How an uplink packet gets its grant",
+        help="Uplink access by pre-scheduling, SR, SR and BSR, or configured grant",
         tidy=spelt(
             {
                 "grant-free": "standing",
@@ -176,7 +178,7 @@ class Cell(SymbolTiming):
         allowed=between(1, 2560),
         label="Request period",
         short="requests every {} slots",
-        help="The time between occasions for a scheduling request",
+        help="The period of the scheduling request (SR) occasions",
         unit="slots",
     )
     request_lead: int = declared(
@@ -185,7 +187,7 @@ class Cell(SymbolTiming):
         allowed=between(0, 100),
         label="Request lead",
         short="lead {} slots",
-        help="The time that the UE needs before it can send a request",
+        help="The time that the UE needs to prepare an SR",
         unit="slots",
     )
     grant_period: int = declared(
@@ -194,7 +196,7 @@ class Cell(SymbolTiming):
         allowed=between(1, 2560),
         label="Grant period",
         short="grants every {} slots",
-        help="The time between the occasions of a configured grant",
+        help="The period of a configured grant or of pre-scheduling",
         unit="slots",
     )
     extra_delay_ms: float = declared(
@@ -203,7 +205,7 @@ class Cell(SymbolTiming):
         allowed=between(0, 1000),
         label="Extra delay",
         short="{} ms extra",
-        help="A constant delay for the core, the transport and the stacks",
+        help="A constant delay outside the radio link",
         unit="ms",
     )
 

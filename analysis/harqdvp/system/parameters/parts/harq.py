@@ -18,7 +18,7 @@ class Harq:
         allowed=one_of(("ir-floored", "ir", "chase")),
         label="HARQ combining",
         short="{}",
-        help="How the receiver combines a block's attempts",
+        help="The HARQ combining scheme",
     )
     attempts: int = declared(
         default=ATTEMPTS,
@@ -27,7 +27,7 @@ class Harq:
         allowed=between(1, 8),
         label="Attempts $M$",
         short="{} attempts",
-        help="M, the transmissions of a block before it is discarded",
+        help="M, the maximum number of HARQ transmissions",
     )
     repetitions: int = declared(
         default=1,
@@ -35,7 +35,7 @@ class Harq:
         allowed=between(1, 16),
         label="Repetitions",
         short="{} repetitions",
-        help="The occasions in a row that make one attempt, which is decoded after the last",
+        help="The consecutive transmission occasions of one HARQ attempt",
     )
 
     @property

@@ -28,7 +28,7 @@ class Radio:
         label="SNR",
         unit="dB",
         short="SNR {} dB",
-        help="The mean linear SNR of a resource block",
+        help="The mean SNR per resource block and receive antenna",
         flag="--snr",
         aliases=("snr",),
     )
@@ -39,7 +39,7 @@ class Radio:
         allowed=between(1, MAX_BLOCKS),
         label=r"Resource blocks $N_\mathrm{RB}$",
         short="{} RB",
-        help="N_RB, the resource blocks of each grant",
+        help="N_RB, the resource blocks of one allocation",
         aliases=("nrb",),
     )
     mcs: int = declared(
@@ -59,7 +59,7 @@ class Radio:
         label="Channel update period",
         unit="ms",
         short="update {} ms",
-        help="The time after which the fading is redrawn",
+        help="The coherence interval of block fading",
         flag="--channel-update",
     )
     scenario: str = declared(
@@ -81,10 +81,7 @@ class Radio:
         allowed=one_of(CHANNELS),
         label="Channel",
         short="{}",
-        help=(
-            "An office or a factory of TR 38.901, with or without line of sight; no fading; or a"
-            " profile of TS 38.104"
-        ),
+        help="The channel model of TR 38.901 or TS 38.104",
     )
     rx_antennas: int = declared(
         default=1,
@@ -93,7 +90,7 @@ class Radio:
         allowed=between(1, 8),
         label="Receive antennas",
         short="{} RX",
-        help="The receiver's antennas, with maximum-ratio combining. The SNR is that of one",
+        help="The receive antennas, with maximum-ratio combining",
     )
     antenna_correlation: float = declared(
         default=0.0,
@@ -113,7 +110,7 @@ class Radio:
         label="Speed",
         unit="km/h",
         short="{} km/h",
-        help="The UE's speed, at which the fading changes continuously and is not redrawn",
+        help="The UE's speed. It replaces block fading by continuous fading",
         flag="--speed",
     )
     carrier_ghz: float = declared(

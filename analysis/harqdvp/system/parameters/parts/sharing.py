@@ -18,10 +18,7 @@ class Sharing:
         label="Block size",
         unit="bytes",
         short="blocks of {} bytes",
-        help=(
-            "What a transport block holds of packets. With none, one packet; or in a simulator"
-            " with symbols, bytes or UEs, what the allocation holds"
-        ),
+        help="The payload of a transport block. By default one packet, or all that fits",
     )
     first_grant_bytes: int | None = declared(
         default=-1,
@@ -31,7 +28,7 @@ class Sharing:
         label="First grant",
         unit="bytes",
         short="first grant of {} bytes",
-        help="The grant that answers a request; a buffer report gets the rest. With none, all",
+        help="The size of the initial uplink grant after an SR. By default the whole buffer",
     )
     ues: int = declared(
         default=1,
@@ -39,7 +36,7 @@ class Sharing:
         allowed=between(1, MOST_UES),
         label="UEs",
         short="{} UEs",
-        help=f"The UEs, up to {MOST_UES}, each with this traffic and a channel of its own",
+        help="The number of UEs, which have equal traffic and independent fading",
     )
     carrier_rb: int | None = declared(
         default=0,
@@ -48,7 +45,7 @@ class Sharing:
         allowed=between(1, MAX_BLOCKS),
         label="Carrier's resource blocks",
         short="carrier of {} RB",
-        help="The resource blocks that the UEs share. With none, the bandwidth's or one UE's",
+        help="The resource blocks that the UEs share. By default the bandwidth's, or n_rb",
     )
     ue_order: str = declared(
         default=OLDEST,
@@ -56,7 +53,7 @@ class Sharing:
         allowed=one_of((OLDEST, ROUND_ROBIN)),
         label="Order of the UEs",
         short="{}",
-        help="Who gets a free place: the UE with the oldest packet, or the one served longest ago",
+        help="The order in which the gNB schedules new data",
         tidy=spelt({"oldest-first": OLDEST, "fifo": OLDEST, "rr": ROUND_ROBIN}),
     )
 

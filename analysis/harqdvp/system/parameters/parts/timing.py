@@ -28,10 +28,7 @@ class SymbolTiming:
         allowed=one_of(PROCESSING),
         label="UE processing capability",
         short="capability {}",
-        help=(
-            "The UE's processing capability by TS 38.214, 1 or 2. It turns on the timing in"
-            " symbols, as the next three do"
-        ),
+        help="The UE processing capability of TS 38.214. It selects the timing in symbols",
     )
     special_symbols: str | None = declared(
         default="",
@@ -40,7 +37,8 @@ class SymbolTiming:
         allowed=Range(f"three numbers, such as {USUAL_SPECIAL}", is_split),
         label="Special slot",
         short="S of {}",
-        help=f"The downlink, guard and uplink symbols of an S slot. With none, {USUAL_SPECIAL}",
+        help=f"The downlink, guard and uplink symbols of an S slot. By default {USUAL_SPECIAL}",
+        metavar="D:G:U",
         tidy=plain_split,
     )
     mini_slot: int | None = declared(
@@ -51,7 +49,7 @@ class SymbolTiming:
         label="Mini-slot",
         unit="symbols",
         short="mini-slots of {}",
-        help="The length of a transmission, 2, 4 or 7, in place of a whole slot",
+        help="The length of a mini-slot. By default whole slots are used",
     )
     gnb_lead: float | None = declared(
         default=-1.0,
@@ -61,7 +59,7 @@ class SymbolTiming:
         label="gNB lead",
         unit="slots",
         short="gNB lead {} slots",
-        help="What a real gNB needs beyond the standard's times, to decode and to schedule ahead",
+        help="The gNB's processing time beyond the standard's",
     )
 
     @property

@@ -39,6 +39,7 @@ class Traffic:
         label="Arrival probability $f$",
         short="f = {}",
         help="f, the probability that a packet arrives in a slot",
+        metavar="PROBABILITY",
         flag="--arrival",
         aliases=("f",),
     )
@@ -71,7 +72,7 @@ class Traffic:
         allowed=Range("above 0 and at most 10000", lambda ms: 0 < ms <= 10_000),
         label="Traffic period",
         short="every {} ms",
-        help="The period of periodic traffic, in place of an arrival probability",
+        help="The period of the traffic. It replaces the arrival probability",
         unit="ms",
     )
     traffic_offset: int | None = declared(
@@ -81,7 +82,8 @@ class Traffic:
         allowed=between(0, 80_000),
         label="Traffic offset",
         short="offset {}",
-        help="The packet's slot within the traffic period. With none, the mean over all",
+        help="The slot of the period in which packets arrive. By default the mean over all",
+        metavar="SLOT",
     )
 
     def _check_traffic(self, period_slots: float | None) -> None:
