@@ -38,6 +38,11 @@ benchmarks: .venv/installed-dev
 		OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/helpers $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 
+.PHONY: manual
+# Renews the generated reference and the outputs that the pages show. PAGES names some of them.
+manual: .venv/installed
+	$(BIN)/python tests/helpers/manual.py $(PAGES)
+
 # After a change to a simulator's sources: shows that its records are the same, and lists them.
 replay: .venv/installed
 	$(BIN)/python -m harqdvp.simulators.replay

@@ -37,7 +37,7 @@ def test_import_gives_the_timing(cli, imported, logs):
     assert (report["request_to_data_slots"], report["gnb_lead"]) == (12, 6)
     assert report["cell_origins"]["k2"] == "read"
     text = " ".join(cli("import", logs / "gnb.log")[1].split())
-    for words in ("round trip is 9 ms", "request after 6 ms", "lead is 6", "--tdd DDDDDDSUUU"):
+    for words in ("round trip is 9 ms", "an SR after 6 ms", "lead is 6", "--tdd DDDDDDSUUU"):
         assert words in text
 
 
