@@ -166,8 +166,8 @@ def test_a_wide_gap_that_few_packets_leave_to_chance_is_no_agreement(pinged):
 
 def test_packets_past_a_slot_or_of_several_sizes_are_doubted(pinged, imported, tmp_path):
     delays = made_up_delays(SRSRAN, 50, 1)
-    assert "further blocks" in pinged(delays, payload=20_000)["doubts"]
-    assert "further blocks" not in pinged(delays, payload=1400)["doubts"]
+    assert "other segments" in pinged(delays, payload=20_000)["doubts"]
+    assert "other segments" not in pinged(delays, payload=1400)["doubts"]
     (path := tmp_path / "two.txt").write_text(ping_log(delays) + ping_log(delays, payload=1400))
     assert "84 to 1428 bytes" in " ".join(imported(path, "--gnb", GNB)["warnings"])
 

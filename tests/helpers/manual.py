@@ -15,6 +15,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from difflib import SequenceMatcher
 from pathlib import Path
 
@@ -30,7 +31,7 @@ _COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
 _PATH = re.compile(r"(?:#|//) (Snakefile|\S+/\S+)\n")
 _GAP = re.compile(r"(?m)^\.\.\.\n")
 _PROGRESS = re.compile(r"(?m)^(?: *\d+%, |compiling with Numba).*\n")
-_DECIMAL = re.compile(r"\d+(?:\.\d+)?e-\d+|\d+\.\d+|\d+(?=%| dB)")
+_DECIMAL = re.compile(r"\d+(?:\.\d+)?e-\d+|\d+\.\d+|\d+(?=%)")
 
 
 def key_reference():
@@ -56,7 +57,8 @@ def _output(command, study, has_lena=False):
 
 def run_page(text, study):
     """Yields each `console` command, the output shown, its span in the text, and the real one."""
-    assert main(["init", str(study)]) == 0
+    with redirect_stdout(None):
+        assert main(["init", str(study)]) == 0
     for block in BLOCK.finditer(text):
         language, mark, body = block.groups()
         assert mark in ("", "dry-run", "needs-lena", "not-run"), mark
@@ -107,7 +109,7 @@ def renewed(shown, printed):
     for index, part in enumerate(parts):
         if not part and len(parts) > 1:
             continue
-        starts = range(position, len(lines)) if index else [0]
+        starts = [n for n in range(position, len(lines)) if lines[n].strip()] if index else [0]
         is_last, length = index == len(parts) - 1, part.count("\n")
         spans = [
             (start, len(lines) if is_last else start + max(1, length + more))

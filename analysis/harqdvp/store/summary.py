@@ -1,6 +1,15 @@
 """A point's summary: the counts that every later stage works from. They add up over shards.
 
-docs/outputs.md lists the tables and their columns.
+Its tables count:
+
+    delay_counts   packets
+    sinr_counts    transmissions, failures, and the coherence intervals that began (`blocks`)
+    retry_counts   transmissions and failures of second attempts
+    lag_counts     pairs of first attempts, and those within one coherence interval
+    runs           each shard's seed, packets, transmissions, mean SINR and HARQ round trip
+
+Batch b of a point is the b-th twentieth of each of its shards. SINR bins are 0.25 dB wide, and
+named by their centre.
 """
 
 from collections.abc import Iterable, Mapping

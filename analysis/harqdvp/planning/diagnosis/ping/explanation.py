@@ -201,7 +201,7 @@ def doubts_of(found: Explanation, rates_are_assumed: bool) -> Iterator[str]:
         yield (
             f"The constant of {constant_ms:.1f} ms is implausibly large for a gNB with its core"
             " beside it, and can hide a wrong cell. Look for a distant host, DRX, a slow modem, or"
-            " a second round for a buffer report."
+            " a second round for a BSR."
         )
     yield from _of_the_shapes(found, rates_are_assumed)
     lost = sample.lost / (sample.lost + sample.packets)
@@ -214,7 +214,7 @@ def doubts_of(found: Explanation, rates_are_assumed: bool) -> Iterator[str]:
     if first.carrier_rb and first.packet_bytes > (most := _most_bytes(first.carrier_rb)):
         yield (
             f"A packet of {first.packet_bytes:,} bytes is past the {most:,} or so that a slot of"
-            " this carrier holds on one layer. The time for its further blocks is not predicted."
+            " this carrier holds on one layer. The time for its other segments is not predicted."
         )
     if found.interval_ms:
         share = found.route.share_that_meets(found.trip, found.interval_ms)
