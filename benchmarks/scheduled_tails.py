@@ -1,4 +1,4 @@
-"""The tables of docs/rare-events.md: scheduled links' tails against brute force.
+"""The tables of docs/validation.md: scheduled links' tails against brute force.
 
 Arguments: `chosen` or `seeds` with any of the questions' numbers,
 or `random`, `busy` or `together` with the first seed and the last.

@@ -1,4 +1,4 @@
-"""The tables of docs/plan.md: the sampled tails against brute force and 5G-LENA."""
+"""The tables of docs/validation.md: the sampled tails against brute force and 5G-LENA."""
 
 import sys
 from dataclasses import replace
@@ -219,7 +219,7 @@ def over_seeds() -> None:
 
 
 def needed_snrs() -> None:
-    """The table of docs/radio.md."""
+    """The SNR that a link needs, by its antennas and its fading."""
     search = Search(FIT, 1e-5, 1, lambda: None)
     for speed_kmh in (Point().speed_kmh, 0, 3, 30):
         radios = ((1, 0), (2, 0), (4, 0), (4, 0.7), (8, 0))

@@ -1,5 +1,5 @@
 # The paper's 17 panels at the authors' own operating point. Their SNRs name a transmit power, and
-# the offset is fitted: to their published p1 and to nothing else. See docs/paper.md.
+# the offset is fitted: to their published p1 and to nothing else. See docs/validation.md.
 snr_label_offset_db: 8
 packets: 1e6
 deadlines_ms: [2, 3, 5, 8, 10]

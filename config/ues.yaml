@@ -1,4 +1,4 @@
-# Delay against the number of UEs, on one of 5G-LENA's stock examples. See docs/programs.md.
+# Delay against the number of UEs, on a stock example. See docs/how-to/run-your-own-program.md.
 # One TDD cell of 10 MHz sends each UE 500 bytes, 500 times a second, with TDMA or OFDMA.
 program:
   path: cttc-nr-notching

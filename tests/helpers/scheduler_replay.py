@@ -1,4 +1,4 @@
-"""The rules of docs/devices.md, tick by tick and byte by byte, sharing no code with the kernels."""
+"""The scheduler of docs/system-model.md, byte by byte, sharing no code with the kernels."""
 
 import math
 from collections import defaultdict

@@ -8,7 +8,7 @@ from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link import Link
 from harqdvp.system.phy.transport_blocks import stated_blocks
 
-# Where the rule for requests gives 5G-LENA's slot for 95% of the packets; see docs/cells.md.
+# Where the rule for requests gives 5G-LENA's slot for 95% of the packets: docs/validation.md.
 _REQUESTS_MOST_LOAD, _REQUESTS_LEAST_PERIOD_MS = 0.003, 50
 _REQUESTS_MOST_PER, _REQUESTS_LEAST_DVP = 0.04, 0.05
 _LEAST_EXCESS = 1e-12  # of the load over the capacity, where that is too small to show

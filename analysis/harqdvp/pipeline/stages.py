@@ -72,7 +72,7 @@ class Stages:
             if not any(rule.is_producer(self.receipts("lena", [shard])[0]) for rule in rules):
                 raise InputError(
                     f"scenario: no rule simulates {shard.point.scenario}; add one that inherits "
-                    "simulate_lena, as docs/scenarios.md shows"
+                    "simulate_lena, as docs/how-to/add-a-scenario.md shows"
                 )
 
     @cached_property

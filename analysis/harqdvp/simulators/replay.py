@@ -64,7 +64,7 @@ def _confirm(name: str, engine: str, run: Simulate) -> None:
         if replay["digests"].setdefault(engine, found) != found:
             raise HarqDvpError(
                 f"{name} gives other records than before at {replay['point']}. If that is meant, "
-                "it is a new simulator: see docs/architecture.md"
+                "it is a new simulator: see docs/contributing.md"
             )
     print(f"{name} on {engine}: the same records")
 

@@ -1,4 +1,4 @@
-"""95% confidence intervals for events that come in clusters. docs/intervals.md has the method."""
+"""95% confidence intervals for events that come in clusters. docs/methods.md has the method."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The causes of a violation, in the words of every command. docs/cells.md defines them."""
+"""The causes of a violation, in every command's words. docs/system-model.md defines them."""
 
 DEADLINE = "deadline"
 OVERLOAD = "overload"

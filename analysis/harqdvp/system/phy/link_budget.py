@@ -1,4 +1,4 @@
-"""From a distance to the SNR, and back. docs/plan.md has the equation."""
+"""From a distance to the SNR, and back. docs/system-model.md has the equation."""
 
 import math
 from collections.abc import Collection
