@@ -55,6 +55,8 @@ def final_outputs(wildcards):
         outputs += expand(
             "{folder}/builtin/figures/agreement.{to}", folder=FOLDER, to=["png", "pdf"]
         )
+    if plan.experiment.estimates:
+        outputs.append(f"{FOLDER}/estimates.csv")
     return outputs + verdicts
 
 

@@ -41,3 +41,21 @@ rule testbed:
         code=table_code(),
     shell:
         '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.testbed {log:q}' " {params.values:q}"
+
+
+rule estimates:
+    input:
+        [f"{FOLDER}/{name}/dvp.parquet" for name in stages.simulators],
+    output:
+        table=f"{FOLDER}/estimates.csv",
+    log:
+        f"{FOLDER}/logs/estimates.log",
+    localrule: True
+    params:
+        values=lambda wildcards: job_arguments.estimates(plan),
+        code=table_code(),
+    message:
+        "Holding the estimates against the counts"
+    shell:
+        '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.estimates {log:q}'
+        " {params.values:q} {output.table:q} {input:q}"

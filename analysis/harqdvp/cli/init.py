@@ -1,6 +1,8 @@
 """Start a study: a folder in which `snakemake --cores 2` draws the paper's figures."""
 
 import argparse
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from harqdvp.support import shipped
@@ -8,7 +10,7 @@ from harqdvp.support.atomic import write_text
 from harqdvp.support.errors import InputError
 
 _SNAKEFILE = """import harqdvp
-
+{default}
 
 include: harqdvp.WORKFLOW
 
@@ -29,16 +31,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path)
 
 
-def run(options: argparse.Namespace) -> None:
+def _copies(folder: Path, root: Path, pattern: str) -> dict[Path, str]:
+    sources = sorted(root.glob(pattern))
+    return {folder / each.relative_to(root): each.read_text(encoding="utf-8") for each in sources}
+
+
+def study_files(folder: Path, experiment: str | None = None) -> dict[Path, str]:
     """The rules stay in the package, so that upgrading it upgrades every study."""
-    folder, workflow = options.folder, shipped.ROOT / "workflow"
-    files = {folder / "Snakefile": _SNAKEFILE, folder / ".gitignore": "results/\n.snakemake/\n"}
-    for root, pattern in ((shipped.ROOT, "config/**/*.*"), (workflow, "profiles/*/*")):
-        for source in sorted(root.glob(pattern)):
-            files[folder / source.relative_to(root)] = source.read_text(encoding="utf-8")
-    if taken := [path for path in files if path.exists() and path.name != ".gitignore"]:
-        raise InputError(f"{taken[0]} is already there; nothing was written")
+    default = f'\nconfig.setdefault("experiment", "{experiment}")\n' if experiment else ""
+    return {
+        folder / "Snakefile": _SNAKEFILE.format(default=default),
+        folder / ".gitignore": "results/\n.snakemake/\n",
+    } | _copies(folder, shipped.ROOT / "workflow", "profiles/*/*")
+
+
+def require_free(paths: Iterable[Path]) -> None:
+    """Each can be written, and overwrites nothing. A .gitignore that is there just stays."""
+    for path in paths:
+        if os.path.lexists(path) and path.name != ".gitignore":
+            raise InputError(f"{path} is already there; nothing was written")
+        nearest = next(filter(os.path.lexists, path.parents))
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+            raise InputError(f"cannot write {path}: {nearest} is no folder that you can write in")
+
+
+def write_files(files: Mapping[Path, str]) -> None:
+    require_free(files)
     for path, text in files.items():
         if not path.exists():
             write_text(path, text)
+
+
+def run(options: argparse.Namespace) -> None:
+    folder = options.folder
+    write_files(study_files(folder) | _copies(folder, shipped.ROOT, "config/**/*.*"))
     print(f"Created {folder}. Run `snakemake --cores 2` in it.")

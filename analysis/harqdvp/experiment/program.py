@@ -26,7 +26,16 @@ _NOT_FOR_PROGRAMS = {
     "packets": "its length is up to its own arguments, and to `program.runs`",
     "keep_records": "`program.keep_files` keeps what it writes",
 } | dict.fromkeys(
-    ("shard_packets", "builtin_fit", "fit_at", "snr_label_offset_db"), "it has no use for it"
+    (
+        "shard_packets",
+        "lena_packets",
+        "builtin_fit",
+        "fit_at",
+        "snr_label_offset_db",
+        "estimates",
+        "target",
+    ),
+    "it has no use for it",
 )
 _OTHER_SOURCES = ("per_table", "traces", "testbed")
 

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from harqdvp.experiment import program, schema
+from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.system.point import PARAMETERS
@@ -18,6 +19,7 @@ _SECTIONS = (
     OwnRun,
     schema.Traces,
     schema.Testbed,
+    Estimate,
     program.Program,
     program.Read,
     program.ProgramFigure,

@@ -1,10 +1,12 @@
 """The keys of an experiment. config/README.md lists them, from the descriptions here."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
 from harqdvp.experiment import fields as f
+from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.known_cells import with_cells_spelt_out
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
@@ -15,11 +17,16 @@ SIMULATORS = ("lena", "recorded", "builtin", "table", "traces")
 FIGURE_KINDS = ("dvp", "ccdf", "per", "accuracy")
 
 Parameter = Annotated[f.Word, f.one_of(POINT_COLUMNS)]
+Method = Annotated[f.Word, f.one_of(METHODS)]
 Curve = Annotated[f.Word, f.one_of((MEASURED, *METHODS, TRANSFERRED, TESTBED))]
 
 
 def _path_alone(value: Any) -> Any:
     return {"path": value} if isinstance(value, str) else value
+
+
+def _none_is_empty(value: Any, read: Callable[[Any], Any]) -> Any:
+    return [] if isinstance(value, str) and value.strip().lower() == "none" else read(value)
 
 
 class Figure(f.Section):
@@ -98,6 +105,7 @@ class Experiment(f.Section):
         f.Values[f.Deadline], f.must_be("at most 100 values", lambda values: len(values) <= 100)
     ] = f.key([2.0, 3.0, 5.0, 8.0, 10.0], "Where the DVP is evaluated")
     packets: f.Packets = f.key(1_000_000, "Arrivals to simulate at each point")
+    lena_packets: f.Packets | None = f.key(None, "The same for `lena` alone. Default: `packets`")
     precision: Precision | None = f.key(None, "Ask for a precision in place of a count")
     shard_packets: Annotated[f.Whole, f.between(100, 1e6)] | None = f.key(
         None, "At most 1e6. Default: 1e6 for `builtin`; 250,000, or 2.5e6 slots, for `lena`"
@@ -105,8 +113,8 @@ class Experiment(f.Section):
     seed: Annotated[f.Whole, f.between(0, 1e15)] = f.key(1, "Another value gives independent runs")
     keep_records: bool = f.key(False, "Keep each packet of `builtin` too; `lena` always does")
     builtin_fit: f.Text | None = f.key(None, "An output of `fit_builtin`. Default: the shipped one")
-    methods: f.Words[Annotated[f.Word, f.one_of(METHODS)]] = f.key(
-        list(METHODS), "The models to run"
+    methods: Annotated[f.Words[Method], WrapValidator(_none_is_empty)] = f.key(
+        list(METHODS), "The models to run, or `none`"
     )
     queue_sim_packets: f.Packets = f.key(1_000_000, "Arrivals for the method `queue-sim`")
     fit_at: OnePoint | None = f.key(
@@ -126,4 +134,10 @@ class Experiment(f.Section):
     testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = f.key(
         None, "Your own measured delays"
     )
+    estimates: f.OneOrMore[Estimate] | None = f.key(
+        None,
+        "Those of `harqdvp plan`, which `estimates.csv` holds against the counts. By default, "
+        "`builtin` then runs, and `lena` too if one is named and can play the grid",
+    )
+    target: f.Fraction | None = f.key(None, "A DVP to draw as a line, and to judge the counts by")
     program: Any = f.key(None, "Your own ns-3 program, with a grid of its arguments")

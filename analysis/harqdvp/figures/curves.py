@@ -14,6 +14,7 @@ from harqdvp.system.parameters.method_names import MEASURED
 
 COUNTED = (MEASURED, "queue-sim")
 BASELINES = ("fixed-tx-rate", "max-throughput")
+_BROAD_BAR = {"linewidth": 3.5, "alpha": 0.5}
 Legend = list[tuple[Line2D, str]]
 
 
@@ -22,21 +23,22 @@ class Curve(NamedTuple):
     look: Look
     rows: pd.DataFrame  # x, y, ci_low, ci_high, and the columns of the series
     is_counted: bool  # error bars and upper limits, in place of a band
+    is_estimate: bool = False  # single marks with broad bars, which a count's leave in sight
 
 
-def _draw(
-    axes: Axes, rows: pd.DataFrame, style: dict[str, Any], counted: bool, steps: bool
-) -> bool:
+def _draw(axes: Axes, rows: pd.DataFrame, style: dict[str, Any], curve: Curve, steps: bool) -> bool:
     """Returns whether an upper limit was drawn."""
     x, y, low, high = (rows[name].to_numpy() for name in ("x", "y", "ci_low", "ci_high"))
-    colour, layer = style["color"], 3 if counted else 2
+    counted, steps = curve.is_counted, steps and not curve.is_estimate
+    colour, layer = style["color"], 3 if counted and not curve.is_estimate else 2
     shown = np.where(y > 0, y, np.nan)
     spacing: dict[str, Any] = (
         {"drawstyle": "steps-post", "markevery": max(1, len(x) // 12)} if steps else {}
     )
     axes.plot(x, shown, zorder=layer, **style, **spacing)
     if counted and not steps:
-        axes.vlines(x[y > 0], low[y > 0], high[y > 0], colour, linewidth=0.7, zorder=layer)
+        bar: dict[str, Any] = _BROAD_BAR if curve.is_estimate else {"linewidth": 0.7}
+        axes.vlines(x[y > 0], low[y > 0], high[y > 0], colour, zorder=layer, **bar)
     else:
         band: dict[str, Any] = {"color": colour, "alpha": 0.13, "linewidth": 0, "zorder": 1}
         axes.fill_between(x, low, high, where=y > 0, step="post" if steps else None, **band)
@@ -72,6 +74,12 @@ def _set_range(axes: Axes, curves: list[Curve], baselines: list[Curve]) -> None:
     axes.set_ylim(bottom, min(max(highest * 2, bottom * 12), 1.5))
 
 
+def draw_target(axes: Axes, target: float) -> tuple[Line2D, str]:
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, target / 3), min(max(high, target * 3), 1.5))
+    return axes.axhline(target, color=PALETTE[4].colour, linestyle="--"), f"Target, {target:g}"
+
+
 def draw_curves(
     axes: Axes,
     curves: list[Curve],
@@ -97,7 +105,7 @@ def draw_curves(
             rows = rows[(rows[series] == list(key)).all(axis=1)] if series else rows
             look = PALETTE[index % len(PALETTE)] if colour_by_series else curve.look
             style = _style(look, index)
-            has_limits |= _draw(axes, rows.sort_values("x"), style, curve.is_counted, steps)
+            has_limits |= _draw(axes, rows.sort_values("x"), style, curve, steps)
     _set_range(axes, curves, baselines)
 
     legend = [(Line2D([], [], **_style(curve.look, 0)), curve.label) for curve in curves]

@@ -1,5 +1,6 @@
 """Draw an experiment's panels from a simulator's result tables."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from harqdvp.experiment.estimates import Estimate, estimate_rows
 from harqdvp.experiment.grid import EXTERNAL, select
 from harqdvp.experiment.panels import Panel
 from harqdvp.figures import labels
-from harqdvp.figures.curves import BASELINES, COUNTED, Curve, draw_curves
+from harqdvp.figures.curves import BASELINES, COUNTED, Curve, draw_curves, draw_target
 from harqdvp.figures.ratios import draw_accuracy
 from harqdvp.figures.style import (
+    ESTIMATE_LOOK,
     METHOD_LOOKS,
     PALETTE,
     TESTBED_LOOKS,
@@ -82,7 +85,9 @@ def _places(panel: Panel) -> dict[Any, int]:
     return {value: place for place, value in enumerate(ordered)}
 
 
-def _method_curves(panel: Panel, folder: Path, testbed: Path | None) -> list[Curve]:
+def _method_curves(
+    panel: Panel, folder: Path, testbed: Path | None, estimates: Sequence[Estimate]
+) -> list[Curve]:
     is_ccdf = panel.figure.kind == "ccdf"
     table = "ccdf" if is_ccdf else "validation" if panel.figure.timing == "paper" else "dvp"
 
@@ -106,6 +111,9 @@ def _method_curves(panel: Panel, folder: Path, testbed: Path | None) -> list[Cur
     by_label = _testbed_rows(panel, testbed, table).groupby("label", sort=False)
     for index, (label, own) in enumerate(by_label):
         curves.append(Curve(label, TESTBED_LOOKS[index % len(TESTBED_LOOKS)], plotted(own), True))
+    if table != "validation" and (estimated := estimate_rows(estimates, panel.points)):
+        rows = plotted(pd.DataFrame(estimated))
+        curves.append(Curve(labels.ESTIMATE, ESTIMATE_LOOK, rows, True, is_estimate=True))
     return curves
 
 
@@ -144,7 +152,12 @@ def _label_axes(axes: Axes, panel: Panel) -> None:
 
 
 def draw_panel(
-    panel: Panel, folder: Path, testbed: Path | None, snr_offset_db: float | None
+    panel: Panel,
+    folder: Path,
+    testbed: Path | None,
+    snr_offset_db: float | None,
+    estimates: Sequence[Estimate] = (),
+    target: float | None = None,
 ) -> None:
     """Write <folder>/figures/<name>.pdf and .png. `folder` is named for its simulator."""
     stem, kind = folder / "figures" / panel.name, panel.figure.kind
@@ -159,7 +172,9 @@ def draw_panel(
         draw_accuracy(stem, cells, methods, title)
         return
     curves = (
-        _attempt_curves(panel, folder) if kind == "per" else _method_curves(panel, folder, testbed)
+        _attempt_curves(panel, folder)
+        if kind == "per"
+        else _method_curves(panel, folder, testbed, estimates)
     )
     if places := _places(panel):
         curves = [c._replace(rows=c.rows.assign(x=c.rows["x"].map(places))) for c in curves]
@@ -176,6 +191,8 @@ def draw_panel(
             steps=kind == "ccdf",
             label=lambda values: labels.values_label(values, snr_offset_db),
         )
+        if target and kind != "per":
+            legend.append(draw_target(axes, target))
         _label_axes(axes, panel)
         add_title(
             figure,

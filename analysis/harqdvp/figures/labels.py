@@ -19,6 +19,7 @@ METHODS = {
     TRANSFERRED: "Burst, fitted elsewhere",
     "queue-sim": "Queueing Simulation",
 }
+ESTIMATE = "Estimate of plan"
 MEASURED_BY = {
     "lena": "5G Simulation",
     "recorded": "5G Simulation",

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from harqdvp.figures.curves import Curve, draw_curves
+from harqdvp.figures.curves import Curve, draw_curves, draw_target
 from harqdvp.figures.labels import AXES, METHODS, values_label
 from harqdvp.figures.style import METHOD_LOOKS, PALETTE, add_legend, add_title, drawing
 from harqdvp.system.parameters.method_names import MEASURED
@@ -58,11 +58,7 @@ def draw_search(
         axes = figure.subplots()
         curve = Curve("DVP, with its 95% interval", PALETTE[1], table, True)
         legend = draw_curves(axes, [curve], [], baselines=[], steps=False)
-        low, high = axes.get_ylim()
-        axes.set_ylim(min(low, target / 3), min(max(high, target * 3), 1.5))
-        legend.append(
-            (axes.axhline(target, color=PALETTE[4].colour, linestyle="--"), f"Target, {target:g}")
-        )
+        legend.append(draw_target(axes, target))
         if chosen is not None:
             [ring] = axes.plot(
                 chosen, table.loc[table["x"] == chosen, "y"], "ko", fillstyle="none", markersize=8

@@ -79,6 +79,7 @@ METHOD_LOOKS = {
     "bound-printed": Look("#56B4E9", "<", 4.0),
     "queue-sim": Look("#000000", "v", 3.0),
 }
+ESTIMATE_LOOK = Look("#44AA99", "H", 6)
 TESTBED_LOOKS = (Look("#555555", "*", 6), Look("#882255", "h"), Look("#117733", "p"))
 DASHES: tuple[Any, ...] = (
     "-",

@@ -94,4 +94,10 @@ def figures(plan: Plan, simulator: str) -> str:
         methods=asked.methods,
         testbed=plan.folder("testbed") if asked.testbed else None,
         snr_offset_db=asked.snr_label_offset_db,
+        estimates=asked.estimates or [],
+        target=asked.target,
     )
+
+
+def estimates(plan: Plan) -> str:
+    return as_json(entries=plan.experiment.estimates, target=plan.experiment.target)

@@ -82,7 +82,7 @@ class Plan:
                 simulator,
                 self._fingerprints(simulator),
                 asked.grid or [],
-                asked.packets,
+                (asked.lena_packets if simulator == "lena" else None) or asked.packets,
                 asked.shard_packets,
                 asked.seed,
                 keep_records=simulator == "lena" or asked.keep_records,

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from harqdvp.experiment.estimates import check_estimates
 from harqdvp.experiment.grid import select
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.pipeline.plan import BUILDS, SIMULATED, Plan
@@ -22,12 +23,23 @@ from harqdvp.support.errors import InputError
 from harqdvp.system.point import STANDING_GRANT, Point
 
 _SHORT_BYTES = 5_000_000
+_NO_LENA = "No 5G-LENA is named (--config ns3=PATH or NS3_DIR), so nothing runs on it."
 
 
 def builtin_plays(point: Point) -> bool:
     """It has the slot rules, and not what else a scenario does."""
     by_rules = {"downlink": point.has_frame, "dynamic-grant": point.access != "standing"}
     return by_rules.get(point.scenario, point.scenario in (STANDING_GRANT, DEVICES))
+
+
+def _to_confirm_estimates(plan: Plan) -> tuple[list[str], list[str]]:
+    """They are of `builtin`'s radio, so that always counts, and 5G-LENA where it can."""
+    try:
+        for point in plan.grid:
+            require_playable(point)
+    except InputError as error:
+        return ["builtin"], [f"5G-LENA is left out, for its {error}."]
+    return (["builtin", "lena"], []) if plan.ns3 else (["builtin"], [_NO_LENA])
 
 
 def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
@@ -38,15 +50,16 @@ def choose_simulators(plan: Plan) -> tuple[list[str], list[str]]:
     own = {"table": experiment.per_table, "traces": experiment.traces}
     if any(own.values()):
         return [name for name, source in own.items() if source], []
+    if experiment.estimates and plan.grid:
+        return _to_confirm_estimates(plan)
     if plan.ns3:
         return ["lena"], []
-    note = "No 5G-LENA is named (--config ns3=PATH or NS3_DIR), so nothing runs on it."
     is_standing = all(map(builtin_plays, plan.grid))
     if len(find_recordings(plan.grid)) == len(plan.grid):
-        return ["recorded", "builtin"] if is_standing else ["recorded"], [note]
+        return ["recorded", "builtin"] if is_standing else ["recorded"], [_NO_LENA]
     if not is_standing:
         return ["lena"], []
-    return ["builtin"], [note, "This grid has no full recording, so it runs on builtin alone."]
+    return ["builtin"], [_NO_LENA, "This grid has no full recording, so it runs on builtin alone."]
 
 
 def _self_check(installation: Installation) -> str:
@@ -146,6 +159,7 @@ def check(plan: Plan, simulators: list[str]) -> list[str]:
             raise InputError(
                 f"figures.where: no point has the values that {figure.name!r} asks for"
             )
+    check_estimates(experiment.estimates or (), list(set(points)), experiment.deadlines_ms)
     if experiment.fit_at and not select(points, experiment.fit_at.given()):
         raise InputError("fit_at: no point has these values")
     return notes

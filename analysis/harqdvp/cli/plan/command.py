@@ -1,6 +1,7 @@
 """Find the allocation, the SNR or the most UEs that keep a promise of delay, with no study."""
 
 import argparse
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -90,6 +91,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
     )
     arguments.add_plot_flag(parser, "the DVP by allocation, SNR or number of UEs, with the target")
+    parser.add_argument(
+        "--study",
+        type=Path,
+        metavar="DIR",
+        help="write a study in which Snakemake counts the answer and its neighbours",
+    )
     arguments.add_format_flag(parser)
 
 
@@ -130,6 +137,10 @@ def run(options: argparse.Namespace) -> int:
     notes = list[str]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
+        if options.study:
+            from harqdvp.cli.plan import study
+
+            study.check_study(options.study, asked)
         answer = plan(**asked, target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
@@ -141,6 +152,8 @@ def run(options: argparse.Namespace) -> int:
         print(in_words(answer, reading), flush=True)
     for note in notes:
         warn(note)
+    if options.study:
+        print(study.write_study(answer, options.study, asked), file=sys.stderr)
     if options.plot:
         _plot(answer, options.plot)
     return 0 if answer.met else 1

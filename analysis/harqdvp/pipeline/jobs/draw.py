@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.panels import AGREEMENT, panels
 from harqdvp.experiment.schema import Figure
 from harqdvp.figures.draw import draw_panel
@@ -21,12 +22,14 @@ def figures(
     methods: list[str],
     testbed: Path | None,
     snr_offset_db: float | None,
+    estimates: list[Estimate],
+    target: float | None,
 ) -> None:
     points = [
         Point.from_row(row) for row in read_table(folder / "points.parquet")[0].to_dict("records")
     ]
     for panel in counted_off(panels(entries, deadlines_ms, methods, points)):
-        draw_panel(panel, folder, testbed, snr_offset_db)
+        draw_panel(panel, folder, testbed, snr_offset_db, estimates, target)
 
 
 def agreement(builtin_table: Path, reference_table: Path) -> None:

@@ -4,13 +4,17 @@ import json
 from pathlib import Path
 from typing import Any
 
+from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.experiment.schema import PerTable, Testbed, Traces
 from harqdvp.pipeline.job_arguments import as_json
 from harqdvp.pipeline.job_log import counted_off, showing_compilation
+from harqdvp.store.parquet import read_table
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
+from harqdvp.tables.estimates import beside_counts
+from harqdvp.tables.export import write_csv
 from harqdvp.tables.from_own_run import own_observation
 from harqdvp.tables.from_per_table import per_table_observations
 from harqdvp.tables.from_summary import summary_observation
@@ -60,3 +64,7 @@ def tables(
 
 def testbed(folder: Path, sources: list[Testbed], settings: TableSettings) -> None:
     write_testbed(folder, sources, settings)
+
+
+def estimates(table: Path, *dvp: Path, entries: list[Estimate], target: float | None) -> None:
+    write_csv(table, beside_counts(entries, [read_table(path)[0] for path in dvp], target))
