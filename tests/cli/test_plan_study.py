@@ -7,8 +7,8 @@ import sys
 
 import pandas as pd
 import pytest
-from helpers.gnb_files import SRSRAN
 
+from gnb_files import SRSRAN
 from harqdvp.experiment.estimates import estimate_rows
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import load_experiment

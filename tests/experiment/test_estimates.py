@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pytest
-from helpers.study import stand_in_prefix
 from matplotlib.figure import Figure
 
 from harqdvp.experiment.load import validate
@@ -12,6 +11,7 @@ from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
 from harqdvp.support.errors import InputError
 from harqdvp.tables.estimates import beside_counts
+from study import stand_in_prefix
 
 ESTIMATE = {"point": {"n_rb": 4}, "deadline_ms": 5, "dvp": 2e-3, "ci_low": 1e-3, "ci_high": 3e-3}
 
