@@ -58,6 +58,7 @@ def test_the_verdict_goes_by_the_interval_of_the_count():
         [4, "b", True, "undecided"],
         [4, "c", False, "missed"],
     ]
+    assert rows["dvp_in_estimate"].tolist() == [True, False, False]
 
 
 @pytest.mark.parametrize("steps", [False, True])

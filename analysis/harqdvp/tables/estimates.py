@@ -24,8 +24,9 @@ def beside_counts(
     ]
     estimated = pd.DataFrame(estimate_rows(estimates, points), columns=[*_CASE, *_ESTIMATED])
     counted = dvp.loc[dvp["method"] == MEASURED, _CASE + _COUNTED]
-    rows = estimated.rename(columns=_ESTIMATED).merge(counted)
+    rows = estimated.rename(columns=_ESTIMATED).merge(counted, sort=True)
     rows["estimate_in_ci"] = rows["estimate"].between(rows["ci_low"], rows["ci_high"])
+    rows["dvp_in_estimate"] = rows["dvp"].between(rows["estimate_low"], rows["estimate_high"])
     if target:
         is_clear = [rows["ci_high"] <= target, rows["ci_low"] > target]
         rows["target"] = target

@@ -30,17 +30,17 @@ from harqdvp.system.phy.transport_blocks import blocks_a_packet
 from harqdvp.system.point import PARAMETERS, STANDING_GRANT, Point
 
 NAME = "plan"
-_VIOLATIONS = 100  # to count
+_VIOLATIONS = 400  # to count. They come in bursts, so that is far fewer independent events.
 _LEAST_PACKETS = 1e6
 # Over all points, so that each simulator takes a few minutes on two cores.
-_BUILTIN_BLOCKS, _LENA_SECONDS = 2e8, 150
+_BUILTIN_BLOCKS, _LENA_SECONDS = 6e8, 150
 _RADIO_FIELDS = (
     *("packet_bytes", "channel", "combining", "attempts", "mcs_table", "bandwidth_mhz"),
     *("rx_antennas", "antenna_correlation", "speed_kmh", "carrier_ghz"),
 )
 _HEAD = """\
 # The answer of `harqdvp plan` and its neighbours. `estimates` hold only for this `grid`.
-# `packets` are builtin's at each point, and `lena_packets` 5G-LENA's. A DVP takes about 100 / DVP
+# `packets` are builtin's at each point, and `lena_packets` 5G-LENA's. A DVP takes over 100 / DVP
 # to confirm. To count more, raise them here, or run: snakemake --cores 8 --config packets=1e9
 """
 
@@ -160,7 +160,7 @@ def write_study(answer: Plan, folder: Path, asked: Mapping[str, Any]) -> str:
             raise InputError(f"--study: a grid cannot state {planned}; it would count {stated}")
     text = yaml.safe_dump(experiment, sort_keys=False, default_flow_style=None, width=100)
     write_files(_files(folder, _HEAD + text))
-    packets, values = experiment["packets"], sorted(row[x] for row in rows)
+    packets, values = int(experiment["packets"]), sorted(row[x] for row in rows)
     is_short = packets * answer.dvp < _VIOLATIONS / 10
     return (
         f"Wrote a study of {x} {', '.join(f'{value:g}' for value in values)} to {folder}. Run"
