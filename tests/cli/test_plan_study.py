@@ -118,18 +118,29 @@ def test_a_folder_that_is_taken_is_refused_before_the_planning(refused, tmp_path
     assert list(tmp_path.iterdir()) == [own] and own.read_text() == "mine"
 
 
-def test_snakemake_alone_confirms_the_answer(cli, tmp_path):
-    assert cli("plan", *PAPER.split(), "--study", tmp_path)[0] == 0
+def counted(folder, *settings):
     done = subprocess.run(
-        [sys.executable, "-m", "snakemake", "--cores", "2"],
-        cwd=tmp_path,
+        [sys.executable, "-m", "snakemake", "--cores", "2", *settings],
+        cwd=folder,
         env={key: value for key, value in os.environ.items() if key != "NS3_DIR"},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    table = pd.read_csv(tmp_path / "results/plan/estimates.csv").set_index("n_rb").sort_index()
+    return pd.read_csv(folder / "results/plan/estimates.csv")
+
+
+def test_snakemake_alone_confirms_the_answer(cli, tmp_path):
+    assert cli("plan", *PAPER.split(), "--study", tmp_path)[0] == 0
+    table = counted(tmp_path).set_index("n_rb")
     assert table["verdict"].to_dict() == {2: "missed", 3: "met", 4: "met"}
     assert table["dvp"].tolist() == pytest.approx(table["estimate"].tolist(), rel=0.3)
     figures = tmp_path / "results/plan/builtin/figures"
     assert {path.name for path in figures.glob("*.png")} == {"dvp.png", "ccdf.png"}
+
+
+def test_a_5g_lena_that_is_named_counts_too(ns3, cli, tmp_path):
+    assert cli("plan", *PAPER.split(), "--n-rb", 3, "--study", tmp_path)[0] == 0
+    table = counted(tmp_path, "--config", f"ns3={ns3}", "lena_packets=3000")
+    assert table.set_index("simulator")["packets"].to_dict() == {"builtin": 10**6, "lena": 3000}
+    assert (tmp_path / "results/plan/lena/figures/ccdf.png").exists()
