@@ -5,13 +5,14 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from harqdvp.experiment import program, schema
+from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.point import PARAMETERS
 
 _SECTIONS = {
-    "Experiments": (schema.Experiment, schema.Figure, schema.Precision),
+    "Experiments": (schema.Experiment, schema.Figure, schema.Precision, Estimate),
     "Your own data": (schema.PerTable, OwnRun, schema.Traces, schema.Testbed),
     "Programs": (program.Program, program.Read, program.ProgramFigure),
 }

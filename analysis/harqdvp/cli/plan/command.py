@@ -1,6 +1,7 @@
 """Find the allocation, the SNR or the most UEs that keep a promise of delay, with no study."""
 
 import argparse
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -115,6 +116,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     count("--side-answers", action=argparse.BooleanOptionalAction, help=meaning)
     arguments.add_plot_flag(parser, "the DVP by allocation, SNR or number of UEs, with the target")
+    parser.add_argument(
+        "--study",
+        type=Path,
+        metavar="DIR",
+        help="write a study in which Snakemake counts the answer and its neighbours",
+    )
     arguments.add_format_flag(parser)
 
 
@@ -155,6 +162,10 @@ def run(options: argparse.Namespace) -> int:
     notes = list[Notice]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
+        if options.study:
+            from harqdvp.cli.plan import study
+
+            study.check_study(options.study, asked)
         answer = plan(**asked, **arguments.given(options, _COUNT), target=target, progress=progress)
     if options.format == "json":
         assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
@@ -166,6 +177,8 @@ def run(options: argparse.Namespace) -> int:
         print(in_words(answer, reading), flush=True)
     for note in notes:
         caution(note)
+    if options.study:
+        print(study.write_study(answer, options.study, asked), file=sys.stderr)
     if options.plot:
         _plot(answer, options.plot)
     return 0 if answer.met else 1
