@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.point_keys import Grid
+from harqdvp.simulators.builtin.fitted import engine_fingerprint
 from harqdvp.store.shard import Shard, cut
 from harqdvp.store.summary import RUNS
 from harqdvp.support.errors import InputError
@@ -57,7 +58,10 @@ class Sampling:
         return grid_points(self.grid)
 
     def point_folder(self, point: Point) -> Path:
-        return Path(SHARDS, self.simulator, self.fingerprints[point.scenario], point.key)
+        fingerprint = self.fingerprints[point.scenario]
+        if self.simulator == "builtin" and not point.is_paper_link:
+            fingerprint += f"-{engine_fingerprint()}"
+        return Path(SHARDS, self.simulator, fingerprint, point.key)
 
     def folder(self, shard: Shard) -> Path:
         return self.point_folder(shard.point) / shard.leaf

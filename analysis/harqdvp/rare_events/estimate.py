@@ -21,7 +21,6 @@ from harqdvp.system.link import Link
 from harqdvp.system.parameters.parts.radio import AWGN
 
 _GROUPS = 32  # The batches are dealt out to these, so that a long count needs no more memory.
-_GROUPS_FOR_A_BURST = 8
 _VISITS_OF_AN_OFFSET = 5  # on average, after which hardly any is left out
 _UNSEEN_PER = 1e-9  # Every fading radio fails now and then.
 _FULL = 0.9  # of the allocations: a backlog that lasts is then an overload
@@ -84,9 +83,7 @@ class DvpEstimate:
         period of its replication.
         """
         sums, link = self._sums, self.question.link
-        if (groups := min(sums.batches, _GROUPS)) < _GROUPS_FOR_A_BURST:
-            return max(self.packets / groups, 1)
-        longest = np.cumsum(sums.slack, axis=1)
+        groups, longest = min(sums.batches, _GROUPS), np.cumsum(sums.slack, axis=1)
         rare = longest[:, np.count_nonzero(longest, axis=0) <= groups / 2][:, -1:]
         clusters = -groups * math.log1p(-np.count_nonzero(rare) / groups)  # if they come at random
         burst = float(rare.sum() / max(clusters, 1))

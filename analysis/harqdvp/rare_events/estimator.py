@@ -69,7 +69,9 @@ class Estimator:
             for batch in self._play(batches, range(done, end), has_branches):
                 (sums := sums or Sums(batch)).add(batch)
             assert sums
-            yield (estimate := DvpEstimate(batches, sums))
+            estimate = DvpEstimate(batches, sums)
+            if look or sums.slack[:end, 0].all():  # So few batches show only common violations.
+                yield estimate
             done, has_branches = end, estimate.dvp < _RARE and question.point.channel != AWGN
 
     def estimate(self, question: Question, is_enough: Callable[[DvpEstimate], bool]) -> DvpEstimate:

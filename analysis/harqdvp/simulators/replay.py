@@ -27,6 +27,7 @@ from harqdvp.support.errors import HarqDvpError
 from harqdvp.system.point import Point
 from harqdvp.system.records import Records
 
+_OURS = ("builtin", "engine")  # which need no 5G-LENA
 Simulate = Callable[[Point, int, int], Records]
 
 
@@ -54,8 +55,8 @@ def run_builtin(point: Point, packets: int, seed: int) -> Records:
 
 
 def shipped_sources() -> dict[str, list[Path]]:
-    folders = (name for name in lineage()["sources"] if name != "builtin")
-    return {"builtin": fitted.sources()} | {n: build.sources_in(build.SHIPPED / n) for n in folders}
+    folders = (name for name in lineage()["sources"] if name not in _OURS)
+    return fitted.sources() | {n: build.sources_in(build.SHIPPED / n) for n in folders}
 
 
 def _confirm(name: str, engine: str, run: Simulate) -> None:
@@ -70,11 +71,11 @@ def _confirm(name: str, engine: str, run: Simulate) -> None:
 
 
 def _register(ns3: str | None) -> None:
-    _confirm("builtin", "python", run_builtin)
-    confirmed = ["builtin"]
+    for name in (confirmed := list(_OURS)):
+        _confirm(name, "python", run_builtin)
     if ns3:
         installation = find_installation(ns3)
-        for name in lineage()["replays"].keys() - {"builtin"}:
+        for name in lineage()["replays"].keys() - set(_OURS):
             with tempfile.TemporaryDirectory() as work:
                 binary = Path(work, name)
                 build.build_scenario(name, installation, binary)

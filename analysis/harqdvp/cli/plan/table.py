@@ -3,10 +3,19 @@
 from collections.abc import Iterator
 
 from harqdvp.cli.common.output import as_table
-from harqdvp.planning.answer.fields import LOWEST_TARGET, Allocation, Plan, UeCount
+from harqdvp.planning.answer.fields import (
+    LOWEST_TARGET,
+    Allocation,
+    Change,
+    Correlated,
+    OtherFades,
+    Plan,
+    UeCount,
+)
 
 _ALIKE_ROWS = 1.1
 _MOST_ALIKE_ROWS = 2
+_WIDEST_FOR_A_VALUE = 2  # of an interval, as the ratio of its ends
 
 
 def short(probability: float) -> str:
@@ -21,19 +30,19 @@ def short(probability: float) -> str:
 
 
 def as_chance(dvp: float) -> str:
-    if not dvp:
-        return "too rare to be seen"
-    return short(dvp) if dvp >= LOWEST_TARGET else under(dvp)
+    return short(dvp) if dvp else "too rare to be seen"
 
 
-def under(limit: float) -> str:
-    return f"under {short(max(limit, LOWEST_TARGET))}"
+def as_known(row: UeCount | Change | OtherFades | Correlated) -> str:
+    """As much as its interval says."""
+    low, high = row.ci_low or 0, row.ci_high or 0
+    if high <= _WIDEST_FOR_A_VALUE * low:
+        return short(row.dvp)
+    return f"{short(row.dvp)} (at most {short(high)})" if row.dvp >= LOWEST_TARGET else f"under {short(high)}"
 
 
 def _row_verdict(row: Allocation | UeCount, target: float) -> str:
-    if not row.dvp:  # Nothing was seen, so it is not close either.
-        return "meets" * (row.ci_high <= target)
-    return "meets" if row.ci_high <= target else "close" * (row.ci_low <= target)
+    return "meets" if row.ci_high <= target else "misses" if row.ci_low > target else "not decided"
 
 
 def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]:
@@ -53,8 +62,7 @@ def _alike(curve: list[Allocation], target: float) -> Iterator[list[Allocation]]
 
 
 def _shown(dvp: float, low: float, high: float) -> dict[str, str]:
-    values, is_rare = {"dvp": dvp, "ci_low": low, "ci_high": high}, 0 < high < LOWEST_TARGET
-    return {name: under(value) if is_rare else short(value) for name, value in values.items()}
+    return {"dvp": short(dvp), "ci_low": short(low), "ci_high": short(high)}
 
 
 def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from harqdvp.cli.common.output import paragraph, shares_in_words
-from harqdvp.cli.plan.table import as_chance, short, tried_as_table, under
+from harqdvp.cli.common.output import ms_rounded_up, paragraph, shares_in_words
+from harqdvp.cli.plan.table import as_chance, as_known, short, tried_as_table
 from harqdvp.figures.labels import link_label
-from harqdvp.planning.answer.fields import LOWEST_TARGET, Correlated, OtherFades, Plan, UeCount
+from harqdvp.planning.answer.fields import LOWEST_TARGET, Correlated, OtherFades, Plan
 from harqdvp.system.causes import REMEDIES
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import as_flags
@@ -22,11 +22,10 @@ _CHANNELS = {
 _LIMITS = {
     "other UEs": "their wait behind each other",
     "overload": "the carrier, which is full",
-    "configured grants": "the room for their configured grants",
+    "configured grants": "the resources for their configured grants",
     "limit of harqdvp": "harqdvp, which counts no further",
 }
-_WIDEST_FOR_A_VALUE = 10  # of an interval, as the ratio of its ends
-_ROUGH = " That rests on few samples, and can be far off."
+_UNDECIDED = " The count did not decide whether that meets the target."
 
 
 def _blocks(n_rb: int | None, mcs: int | None) -> str:
@@ -51,17 +50,11 @@ def _share(plan: Plan) -> str:
     )
 
 
-def _known_of(row: UeCount) -> str:
-    if row.ci_high <= _WIDEST_FOR_A_VALUE * row.ci_low or not row.dvp:
-        return as_chance(row.dvp)
-    return f"between {short(row.ci_low)} and {short(row.ci_high)}"
-
-
 def _limit(plan: Plan) -> str:
     if not plan.limit:
         return ""
     beyond = next((row for row in plan.ue_curve if row.ues == plan.ues + 1), None)
-    more = f": with {beyond.ues}, that probability is {_known_of(beyond)}" if beyond else ""
+    more = f": with {beyond.ues}, that probability is {as_known(beyond)}" if beyond else ""
     return f" What limits them is {_LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
 
 
@@ -73,8 +66,8 @@ def _blocks_in_words(plan: Plan) -> str:
         wire, holds = plan.packet_bytes, plan.block_bytes
     if holds < wire:
         whole = f"a packet's {wire} bytes{' with headers' * (wire > plan.packet_bytes)}"
-        return f"A block holds {holds} of {whole}, so it takes {-(-wire // holds)}."
-    return f"A block holds up to {holds // wire} packets." * (holds >= 2 * wire)
+        return f"A transport block holds {holds} of {whole}, so a packet takes {-(-wire // holds)}."
+    return f"A transport block holds up to {holds // wire} packets." * (holds >= 2 * wire)
 
 
 def _verdict(plan: Plan) -> str:
@@ -84,10 +77,10 @@ def _verdict(plan: Plan) -> str:
         f"{late} {plan.deadline_ms:g} ms with a probability of {short(plan.dvp)} (95%: "
         f"{short(plan.ci_low)} to {short(plan.ci_high)}), against the target of {plan.target:g}."
     )
-    if plan.ci_high < LOWEST_TARGET or not plan.dvp:
+    if not plan.dvp or plan.dvp < LOWEST_TARGET:
         chance = (
-            f"{late} {plan.deadline_ms:g} ms with a probability of {under(plan.ci_high)}, against"
-            f" the target of {plan.target:g}."
+            f"{late} {plan.deadline_ms:g} ms with a probability of under {short(plan.ci_high)},"
+            f" against the target of {plan.target:g}."
         )
     if plan.met and plan.is_capacity:
         where = f" at {plan.distance_m:g} m" if plan.distance_m else ""
@@ -109,7 +102,7 @@ def _verdict(plan: Plan) -> str:
         plan.snr_curve or plan.budget
     )
     at += f" at {NEAREST_M:g} m" * plan.is_range
-    floor = f" The floor is set by the {plan.floor}." * bool(plan.floor)
+    floor = f" Its largest cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
     verdict += ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
     return f"{verdict}. At best, with {at}, {chance}{floor}"
@@ -123,37 +116,74 @@ def _close_call(plan: Plan) -> str:
     sizes = " and ".join(str(each.n_rb) for each in plan.close_calls)
     clear = next((each for each in plan.curve if each.ci_high <= plan.target), None)
     safe = f" {clear.n_rb} clearly meet it." if clear and clear.n_rb != plan.n_rb else ""
-    return f"It is not decided whether {sizes} resource blocks meet the target.{safe}"
+    return f"It is not decided whether {sizes} resource blocks meet the target.{safe}" * bool(sizes)
 
 
-def _advice(plan: Plan) -> str:
-    if change := plan.best_change:
+def _advice(plan: Plan) -> Iterator[str]:
+    for rank, change in enumerate(plan.changes):
         enough = "meets it" if change.met else "is not enough by itself"
-        return (
-            f"What helps most is {change.description}, with {_blocks(change.n_rb, change.mcs)}"
-            f" ({as_flags(change.values)}): {as_chance(change.dvp)}, which {enough}."
-            f"{_ROUGH * change.is_rough}"
+        yield (
+            f"{'What helps most' if not rank else 'Next'} is {change.description}, with"
+            f" {_blocks(change.n_rb, change.mcs)} ({as_flags(change.values)}): {as_known(change)}"
+            f"{'.' + _UNDECIDED if change.is_rough else f', which {enough}.'}"
         )
-    if not plan.met:
-        return f"No single change that we try helps. {REMEDIES.get(plan.floor or '', '')}"
-    if plan.snr_curve or plan.snr_margin_db is None:
+    if plan.floor and not plan.changes:
+        yield f"No single change that we try helps. {REMEDIES.get(plan.floor, '')}"
+
+
+def _margins(plan: Plan) -> str:
+    if plan.delay_margin_ms is None:
         return ""
+    time = "There is no time to spare"
+    if plan.delay_margin_ms:
+        time = f"Every delay can grow by {plan.delay_margin_ms:g} ms"
+    if plan.snr_curve:
+        return f"{time}, with the target still met."
     if not plan.snr_margin_db:
-        return "There is no SNR to spare."
-    return f"The SNR can fall by {plan.snr_margin_db:g} dB before the target is missed."
+        return f"{time}, and there is no SNR to spare."
+    joint = ", or" if plan.delay_margin_ms else ", but"
+    return (
+        f"{time}{joint} the SNR can fall by {plan.snr_margin_db:g} dB, with the target still met."
+    )
+
+
+def _delays(plan: Plan) -> str:
+    fewest, most = plan.attempts_in_time
+    attempts = f"{fewest} to {most}" if fewest < most else str(most)
+    fit = f"{attempts} of the {plan.attempts} HARQ attempts fit{'s' * (most == 1)} the deadline"
+    fit += ", by where in the frame a packet arrives" * (fewest < most)
+    if plan.mean_ms is None:
+        return f"{fit}, and no packet was delivered."
+    p99 = "over 1% of the packets are lost or far too late"
+    if plan.p99_ms is not None:
+        p99 = f"99% of the packets arrive within {ms_rounded_up(plan.p99_ms)} ms"
+    return f"{fit}. The mean delay is {plan.mean_ms:.3g} ms, and {p99}."
+
+
+def _load(plan: Plan) -> str:
+    where = "the carrier" if plan.ues > 1 else "this allocation"
+    offered, capacity = (float(f"{each:.3g}") for each in (plan.offered_mbps, plan.capacity_mbps))
+    return (
+        f"The offered load is {offered:g} Mb/s, and {where} can carry about {capacity:g} Mb/s at"
+        " this MCS, after retransmissions."
+    )
 
 
 def _moved(plan: Plan, how: str, other: OtherFades | Correlated) -> str:
-    needs = f"it takes {other.n_rb} blocks" if other.n_rb else "no allocation meets the target"
+    needs = (
+        f"it takes {other.n_rb} resource blocks"
+        if other.n_rb
+        else "no allocation is shown to meet the target"
+    )
     if len(plan.curve) == 1:
         needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
     if plan.snr_curve:
         needs = (
             "no SNR meets the target" if other.snr_db is None else f"it takes {other.snr_db:g} dB"
         )
-    elif (other.dvp <= plan.target) != (other.n_rb is not None and other.n_rb <= (plan.n_rb or 0)):
-        needs = "the sampling does not decide whether this allocation meets the target"
-    return f"{how}, that is {as_chance(other.dvp)}, and {needs}.{_ROUGH * other.is_rough}"
+    if other.is_rough and (other.ci_low or 0) <= plan.target < (other.ci_high or 0):
+        return f"{how}, that is {as_known(other)}.{_UNDECIDED}"
+    return f"{how}, that is {as_known(other)}, and {needs}."
 
 
 def _how_it_moves(plan: Plan) -> Iterator[str]:
@@ -172,8 +202,8 @@ def _radio(plan: Plan) -> str:
     antennas = f"{plan.rx_antennas} receive antenna"
     if plan.rx_antennas > 1:
         alike = plan.antenna_correlation
-        antennas += f"s correlated by {alike:g}" if alike else "s that fade apart"
-    fades = f"no speed but fades of {plan.fade_ms:.3g} ms, " if plan.fade_ms else ""
+        antennas += f"s correlated by {alike:g}" if alike else "s that fade independently"
+    fades = f"block fading with a coherence time of {plan.fade_ms:.3g} ms, " if plan.fade_ms else ""
     if plan.speed_kmh is not None:
         fades = f"{plan.speed_kmh:g} km/h at {plan.carrier_ghz:g} GHz, "
     attempts = f"{plan.attempts} attempt{'s' * (plan.attempts != 1)}"
@@ -184,9 +214,9 @@ def _radio(plan: Plan) -> str:
 
 
 def in_words(plan: Plan, reading: str | None) -> str:
-    shares = shares_in_words(plan.causes) if plan.ci_high >= LOWEST_TARGET else ""
-    notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _advice(plan)]
-    notes.append(_blocks_in_words(plan))
+    shares = shares_in_words(plan.causes) if plan.dvp >= LOWEST_TARGET else ""
+    notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _margins(plan)]
+    notes += [_delays(plan), _load(plan), _blocks_in_words(plan)]
     if plan.worst_ue_dvp is not None:
         notes.append(f"That is over all packets. The worst UE's is {as_chance(plan.worst_ue_dvp)}.")
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
@@ -196,10 +226,14 @@ def in_words(plan: Plan, reading: str | None) -> str:
         )
     link = Link([0], **plan.link)
     size = f" {plan.packet_bytes} bytes," * (not link.beyond_one_packet)  # or else in its label
-    basis = f"This rests on {_radio(plan)},{size} and {link_label(link)}. It assumes:"
+    basis = (
+        f"This rests on a count of {plan.counted_packets:,} packets, for {_radio(plan)},{size} and"
+        f" {link_label(link)}. It assumes:"
+    )
     groups = [
         [_verdict(plan), f"{reading}." * bool(reading)],
-        [*notes, *_how_it_moves(plan)],
+        notes,
+        [*_advice(plan), *_how_it_moves(plan)],
         [basis, *(f"- {assumed}" for assumed in plan.assumptions)],
     ]
     paragraphs = ("\n".join(map(paragraph, filter(None, group))) for group in groups)

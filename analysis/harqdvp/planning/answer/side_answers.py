@@ -24,7 +24,7 @@ def _varied(
 ) -> dict[str, Any]:
     """The chosen allocation's DVP on another radio, and what that one needs."""
     point, request = chosen.question.point, request.with_radio(**radio)
-    same = verdicts.decided(chosen.question.with_radio(**radio), verdicts.step_packets)
+    same = verdicts.reported(chosen.question.with_radio(**radio))
     if request.finds_snr:
         needed = lowest_snr(verdicts, same if verdicts.meets(same) else same.question)[-1]
     else:

@@ -7,7 +7,7 @@ from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.rare_events.question import Question
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
-_AIM = 0.75  # of the target. A DVP that is closer to it takes long to be shown under it.
+_AIM_DEVIATIONS = 2.5  # of a count, under the target. A closer DVP takes too long to be shown under it.
 _ROUGH = 1.25  # an estimate over its lower limit, that will do to find the way
 _STEPS, _WITHIN_DB, _MOST_STEP_DB = 14, 0.2, 20
 _USUAL_SLOPE, _FLATTEST_SLOPE = -0.2, -0.02  # of the DVP, in decades a dB
@@ -27,7 +27,9 @@ def crossing(
 ) -> float | None:
     """About where the DVP is at the aim, by the secant method. None if it never gets there."""
     estimate = start if isinstance(start, DvpEstimate) else _rough(verdicts, start)
-    under, over, aim, last = math.inf, -math.inf, _AIM * verdicts.target, None
+    under, over, last = math.inf, -math.inf, None
+    noise = 1 / math.sqrt(verdicts.step_packets * verdicts.target)
+    aim = max(1 - _AIM_DEVIATIONS * noise, 0.5) * verdicts.target
     for _ in range(_STEPS):
         seen.append(estimate)
         snr, excess = estimate.question.point.snr_db, math.log10(max(estimate.dvp / aim, 1e-4))

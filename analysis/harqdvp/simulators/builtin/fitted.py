@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 
 from harqdvp.simulators.lineage import naming_digests
@@ -15,13 +16,8 @@ from harqdvp.system.point import Point
 SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 _LOWEST_FITTED_LOAD = 0.1
-_RULES: tuple[str, ...] = (
-    "frame/calendar",
-    "frame/turnarounds",
-    "frame/symbols",
-    "mac/slot_rules_kernel",
-)
-_RULES += ("phy/transport_blocks", "mac/configured_grants")
+_RULES = ("frame/calendar", "frame/turnarounds", "frame/symbols", "mac/slot_rules_kernel")
+_RULES_OF_A_CELL = ("phy/transport_blocks", "mac/configured_grants")
 
 # What the experiments that are recorded cover.
 VALIDATED = {
@@ -57,7 +53,7 @@ def halvings_of_load(point: Point) -> float:
 
 @dataclass(frozen=True)
 class BuiltinParameters:
-    """docs/builtin.md has the equations. The defaults are where a fit starts."""
+    """docs/system-model.md has the equations. The defaults are where a fit starts."""
 
     gap_db: float = 3.0
     gap_slope_db: float = 0.0
@@ -114,17 +110,29 @@ class BuiltinParameters:
         return float(self.beta * ((2**scheme.order - 1) / 3) ** self.beta_exponent)
 
 
-def sources() -> list[Path]:
-    system = shipped.PACKAGE / "system"
-    folders = (Path(__file__).parent, system / "engine")
-    own = (path for folder in folders for path in sorted(folder.glob("[!_]*.py")))
-    return [*own, *(system / f"{name}.py" for name in _RULES)]
+def sources() -> dict[str, list[Path]]:
+    """Those of every point's records, and those that a point on the engine rests on as well."""
+    system, own = shipped.PACKAGE / "system", sorted(Path(__file__).parent.glob("[!_]*.py"))
+    of_a_cell = [path for path in own if path.name.startswith("cell")]
+    return {
+        "builtin": [*(p for p in own if p not in of_a_cell), *(system / f"{n}.py" for n in _RULES)],
+        "engine": [
+            *of_a_cell,
+            *sorted(system.glob("engine/[!_]*.py")),
+            *(system / f"{name}.py" for name in _RULES_OF_A_CELL),
+        ],
+    }
 
 
 def fingerprint(fit: Path) -> str:
     """Part of a shard's path, so that another fit or simulator makes old shards stale."""
-    code = shipped.joint_hash(naming_digests("builtin", sources()))
+    code = shipped.joint_hash(naming_digests("builtin", sources()["builtin"]))
     return shipped.joint_hash([], repr(BuiltinParameters.read(fit)), code)
+
+
+@cache
+def engine_fingerprint() -> str:
+    return shipped.joint_hash(naming_digests("engine", sources()["engine"]))
 
 
 def _beyond(point: Point, name: str) -> str | None:

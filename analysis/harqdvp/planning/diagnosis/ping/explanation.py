@@ -19,7 +19,7 @@ from harqdvp.system.parameters.parts.cell import numerology_of
 from harqdvp.system.phy.mcs import transport_block_bits
 
 UNEXPLAINED, STRAGGLERS = "unexplained", "stragglers"
-_LARGEST_CONSTANT_MS = 5  # of one direction; see docs/real-radios.md
+_LARGEST_CONSTANT_MS = 5  # of one direction; see docs/validation.md
 _FEWEST_TO_TEST = 20
 _LARGEST_AGREEING_GAP = 0.15  # Few packets leave a larger one to chance, which shows nothing.
 _OTHER_RATES = (0, 0.03, 0.1, 0.2, 0.3)
