@@ -16,7 +16,7 @@ def test_the_bound_is_left_out_of_a_real_cell_with_the_reason(cli):
 def test_a_preset_is_its_flags_and_yields_to_others(cli):
     common = ("dvp", *PER, "--arrival", 0.01, "--deadline", "10,20", "--k2", 3, "--format", "csv")
     spelt = ("--numerology", 1, "--tdd", "DDSU", "--access", "request", "--sr-period", 4)
-    spelt += ("--special-symbols", "10:4:0", "--gnb-lead", 7)
+    spelt += ("--special-symbols", "10:4:0", "--gnb-lead", 7, "--attempts", 5)
     by_name = cli(*common, "--cell-preset", "srsran-tuned")[1]
     assert by_name == cli(*common, *spelt)[1] != cli(*common, "--cell-preset", "oai")[1]
 

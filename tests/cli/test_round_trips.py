@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from harqdvp import InputError, Link, plan, round_trip
+from harqdvp import HarqDvpWarning, InputError, Link, plan, round_trip
 
 CELL = ["--numerology", 1, "--tdd", "DDDSU", "--k1", 2, "--k2", 2, "--ue-capability", 1]
 LINK = {"numerology": 1, "tdd": "DDDSU", "k1": 2, "k2": 2, "ue_capability": 1}
@@ -48,7 +48,8 @@ def test_each_direction_has_the_attempts_of_the_gnbs_file(both, tmp_path):
     (gnb := tmp_path / "gnb.yml").write_text(f"cell_cfg: {{band: 78, common_scs: 30, {retries}}}")
     [row], _ = both("--gnb", gnb, "--per", 0.5, "--dl-per", "0.1,0.2,0.3,0.4", "--deadline", 900)
     assert row["dvp"] == pytest.approx(1 - (1 - 0.5**2) * (1 - 0.1 * 0.2 * 0.3))
-    assert round_trip([0.5], [0.1, 0.2, 0.3, 0.4], gnb=gnb).lost == pytest.approx(row["dvp"])
+    with pytest.warns(HarqDvpWarning, match="a block has"):
+        assert round_trip([0.5], [0.1, 0.2, 0.3, 0.4], gnb=gnb).lost == pytest.approx(row["dvp"])
 
 
 def test_packets_that_meet_are_simulated_and_exact_warns(both):

@@ -77,4 +77,4 @@ def test_a_large_burst_says_how_good_it_is(cli):
     classes = ("--class", "0.9,0.02,0.02,0.02,0.02", "--class", "0.1,0.6,0.5,0.5,0.5")
     cell = ("--tdd", "DDDSU", "--direction", "dl", "--k1", 2, "--feedback", 1.5, "--arrival", 0.25)
     assert "only good to 1%" in cli("dvp", *classes, *cell, "--deadline", 20, "--format", "json")[2]
-    assert not cli("dvp", *classes, "--format", "json")[2]
+    assert not cli("dvp", *classes, "--attempts", 4, "--format", "json")[2]

@@ -103,7 +103,7 @@ def test_explain_gives_the_answer_first_and_one_period(cli):
     "flags", ["--per 0.1,0.01", "--per 0.1,0.0102 --direction dl --seed 2 --deadline 8"]
 )
 def test_there_is_no_percentile_that_the_losses_use_up(cli, flags):
-    link = ("--cell-preset", "srsran-default", "--arrival", 0.01, *flags.split())
+    link = ("--cell-preset", "srsran-default", "--attempts", 2, "--arrival", 0.01, *flags.split())
     [row] = json.loads(cli("dvp", *link, "--percentiles", "--format", "json")[1])
     assert row["p99_ms"] > 0
     assert row["p99.9_ms"] is None

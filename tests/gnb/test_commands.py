@@ -52,7 +52,12 @@ def test_dvp_takes_the_file_below_the_flags_and_says_what_it_assumed(cli, saved)
     path, flags = saved(SRSRAN + "  drx: {long_cycle: 80}\n"), ("--sr-period", "5ms", "--k2", 2)
     _, out, err = cli(*DVP, *flags, "--gnb", path, "--format", "json")
     assert out == cli(*DVP, *flags, "--cell-preset", "srsran-default", "--format", "json")[1]
-    for words in ("line 15: cell_cfg.drx", "ue_capability 1, as", "after attempt 2", "makes 5"):
+    for words in (
+        "line 15: cell_cfg.drx",
+        "ue_capability 1, as",
+        "attempt 2, repeats",
+        "5 attempts",
+    ):
         assert words in " ".join(err.split())
     assert "give only one" in cli(*DVP, "--gnb", path, "--cell-preset", "oai")[2]
 

@@ -48,5 +48,6 @@ def test_flags_over_a_preset(cli, flags, spelt, warning):
     common = (*DVP, "--format", "json", *flags.split())
     code, out, err = cli(*common, "--cell-preset", "srsran-default")
     assert code == 0, err
-    assert json.loads(out) == json.loads(cli(*common, *spelt.split())[1])
+    assert json.loads(out) == json.loads(cli(*common, *spelt.split(), "--attempts", 5)[1])
+    err = "".join(line for line in err.splitlines() if "last error rate" not in line)
     assert warning in err if warning else "srsran-default" not in err and "nothing" not in err

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from harqdvp.cli import doctor, init, size
+from harqdvp.cli.common.attempts import saying_attempts_first
 from harqdvp.cli.common.inputs import refuse_to_draw_over_inputs
 from harqdvp.cli.dvp import command as dvp
 from harqdvp.cli.import_data import command as import_data
@@ -67,7 +68,8 @@ def _run(words: Sequence[str]) -> int | None:
     options = _parser().parse_args(_with_negative_values(words))
     refuse_to_draw_over_inputs(options)
     try:
-        return options.run(options)  # type: ignore[no-any-return]
+        with saying_attempts_first(getattr(options, "format", "table")):
+            return options.run(options)  # type: ignore[no-any-return]
     except InputError as error:
         if options.names_flags:
             error.args = (_with_flags(str(error)),)

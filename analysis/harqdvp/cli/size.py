@@ -1,13 +1,20 @@
 """Find the fewest resource blocks, the highest load or the shortest deadline for a DVP target."""
 
 import argparse
+import math
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, from_log, values
+from harqdvp.cli.common.attempts import say_if_discards_dominate
 from harqdvp.cli.common.output import ms_rounded_up, paragraph, print_json, print_rows
 from harqdvp.support.console import warn
 from harqdvp.support.errors import InputError
 from harqdvp.system.link_words import assumptions_of
+
+if TYPE_CHECKING:
+    from harqdvp.planning.sizing.questions import Candidate
 
 _ANSWERS = {"blocks": "n_rb", "load": "arrival_prob", "deadline": "deadline_ms"}
 
@@ -28,6 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser, "The source's values are the defaults, then those in brackets."
     )
     arguments.add_format_flag(parser)
+
+
+def _chosen(candidates: "list[Candidate]", n_rb: float | None) -> "Candidate":
+    """The answer's allocation, or else the one that discards least."""
+    return min(candidates, key=lambda each: (each.n_rb != n_rb, math.prod(each.link.per)))
 
 
 def run(options: argparse.Namespace) -> int:
@@ -62,6 +74,8 @@ def run(options: argparse.Namespace) -> int:
         answer = sizing.highest_load(first.link, deadline, target, first.channel)
     else:
         answer = sizing.shortest_deadline(first.link, target, first.channel)
+    if not Path(options.source).is_dir():  # A study's points state their attempts.
+        say_if_discards_dominate([_chosen(candidates, answer.value).link], answer.dvp, options)
     row = {_ANSWERS[question]: answer.value, "met": answer.met, "dvp": answer.dvp, "target": target}
     row |= {"method": "burst" if first.channel else "exact", "floor": answer.floor}
     explanation = answer.explanation + f" {reading}." * bool(reading)

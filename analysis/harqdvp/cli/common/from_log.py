@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from harqdvp.planning.sizing.questions import Candidate
     from harqdvp.readers.error_rates.attempt_tally import LoggedRates
 
+LINK_EXTRAS = (*arguments.SIZES, "attempts")  # what a link takes beyond its own keys
 _NUMBERS = re.compile(r"[\d\s.,;%/eE+-]*")
 
 
@@ -70,7 +71,7 @@ def link_from_log(path: Path, options: argparse.Namespace, has_load: bool = True
         )
     direction = getattr(options, "direction", "ul")
     rates = log.read(path, ReadOptions(direction, options.rnti))
-    flags = flags_for(rates, options) | arguments.given(options, arguments.SIZES)
+    flags = flags_for(rates, options) | arguments.given(options, LINK_EXTRAS)
     logged = logged_link(path, rates, direction, flags, arguments.known_cell(options))
     if has_load:
         logged.assume_load()
@@ -98,7 +99,7 @@ def candidates(options: argparse.Namespace) -> "list[Candidate] | None":
             f"{path} has the error rates of whatever the gNB allocated, so it cannot compare "
             "allocations; size a deadline or a load, or use harqdvp plan"
         )
-    for name in arguments.given(options, arguments.SELECTORS).keys() - arguments.SIZES:
+    for name in arguments.given(options, arguments.SELECTORS).keys() - LINK_EXTRAS:
         warn(f"{name} does not apply to a gNB's log, and is not used")
     link = link_from_log(path, options, has_load=options.question != "load")
     return [Candidate(link.n_rb, arguments.for_methods(link, ["exact"], options))]

@@ -10,6 +10,7 @@ from harqdvp.cli.common import arguments, values
 from harqdvp.support.errors import InputError
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import assumptions_of
+from harqdvp.system.parameters.attempts import rates_of_attempts
 from harqdvp.system.parameters.building import build_link, values_of
 from harqdvp.system.parameters.known_cell import cell_in_words, cell_values
 from harqdvp.system.parameters.parts import DECLARED
@@ -103,7 +104,6 @@ class RouteBuilder:
         return [ASSUMED_PER], "assumed; --per gives them, as numbers or a gNB's log"
 
     def _leg(self, way: str, logged: "LoggedRates | None") -> Link:
-        from harqdvp.models.round_trip.route import rates_of_attempts
         from harqdvp.readers.error_rates.logged_link import logged_link
 
         options, cell = self.options, arguments.known_cell(self.options)
@@ -111,10 +111,10 @@ class RouteBuilder:
         flags = {n: v for n, v in flags.items() if way == "ul" or n not in _OF_THE_UPLINK}
         flags["direction"] = way
         per, origin = self._rates(way, logged)
-        usual = max(len(per), ATTEMPTS) if self.explains else len(per)
-        attempts = cell_values(cell, flags).get("attempts", usual)
-        repeated = ", with the last repeated" * (attempts > len(per) and "from" in origin)
-        per = rates_of_attempts(per, attempts)
+        rates, is_assumed = len(per), origin.startswith("assumed")
+        if self.explains and (is_assumed or not cell):  # A measured cell has HARQ, known or not.
+            attempts = cell_values(cell, flags).get("attempts", max(rates, ATTEMPTS))
+            per = rates_of_attempts(per, attempts)
         notes = []
         if logged and logged.timing and not self._logged_frame:
             of_log = logged_link(options.per, logged, way, flags, cell)
@@ -123,7 +123,8 @@ class RouteBuilder:
             self._logged_frame = {n: v for n, v in values_of(link).items() if n in _OF_THE_FRAME}
         else:
             link = build_link(per, flags | self._logged_frame, cell)
-        self.assumed.append(f"{WAYS[way]} error rates of {_listed(per)}, {origin}{repeated}")
+        repeated = ", with the last repeated" * (len(link.per) > rates and not is_assumed)
+        self.assumed.append(f"{WAYS[way]} error rates of {_listed(link.per)}, {origin}{repeated}")
         of_cell = cell_in_words(cell, flags, link)
         if way == "dl" and options.direction == BOTH:  # The uplink's notes have the cell.
             of_cell = of_cell[1:]

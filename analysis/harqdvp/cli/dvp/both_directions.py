@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from harqdvp.cli.common import arguments
+from harqdvp.cli.common import arguments, from_log
+from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
 from harqdvp.cli.common.delay_summary import summary_in_words, summary_row
 from harqdvp.cli.common.model_rows import Row
 from harqdvp.cli.common.output import paragraph, print_rows, tidy
@@ -95,7 +96,7 @@ def answer_both(options: argparse.Namespace) -> None:
     if options.per is None and not options.classes:
         raise InputError("give the error rates with --per")
     options.per = options.per or [0.0]  # A channel is refused below, by name.
-    builder = RouteBuilder(options, arguments.given(options, arguments.SIZES))
+    builder = RouteBuilder(options, arguments.given(options, from_log.LINK_EXTRAS))
     route, deadlines = builder.route(), checked_deadlines(options.deadline)
     has_load = "arrival_prob" in options or bool(route.legs[0].traffic_period_ms)
     if not has_load:
@@ -117,7 +118,8 @@ def answer_both(options: argparse.Namespace) -> None:
 
     is_text, summary = options.format == "table", _summary(trip, batches)
     is_summary = options.percentiles and not is_text
-    print_rows([summary_row(summary)] if is_summary else rows_at(deadlines), options.format)
+    say_if_discards_dominate_rows(route.legs, rows := rows_at(deadlines), options)
+    print_rows([summary_row(summary)] if is_summary else rows, options.format)
     notes = [summary_in_words(summary).replace("The delay", "The round trip")] * is_text
     notes.append("\n".join(["It assumes:", *(paragraph(f"- {each}") for each in assumed)]))
     if options.explain and trip:

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from harqdvp.cli.common import arguments, from_log, routes, values
+from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
 from harqdvp.cli.common.delay_summary import summary_in_words, summary_row
 from harqdvp.cli.common.model_rows import Row, ccdf_rows, method_rows
 from harqdvp.cli.common.output import paragraph, print_rows
@@ -16,6 +17,7 @@ from harqdvp.support.errors import InputError, TooLargeError
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import assumptions_of
+from harqdvp.system.parameters.attempts import channel_in_cell
 from harqdvp.system.parameters.building import build_link
 from harqdvp.system.parameters.method_names import METHODS, STAND_IN, left_out_because, pick_methods
 
@@ -30,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,...",
         help=f"{', '.join(METHODS)} (bound,exact; queue-sim where exact cannot solve the link)",
     )
+    usual = "those of --gnb or the preset, else one for each error rate; the last rate repeats"
+    arguments.add_point_flags(parser, ["attempts"], {"attempts": usual})
     add("--persistent", action="store_true", help="never discard; the last error rate repeats")
     arguments.add_link_flags(
         parser,
@@ -65,6 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.persistent and "attempts" in options:
+        raise InputError("--persistent never discards, so it takes no --attempts")
     if options.rnti and not isinstance(options.per, Path):
         raise InputError("--rnti selects in a gNB's log, and --per names none")
     if routes.is_round_trip(options):
@@ -80,12 +86,14 @@ def run(options: argparse.Namespace) -> None:
     if options.per is None and (channel is None or methods != ["burst"]):
         raise InputError("give the error rates with --per, or for burst alone with --class")
     per = options.per or (channel.per[0] if channel else ())
+    cell, extras = arguments.known_cell(options), arguments.given(options, from_log.LINK_EXTRAS)
     if isinstance(per, Path):
         link = from_log.link_from_log(per, options)
     else:
-        flags = arguments.link_flags(options, usual_slot_ms=1.0)
-        sizes = arguments.given(options, arguments.SIZES)
-        link = build_link(per, flags | sizes, arguments.known_cell(options))
+        link = build_link(per, arguments.link_flags(options, usual_slot_ms=1.0) | extras, cell)
+    if channel:
+        given = arguments.given(options, ("attempts", "direction", "persistent"))
+        channel = channel_in_cell(channel, given, cell)
     if options.method or channel:
         link = arguments.for_methods(link, methods, options)
     elif left_out_because(link, "exact"):
@@ -122,6 +130,7 @@ def _answer(
     found = _rows_by_method(link, channel, methods, options)
     rows, simulates = [row for own in found.values() for row in own], [*found] != methods
     methods = [*found]
+    say_if_discards_dominate_rows([link], rows, options, channel)
     notes = []
     if is_text or options.percentiles:
         simulates |= methods == ["queue-sim"]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, from_log, routes, values
+from harqdvp.cli.common.attempts import saying_attempts_first
 from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.support.console import our_warnings, warn
 from harqdvp.support.errors import InputError
@@ -128,7 +129,7 @@ def run(options: argparse.Namespace) -> None:
     options.asks_for_dvp = options.deadline is not _DEADLINES or options.format != "table"
     options.deadline, notes = checked_deadlines(options.deadline), list[str]()
     try:
-        with our_warnings(notes.append):
+        with our_warnings(notes.append), saying_attempts_first(options.format):
             report, explained = report_with_explanation(options)
     finally:
         for note in notes:

@@ -32,8 +32,8 @@ def report_on_log(
         logged.assume_load()
         per, assumed = (options.per, []) if options.per else cautious_rates(rates.attempts)
         report.assumed += assumed
-        report.facts["model_per"] = per
         link = arguments.for_methods(logged.link(per), options.method, options)
+        report.facts["model_per"] = list(link.per)
         report.assumed += logged.overridden(link) + arguments.cell_notes(options, link)
         report.dvp = run_models(path, link, options, {})
     if options.method or logged.findings:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
 from harqdvp.cli.common.model_rows import Row, ccdf_rows, method_rows
 from harqdvp.cli.common.output import tidy
 from harqdvp.readers.delays.measured import MeasuredDelays
@@ -77,6 +78,7 @@ def run_models(path: Path, link: Link, options: argparse.Namespace, label: Row) 
             rows += [label | row for row in method_rows(link, options.deadline, method)]
         except HarqDvpError as error:
             warn(path, f"{method} is left out: {error}")
+    say_if_discards_dominate_rows([link], rows, options)
     return rows
 
 

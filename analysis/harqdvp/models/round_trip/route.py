@@ -13,7 +13,7 @@ from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.building import build_link
 from harqdvp.system.parameters.checks import is_number, probabilities, require
-from harqdvp.system.parameters.known_cell import AnyCell, cell_values
+from harqdvp.system.parameters.known_cell import AnyCell
 
 PINGERS = ("ue", "core")
 OF_THE_UPLINK: dict[str, Any] = {"access": "standing", "grant_period": 1, "first_grant_bytes": None}
@@ -77,17 +77,8 @@ def meeting_in_words(share: float) -> str:
     ).replace("1e+02%", "all")
 
 
-def rates_of_attempts(per: Sequence[float], attempts: int) -> list[float]:
-    """
-    >>> rates_of_attempts([0.1, 0.2], 3), rates_of_attempts([0.1, 0.2], 1)
-    ([0.1, 0.2, 0.2], [0.1])
-    """
-    return [*per, *[per[-1]] * attempts][:attempts]
-
-
 def _in_cell(cell: AnyCell, direction: str, per: Any) -> Link:
-    given, rates = {"direction": direction}, probabilities("with a cell, each link", per)
-    return build_link(rates_of_attempts(rates, cell_values(cell, given)["attempts"]), given, cell)
+    return build_link(probabilities("with a cell, each link", per), {"direction": direction}, cell)
 
 
 def round_trip(
@@ -111,7 +102,8 @@ def round_trip(
             rates, of which the last repeats for as many attempts as the cell makes.
 
     Warns:
-        HarqDvpWarning: The uplink has traffic of its own whose packets meet.
+        HarqDvpWarning: The uplink has traffic of its own whose packets meet, or the cell makes
+            another number of attempts than there are rates.
 
     Example:
         >>> cell = Link([0.1, 0], numerology=1, tdd="DDDSU", ue_capability=1, k1=2, k2=2)

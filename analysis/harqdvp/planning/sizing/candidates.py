@@ -19,6 +19,7 @@ from harqdvp.store.parquet import read_table
 from harqdvp.support.errors import HarqDvpWarning, InputError
 from harqdvp.system.channel import NO_BLOCKS, Channel, has_no_blocks
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
+from harqdvp.system.parameters.attempts import channel_in_cell
 from harqdvp.system.parameters.building import changed, link_values, stated_values
 from harqdvp.system.parameters.checks import as_declared, require
 from harqdvp.system.parameters.known_cell import AnyCell, with_one_packet_a_block
@@ -109,6 +110,8 @@ def _changed(
     link, channel = changed(candidate.link, changes, cell), candidate.channel
     if cell and not {"access", "first_grant_bytes"} & set(changes):
         link = with_one_packet_a_block(replace(link, packet_bytes=point.packet_bytes))
+    if channel:
+        channel = channel_in_cell(channel, {**changes, "direction": link.direction}, cell)
     if channel and (cell or "numerology" in changes):  # A fade lasts as long, in other slots.
         slots = channel.block_slots * candidate.link.slot_ms / link.slot_ms
         channel = replace(channel, block_slots=max(1, slots))
@@ -118,7 +121,7 @@ def _changed(
 def _from_log(path: Path, log: GnbLog, values: dict[str, Any], cell: AnyCell) -> Candidate:
     direction = as_declared(DECLARED["direction"], values.get("direction", "ul"))
     rates = log.read(path, ReadOptions(direction))
-    flags = {name: value for name, value in values.items() if name in (*LINK_KEYS, *SIZE_KEYS)}
+    flags = {n: v for n, v in values.items() if n in (*LINK_KEYS, *SIZE_KEYS, "attempts")}
     logged = logged_link(path, rates, direction, flags, cell)
     logged.assume_load()
     per, assumed = cautious_rates(rates.attempts)
@@ -138,7 +141,8 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
             `combining` and `channel` select points. The fields of `Link` set the link,
             with the error rates of the nearest point.
             Where points differ in one of those that is not given, the paper's value is taken.
-            `cell_preset` or `gnb` gives a cell, as in `plan`.
+            `cell_preset` or `gnb` gives a cell, as in `plan`, and the last error rate repeats
+            for as many attempts as it makes, unless `attempts` is given.
     """
     require(isinstance(source, str | PathLike), "source", "a path", source)
     source, cell = (
@@ -151,7 +155,7 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
         )
     if log := log_at(source):
         return [_from_log(source, log, values, cell)]
-    changes = {name: values[name] for name in (*LINK_PARAMETERS, *_TIMING) if name in values}
+    changes = {n: values[n] for n in (*LINK_PARAMETERS, *_TIMING, "attempts") if n in values}
     values |= stated_values(changes, cell)
     if source.is_dir():
         found = _from_results(source)

@@ -6,6 +6,7 @@ from typing import Any
 
 from harqdvp.support.errors import InputError, UnknownKeyError, caution
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
+from harqdvp.system.parameters.attempts import rates_in_cell
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values, stated_numerology
 from harqdvp.system.parameters.parts import DECLARED
@@ -45,7 +46,7 @@ def _overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
 
 def stated_values(given: Mapping[str, Any], cell: AnyCell = None) -> dict[str, Any]:
     """What the user has said of the link, by its keys and by a preset or a gNB's file."""
-    if unknown := set(given) - {*LINK_KEYS, *SIZE_KEYS, "bandwidth_mhz", "persistent"}:
+    if unknown := set(given) - {*LINK_KEYS, *SIZE_KEYS, "bandwidth_mhz", "persistent", "attempts"}:
         raise UnknownKeyError.of(unknown, LINK_KEYS)
     require_one_timing([name for name in SLOT_TIMING if name in given], given)
     values = {name: value for name, value in cell_values(cell, given).items() if name in LINK_KEYS}
@@ -78,6 +79,8 @@ def build_link(
     values = _overlaid(source, stated_values(direction | dict(given), cell))
     if (bandwidth := values.pop("bandwidth_mhz", None)) is not None and "carrier_rb" not in given:
         values["carrier_rb"] = _carrier_rb(bandwidth, values)
+    per = rates_in_cell(per, values, cell)
+    values.pop("attempts", None)
     link = Link(per, **values)
     unused = [name for name in ("sr_period", "request_lead", "first_grant_bytes") if name in given]
     if unused and not link.asks_for_grants and "access" not in given:

@@ -41,7 +41,7 @@ class KnownCell(Protocol):
 AnyCell = KnownCell | str | None  # Text is a preset's name.
 
 
-def _known(cell: KnownCell | str) -> KnownCell:
+def as_known(cell: KnownCell | str) -> KnownCell:
     if hasattr(cell, "values_for") and not isinstance(cell, str):
         return cell
     require(cell in tuple(CELL_PRESETS), "cell_preset", f"one of {', '.join(CELL_PRESETS)}", cell)
@@ -86,7 +86,7 @@ def cell_values(cell: AnyCell, given: Mapping[str, Any]) -> dict[str, Any]:
     """The cell's values that go with those given, which are then laid over them."""
     if cell is None:
         return {}
-    cell = _known(cell)
+    cell = as_known(cell)
     values = cell.values_for(_plain("direction", given, "ul")) | {"cs_period": None}
     if stated_slot_ms(given) and (numerology := stated_numerology(given)) != values["numerology"]:
         values = _at_numerology(values, numerology)
@@ -116,7 +116,7 @@ def cell_in_words(
     """
     if cell is None:
         return []
-    cell, given = _known(cell), {**given, "direction": link.direction}
+    cell, given = as_known(cell), {**given, "direction": link.direction}
     values = {n: v for n, v in cell_values(cell, given).items() if n in radio or n not in given}
     used = {n: v for n, v in values.items() if n in LINK_KEYS and v and getattr(link, n) == v}
     used |= {name: values[name] for name in radio}
@@ -125,12 +125,6 @@ def cell_in_words(
         is_unset = name not in given and name not in cell.values_for(link.direction)
         if name in (*LINK_KEYS, *radio) and (name in values or is_unset):
             found.append(f"{name} {values.get(name, 'none')}, as {why}")
-    attempts = values.get("attempts", len(link.per))
-    if attempts != len(link.per) and not (radio or link.persistent):
-        found.append(
-            f"that a block is lost after attempt {len(link.per)}, the last with an error rate,"
-            f" though {cell.name} makes {attempts}"
-        )
     return found + (special_retries_in_words(link) if cell.stack == "srsRAN" else [])
 
 
