@@ -53,23 +53,24 @@ def test_a_setting_that_a_flag_overrides_gets_no_advice(pinged):
 
 
 @pytest.mark.parametrize(
-    ("truth", "agree", "words"),
+    ("truth", "agree", "words", "may_be_locked"),
     [
-        ({"cell": SRSRAN | {"sr_period": 80}}, False, "agree with --sr-period 80"),
-        ({"cell": TUNED}, False, "The constant is negative"),
-        ({"per": 0.3}, False, "agree with --per 0.3"),
-        ({"constant_ms": -4}, True, "The constant is negative, -"),
-        ({"constant_ms": 25}, True, "implausibly large"),
-        ({"interval_ms": 1000}, False, "locked to the cell's cycle of 20 ms"),
-        ({"interval_ms": 1000.03}, None, "The delays move slowly"),
-        ({"count": 5}, None, "too few"),
-        ({"count": 1}, None, "too few"),
+        ({"cell": SRSRAN | {"sr_period": 80}}, False, "agree with --sr-period 80", False),
+        ({"cell": TUNED}, False, "The constant is negative, -", False),
+        ({"per": 0.3}, False, "agree with --per 0.3", False),
+        ({"constant_ms": -4}, True, "The constant is negative, -", False),
+        ({"constant_ms": 25}, True, "implausibly large", False),
+        ({"interval_ms": 1000}, False, "locked to the cell's cycle of 20 ms", True),
+        ({"interval_ms": 1000.03}, None, "The delays move slowly", True),
+        ({"count": 5, "interval_ms": 1001.3}, None, "5 packets are too few", True),
+        ({"count": 15, "interval_ms": 207.6}, None, "15 packets are too few", False),
+        ({"count": 1}, None, "1 packets are too few", False),
     ],
 )
-def test_the_constant_hides_no_wrong_cell(pinged, truth, agree, words):
+def test_the_constant_hides_no_wrong_cell(pinged, truth, agree, words, may_be_locked):
     delays = made_up_delays(**{"cell": SRSRAN, "count": 300, "seed": 4} | truth)
     found = pinged(delays, interval_ms=truth.get("interval_ms", 1001.3))
-    assert ("ping -i 0.2076" in found["doubts"]) == ("interval_ms" in truth) or agree is None
+    assert ("ping -i 0.2076" in found["doubts"]) == may_be_locked
     assert found["shapes_agree"] is agree
     assert words in found["doubts"]
 
@@ -78,7 +79,12 @@ def test_the_constant_hides_no_wrong_cell(pinged, truth, agree, words):
 def test_the_right_cell_is_seldom_doubted_and_its_constant_is_within_the_margin(cell):
     found = [explained(cell, made_up_delays(cell, 60, seed)) for seed in range(40)]
     assert sum(each.shapes_agree is False for each in found) <= 1
-    assert sum(abs(each.fit.constant_ms - 3) > each.fit.margin_ms for each in found) <= 5
+    assert sum(each.shapes_agree is True for each in found) >= 36
+    errors, margins = np.transpose(
+        [(each.fit.constant_ms - 3, each.fit.margin_ms) for each in found]
+    )
+    assert sum(abs(errors) > margins) <= 5
+    assert np.median(margins) == pytest.approx(1.96 * errors.std(), rel=0.4)
 
 
 def test_losses_and_packets_that_meet_are_named(pinged):
@@ -111,6 +117,11 @@ def test_the_size_of_a_ping(tmp_path, text, size):
     assert ping_traffic(tmp_path / "ping.txt") == (size, None)
 
 
+def test_the_interval_of_a_ping_comes_from_its_totals(tmp_path):
+    (tmp_path / "ping.txt").write_text(ping_log([20.0] * 11, interval_ms=207.6))
+    assert ping_traffic(tmp_path / "ping.txt") == (84, pytest.approx(207.6))
+
+
 @pytest.mark.parametrize("ways", [("ul",), ("dl",), ("dl", "ul")])
 def test_a_list_of_delays_in_either_direction_or_from_the_core(imported, tmp_path, ways):
     delays = made_up_delays(SRSRAN, 300, 1, constant_ms=1, interval_ms=207.6, ways=ways)
@@ -123,10 +134,13 @@ def test_a_list_of_delays_in_either_direction_or_from_the_core(imported, tmp_pat
     assert ("cell_cfg.pucch.sr_period_ms" in keys) == ("ul" in ways)
 
 
-def test_a_gnbs_log_gives_the_error_rates(pinged):
-    log = ROOT / "tests/readers/cases/pitfalls/nrMAC_stats.log"
+def test_a_gnbs_log_gives_the_error_rates(pinged, tmp_path):
+    (log := tmp_path / "nrMAC_stats.log").write_text(
+        "UE 0a0b: dlsch_rounds 1000/50/5/2, dlsch_errors 1, pucch0_DTX 0, BLER 0\n"
+        "UE 0a0b: ulsch_rounds 1000/100/20/5, ulsch_errors 2, BLER 0\n"
+    )
     found = pinged(made_up_delays(SRSRAN, 50, 1), "--per", log)
-    assert found["per"]["ul"][0] != found["per"]["dl"][0]
+    assert found["per"] == {"ul": [0.1, 0.2, 0.25, 0.4, 0.4], "dl": [0.05, 0.1, 0.4, 0.5, 0.5]}
     assert not any("assumed" in note for note in found["assumed"])
 
 
@@ -154,7 +168,8 @@ def test_a_stated_lead_falls_no_lower_than_the_advised_setting_gives(pinged, sta
         round_trip(Link([0.01] * 5, **SRSRAN | {"gnb_lead": lead})).mean_ms
         for lead in (stated, changed)
     )
-    assert sum(gains) == pytest.approx(before - after)
+    assert gains == pytest.approx([before - after] * (changed < stated))
+    assert "the request period" in [each["name"] for each in found["advice"]]
 
 
 def test_a_wide_gap_that_few_packets_leave_to_chance_is_no_agreement(pinged):
