@@ -1,7 +1,8 @@
 """Programs that were written for a release keep working, and what it stored keeps opening."""
 
-import inspect
+import itertools
 import json
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import harqdvp
-from harqdvp.experiment import schema
+from harqdvp.experiment import program, schema
 from harqdvp.pipeline.stages import RESULT_TABLES
 from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import find_installation
@@ -21,22 +22,44 @@ from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.system.point import Point
 from harqdvp.tables.from_summary import summary_observation
 from harqdvp.tables.model_rows import analytic_rows, burst_rows, measured_rows
+from released import changed_types, changed_values, errors_apart, fields_of, parameters_of
 from study import Study
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
-SOURCES = ("links/lena", "scenarios/lena")  # builtin's records were corrected: see README.md
+HERE = Path(__file__).parent
+EARLY = ("9744837", "4ed5b90")  # builtin's records were corrected after them: see README.md
+EXPERIMENTS = dict.fromkeys(EARLY, ("links", "scenarios")) | {
+    "4b09051": ("links", "devices", "own")
+}
 # Format 1's intervals were too narrow. The values that they surround must stay.
 CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
+OF_A_PLAN = ("met", "n_rb", "mcs", "ues", "target", "deadline_ms", "packet_bytes", "channel")
+MOST_ERRORS_APART = 4
 
 
-@pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
+@pytest.fixture(scope="module", params=EXPERIMENTS)
 def release(request):
-    return request.param
+    return HERE / request.param
+
+
+@pytest.fixture
+def early(release):
+    if release.name not in EARLY:
+        pytest.skip("of the releases before builtin's correction")
+
+
+@pytest.fixture
+def later(release):
+    if release.name in EARLY:
+        pytest.skip("not stored by this release")
 
 
 @pytest.fixture(scope="module")
 def promised(release):
     return json.loads((release / "interface.json").read_text())
+
+
+def corrected_in(release):
+    return CORRECTED * (release.name in EARLY)
 
 
 def unpacked(release, folder):
@@ -53,15 +76,42 @@ def stored(release, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def upgraded(release, tmp_path_factory):
+    """Run again, with the second shard of each point in `devices` lost, to be simulated anew."""
     study = unpacked(release, tmp_path_factory.mktemp("upgraded"))
-    study.stored_shards, study.jobs = study.shards(), set()
-    for name in ("links", "scenarios"):
-        study.jobs |= study.planned(f"experiment={name}", "ns3=ns-3").keys()
-        study.run(f"experiment={name}", "ns3=ns-3")
+    for path in study.folder.glob("results/_shards/builtin/*/*/*-part1-*-records"):
+        shutil.rmtree(path)
+    study.stored_shards, study.stored_runs, study.jobs = study.shards(), runs_of(study), set()
+    for name in EXPERIMENTS[release.name]:
+        targets = []
+        if release.name in EARLY:
+            study.jobs |= study.planned(f"experiment={name}", "ns3=ns-3").keys()
+        else:  # The tables are made anew even if up to date, and the figures are left out.
+            for path in study.folder.glob(f"results/{name}/*/dvp.parquet"):
+                path.unlink()
+                targets.append(str(path.relative_to(study.folder)))
+        study.run(f"experiment={name}", "ns3=ns-3", flags=targets)
     return study
 
 
-def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(upgraded):
+def runs_of(study):
+    return {path: path.stat().st_mtime_ns for path in study.folder.glob("results/_runs/**/*.npz")}
+
+
+def point_in(shard):
+    return Point.from_row(pd.read_parquet(shard / "runs.parquet").iloc[0])
+
+
+def tables_of(source, name, *studies):
+    return [pd.read_parquet(s.folder / "results" / source / f"{name}.parquet") for s in studies]
+
+
+def answer_to(cli, command, answer):
+    code, out, _ = cli(*command.split(), "--format", "json")
+    assert code == answer["code"], command
+    return json.loads(out)
+
+
+def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(early, upgraded):
     stored, today = upgraded.stored_shards, upgraded.shards()
     assert len(stored) == 10
     assert {path: today.get(path) for path in stored} == stored
@@ -83,41 +133,91 @@ def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(upgraded):
     assert (upgraded.folder / "results/links/lena/figures/dvp.png").exists()
 
 
-@pytest.mark.parametrize("source", SOURCES)
-def test_the_tables_are_the_same(stored, upgraded, source):
-    for name in RESULT_TABLES:
-        before, after = (
-            pd.read_parquet(study.folder / "results" / source / f"{name}.parquet")
-            for study in (stored, upgraded)
-        )
+def test_only_the_schedulers_points_may_get_new_shards(later, upgraded):
+    stored, today = upgraded.stored_shards, upgraded.shards()
+    assert len(stored) == 12
+    assert {path: today.get(path) for path in stored} == stored
+    for path in today.keys() - stored.keys():
+        assert path.parts[-4] == "builtin"
+        assert point_in(path).has_scheduler or path.name.endswith("-part1-1500packets-records")
+
+
+def test_a_shard_that_is_simulated_again_has_its_records_or_another_folder(later, stored, upgraded):
+    shards = [path for path in stored.shards() if path.match("builtin/*/*/*-part1-*-records")]
+    assert sorted(point_in(path).has_scheduler for path in shards) == [False, False, True, True]
+    for old in shards:
+        [new] = upgraded.folder.glob("results/_shards/builtin/*/{}/{}".format(*old.parts[-2:]))
+        is_in_place = new.parts[-3] == old.parts[-3]
+        assert is_in_place or point_in(old).has_scheduler
+        for table in old.glob("*.parquet"):
+            before, after = (pd.read_parquet(folder / table.name) for folder in (old, new))
+            assert after.dtypes[list(before)].equals(before.dtypes)
+            if is_in_place:
+                kept = before.columns.difference(["seconds"])
+                pd.testing.assert_frame_equal(after[kept], before[kept], check_exact=True)
+
+
+def test_the_tables_are_the_same(release, stored, upgraded):
+    others = ["scenarios/lena"] if release.name in EARLY else ["links/builtin", "devices/builtin"]
+    for source, name in itertools.product(["links/lena", *others], RESULT_TABLES):
+        before, after = tables_of(source, name, stored, upgraded)
         assert list(after) == list(before)
-        kept = [column for column in before if column not in CORRECTED]
+        if source == "devices/builtin":
+            if name == "accuracy":  # It pools all points.
+                continue
+            before, after = (t[~has_scheduler(t)].reset_index(drop=True) for t in (before, after))
+        kept = [column for column in before if column not in corrected_in(release)]
         pd.testing.assert_frame_equal(after[kept], before[kept], rtol=1e-6, atol=1e-25)
+
+
+def has_scheduler(table):
+    return pd.Series(
+        [Point.from_row(row).has_scheduler for row in table.to_dict("records")], dtype=bool
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"), [("dvp", "method == 'measured'"), ("per", "attempt == 1")]
+)
+def test_the_schedulers_points_measure_much_the_same(later, stored, upgraded, name, rows):
+    before, after = (
+        table[has_scheduler(table)].query(rows).to_dict("records")
+        for table in tables_of("devices/builtin", name, stored, upgraded)
+    )
+    for old, new in zip(before, after, strict=True):
+        assert Point.from_row(new) == Point.from_row(old)
+        assert errors_apart(old, new, name) < MOST_ERRORS_APART, (old, new)
+    assert len(before) >= 2
+
+
+def test_a_programs_runs_are_kept_and_give_their_tables(later, stored, upgraded):
+    assert len(upgraded.stored_runs) == 6
+    assert runs_of(upgraded) == upgraded.stored_runs
+    for name in ("points", "latency", "runs", "dvp", "ccdf"):
+        pd.testing.assert_frame_equal(*tables_of("own/program", name, stored, upgraded), rtol=1e-6)
 
 
 def test_builtins_stored_shards_still_give_their_tables(stored):
     shards = [SummaryFolder(path) for path in stored.shards() if path.parts[-4] == "builtin"]
-    table = read_table(stored.folder / "results/links/builtin/dvp.parquet")[0]
-    for row in table.query("method in ['measured', 'exact', 'burst']").to_dict("records"):
+    tables = stored.folder.glob("results/*/builtin/dvp.parquet")
+    rows = [row for path in tables for row in read_table(path)[0].to_dict("records")]
+    for row in (row for row in rows if row["method"] in ("measured", "exact", "burst")):
         point, deadlines = Point.from_row(row), [row["deadline_ms"]]
         seen = summary_observation(add_up(each[point] for each in shards if point in each))
-        today = measured_rows(seen, deadlines) + burst_rows(seen, seen.link(), deadlines)
-        today += analytic_rows("exact", seen, seen.link(), deadlines)
-        [value] = (each["dvp"] for each in today if each["method"] == row["method"])
-        assert value == pytest.approx(row["dvp"], rel=1e-6, abs=1e-25)
-    assert len(table) > 10
+        if row["method"] == "measured":
+            [today] = measured_rows(seen, deadlines)
+        elif row["method"] == "burst":
+            [today] = burst_rows(seen, seen.link(), deadlines)
+        else:
+            [today] = analytic_rows("exact", seen, seen.link(), deadlines)
+        assert today["dvp"] == pytest.approx(row["dvp"], rel=1e-6, abs=1e-25)
+    assert len(rows) > 10
 
 
 def test_builtins_new_tables_have_the_same_shape_and_much_the_same_first_error_rate(
-    stored, upgraded
+    early, stored, upgraded
 ):
-    tables = {
-        name: [
-            pd.read_parquet(study.folder / f"results/links/builtin/{name}.parquet")
-            for study in (stored, upgraded)
-        ]
-        for name in RESULT_TABLES
-    }
+    tables = {name: tables_of("links/builtin", name, stored, upgraded) for name in RESULT_TABLES}
     assert all(list(before) == list(after) for before, after in tables.values())
     before, after = (table.query("attempt == 1") for table in tables["per"])
     assert list(after["n_rb"]) == list(before["n_rb"])
@@ -125,21 +225,33 @@ def test_builtins_new_tables_have_the_same_shape_and_much_the_same_first_error_r
 
 
 @pytest.mark.parametrize("which", ["stored", "upgraded"])
-def test_the_answers_are_the_same(request, promised, cli, monkeypatch, which):
+def test_the_answers_are_the_same(request, release, promised, cli, monkeypatch, which):
     monkeypatch.chdir(request.getfixturevalue(which).folder)
     for command, answer in promised["answers"].items():
-        code, out, _ = cli(*command.split(), "--format", "json")
-        assert code == answer["code"], command
-        if which == "upgraded" and "/builtin" in command:  # It now reads corrected results.
-            assert set(answer["output"]) <= set(json.loads(out))
+        if which == "upgraded" and "results/" not in command:  # No run can change it.
             continue
-        before, after = (
-            o if isinstance(o, list) else [o] for o in (answer["output"], json.loads(out))
-        )
-        for old, new in zip(before, after, strict=True):
-            for key in old.keys() - set(CORRECTED):
-                is_float = isinstance(old[key], float)
-                assert new[key] == (pytest.approx(old[key], 1e-6, 1e-30) if is_float else old[key])
+        old, new = answer["output"], answer_to(cli, command, answer)
+        if which == "upgraded" and "/builtin" in command and release.name in EARLY:
+            assert set(old) <= set(new)  # It now reads corrected results.
+        else:
+            assert not list(changed_values(old, new, corrected_in(release))), command
+
+
+def test_queue_sim_with_the_scheduler_gives_much_the_same(later, promised, cli):
+    for command, answer in promised["simulated"].items():
+        rows = answer_to(cli, command, answer)
+        assert not list(changed_types(answer["output"], rows)), command
+        for old, new in zip(answer["output"], rows, strict=True):
+            assert (new["method"], new["deadline_ms"]) == (old["method"], old["deadline_ms"])
+            assert errors_apart(old, new) < MOST_ERRORS_APART, (command, old, new)
+
+
+def test_a_plan_keeps_its_fields_and_its_verdict(later, promised, cli):
+    for command, answer in promised["plans"].items():
+        old, new = answer["output"], answer_to(cli, command, answer)
+        assert not list(changed_types(old, new)), command
+        assert [new[key] for key in OF_A_PLAN] == [old[key] for key in OF_A_PLAN], command
+        assert not list(changed_values(old["link"], new["link"])), command
 
 
 def test_every_flag_is_still_there(promised, cli):
@@ -149,20 +261,21 @@ def test_every_flag_is_still_there(promised, cli):
 
 def test_every_key_is_still_there(promised):
     for section, keys in promised["keys"].items():
-        assert set(keys) <= set(getattr(schema, section).model_fields)
+        assert set(keys) <= set((vars(program) | vars(schema))[section].model_fields)
 
 
-def test_every_public_name_takes_the_same_calls(promised):
+def test_every_public_name_takes_the_same_calls(release, promised):
     for name, was in promised["api"].items():
         assert name in harqdvp.__all__
         value = getattr(harqdvp, name)
         assert all(hasattr(value, member) for member in was.get("members", ()))
+        assert all(each in value for each in was.get("values", ()))
+        if "fields" in was:
+            assert was["fields"].items() <= fields_of(value).items()
         if "parameters" in was:
-            today = [
-                [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
-                for p in inspect.signature(value).parameters.values()
-            ]
-            if name == "dvp":  # Its default means exact on every released link: see below.
+            today = parameters_of(value)
+            # Its default means exact on every link of those releases: see below.
+            if name == "dvp" and release.name in EARLY:
                 method = next(p for p in today if p[0] == "method")
                 assert method[2] == "None"
                 method[2] = "'exact'"
@@ -181,7 +294,9 @@ def test_dvp_still_solves_a_released_link_exactly_by_default(cell):
     assert harqdvp.dvp(link, [3, 8]) == harqdvp.dvp(link, [3, 8], "exact")
 
 
-def test_the_guides_scenario_still_builds_and_gives_its_records(ns3, stored, monkeypatch, tmp_path):
+def test_the_guides_scenario_still_builds_and_gives_its_records(
+    early, ns3, stored, monkeypatch, tmp_path
+):
     monkeypatch.chdir(stored.folder)
     installation = find_installation(ns3)
     build_scenario("mine", installation, tmp_path / "mine")
