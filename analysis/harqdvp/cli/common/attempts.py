@@ -68,7 +68,7 @@ def say_if_discards_dominate_rows(
         return
     last = max((row for row in rows if row["method"] == method), key=lambda row: row["deadline_ms"])
     if not (method == "burst" and channel):
-        say_if_discards_dominate(legs, last.get("ci_high", last["dvp"]), options)
+        say_if_discards_dominate(legs, last.get("ci_high") or last["dvp"], options)
         return
     from harqdvp.models.markov.exact import causes_of
 
