@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, from_log, routes, values
+from harqdvp.cli.common.attempts import saying_attempts_first
 from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.support.console import kept_notices, notices_as_json
 from harqdvp.support.errors import InputError
@@ -149,7 +150,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"--burst must be at least 1, not {options.burst:g}")
     options.asks_for_dvp = options.deadline is not _DEADLINES or options.format != "table"
     options.deadline = checked_deadlines(options.deadline)
-    with kept_notices() as notices:
+    with kept_notices() as notices, saying_attempts_first(options.format):
         report, explained = report_with_explanation(options)
     if options.format == "json":
         explanation = explained.as_json() if explained else {}

@@ -38,7 +38,11 @@ def as_known(row: UeCount | Change | OtherFades | Correlated) -> str:
     low, high = row.ci_low or 0, row.ci_high or 0
     if high <= _WIDEST_FOR_A_VALUE * low:
         return short(row.dvp)
-    return f"{short(row.dvp)} (at most {short(high)})" if row.dvp >= LOWEST_TARGET else f"under {short(high)}"
+    return (
+        f"{short(row.dvp)} (at most {short(high)})"
+        if row.dvp >= LOWEST_TARGET
+        else f"under {short(high)}"
+    )
 
 
 def _row_verdict(row: Allocation | UeCount, target: float) -> str:

@@ -7,7 +7,9 @@ from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.rare_events.question import Question
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
-_AIM_DEVIATIONS = 2.5  # of a count, under the target. A closer DVP takes too long to be shown under it.
+_AIM_DEVIATIONS = (
+    2.5  # of a count, under the target. A closer DVP takes too long to be shown under it.
+)
 _ROUGH = 1.25  # an estimate over its lower limit, that will do to find the way
 _STEPS, _WITHIN_DB, _MOST_STEP_DB = 14, 0.2, 20
 _USUAL_SLOPE, _FLATTEST_SLOPE = -0.2, -0.02  # of the DVP, in decades a dB
