@@ -21,6 +21,7 @@ from harqdvp.system.parameters.parts.radio import AWGN
 
 # In transport blocks. The largest still meets each of its profiles only some hundred times.
 _FIRST_BATCH, _GROWTH, _LARGEST_BATCH = 3000, 1.3, 200_000
+_COUNTED_WARM_UPS_OF_ONE_UE = 8  # Its few offsets are soon all met.
 _BRANCH_SHARE = 0.15  # of the plain runs' work
 _BRANCH_PACKETS = 10  # that take as long as the copy of a state and the draw of a deep fade
 _SAME_FADE_WAVELENGTHS, _MOST_ANCHORS_NEAR = 0.03, 32
@@ -110,7 +111,8 @@ class Batches:
             min(_FIRST_BATCH * _GROWTH ** min(number, 99), _LARGEST_BATCH) / self._tbs_a_packet
         )
         packets = max(packets, self.warm_up.ticks * cell.packets_a_tick)
-        window, replications = replications_for(cell, self.warm_up, packets, 1)
+        warm_ups = 1 if cell.link.ues > 1 else _COUNTED_WARM_UPS_OF_ONE_UE
+        window, replications = replications_for(cell, self.warm_up, packets, warm_ups)
         logged = window._replace(counted=window.counted + tally.lead_in)
         plain = cell.new_engine(cell.new_log(cell.most_packets(logged.counted)))
         branch = plain._replace(log=cell.new_log(len(plain.log.fates)))

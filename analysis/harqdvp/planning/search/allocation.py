@@ -34,7 +34,7 @@ def fewest_blocks(
     tried: dict[int, DvpEstimate] = {}
 
     def ends_search(n_rb: int) -> bool:
-        tried[n_rb] = verdicts.decided(request.at(n_rb), verdicts.step_packets if is_step else None)
+        tried[n_rb] = (verdicts.step if is_step else verdicts.decided)(request.at(n_rb))
         return verdicts.meets(tried[n_rb]) or verdicts.is_beyond_budget(tried[n_rb])
 
     sizes = [n_rb for n_rb in request.sizes if n_rb >= least] or [least]

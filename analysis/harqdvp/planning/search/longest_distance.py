@@ -43,7 +43,7 @@ def longest_distance(verdicts: Verdicts, request: Request) -> float:
     if best is None:
         return NEAREST_M
     question = request.changed({"distance_m": reach_m}).at(best)
-    if reach_m == farthest_m and verdicts.meets(verdicts.decided(question, verdicts.step_packets)):
+    if reach_m == farthest_m and verdicts.meets(verdicts.step(question)):
         return farthest_m
     shown_m = distance_at_snr(lowest_snr(verdicts, question)[-1].question.point)
     return _rounded_down(min(max(shown_m, NEAREST_M), farthest_m))

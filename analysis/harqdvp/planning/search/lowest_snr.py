@@ -7,9 +7,6 @@ from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.rare_events.question import Question
 
 LOWEST_SNR_DB, HIGHEST_SNR_DB = -20.0, 60.0
-_AIM_DEVIATIONS = (
-    2.5  # of a count, under the target. A closer DVP takes too long to be shown under it.
-)
 _ROUGH = 1.25  # an estimate over its lower limit, that will do to find the way
 _STEPS, _WITHIN_DB, _MOST_STEP_DB = 14, 0.2, 20
 _USUAL_SLOPE, _FLATTEST_SLOPE = -0.2, -0.02  # of the DVP, in decades a dB
@@ -30,11 +27,10 @@ def crossing(
     """About where the DVP is at the aim, by the secant method. None if it never gets there."""
     estimate = start if isinstance(start, DvpEstimate) else _rough(verdicts, start)
     under, over, last = math.inf, -math.inf, None
-    noise = 1 / math.sqrt(verdicts.step_packets * verdicts.target)
-    aim = max(1 - _AIM_DEVIATIONS * noise, 0.5) * verdicts.target
     for _ in range(_STEPS):
         seen.append(estimate)
-        snr, excess = estimate.question.point.snr_db, math.log10(max(estimate.dvp / aim, 1e-4))
+        snr = estimate.question.point.snr_db
+        excess = math.log10(max(estimate.dvp / verdicts.aim(estimate), 1e-4))
         under, over = (snr, over) if excess <= 0 else (under, snr)
         slope = (excess - last[1]) / (snr - last[0]) if last and snr != last[0] else _USUAL_SLOPE
         step = max(-_MOST_STEP_DB, min(-excess / min(slope, _FLATTEST_SLOPE), _MOST_STEP_DB))
@@ -62,7 +58,7 @@ def lowest_snr(verdicts: Verdicts, start: DvpEstimate | Question) -> list[DvpEst
     snr_db, question, step_db = crossing(verdicts, start, seen), seen[0].question, 0.2
     highest = question.point.snr_db if isinstance(start, DvpEstimate) else HIGHEST_SNR_DB
     while snr_db is not None and (snr_db := math.ceil(snr_db * 10 - 1e-6) / 10) < highest:
-        seen.append(verdicts.decided(question.with_radio(snr_db=snr_db), verdicts.step_packets))
+        seen.append(verdicts.step(question.with_radio(snr_db=snr_db)))
         if verdicts.meets(seen[-1]):
             return seen
         snr_db, step_db = snr_db + step_db, 2 * step_db

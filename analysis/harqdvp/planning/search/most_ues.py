@@ -79,8 +79,8 @@ def _best(verdicts: Verdicts, request: Request) -> Question | None:
         def passes(
             question: Question, ues: int, packets: float = packets, is_last: bool = is_last
         ) -> bool:
-            estimate = verdicts.decided(question.with_link(ues=ues), packets)
-            return verdicts.meets(estimate) if is_last else not verdicts.misses(estimate)
+            estimate = verdicts.step(question.with_link(ues=ues), packets)
+            return verdicts.meets(estimate) if is_last else not verdicts.is_out_of_reach(estimate)
 
         best, most = None, 0
         for question in sorted(possible, key=possible.__getitem__, reverse=True):
@@ -118,7 +118,7 @@ def most_ues(verdicts: Verdicts, request: Request) -> Capacity | None:
     if not ues:
         return None
     if ues < most and ues + 1 not in curve:
-        curve[ues + 1] = verdicts.decided(question.with_link(ues=ues + 1), verdicts.step_packets)
+        curve[ues + 1] = verdicts.step(question.with_link(ues=ues + 1))
     shown = np.linspace(1, min(math.ceil(_SHOWN_BEYOND * ues) + 1, most), _SHOWN_COUNTS)
     for count in sorted(set(np.rint(shown).astype(int).tolist()) - set(curve)):
         curve[count] = verdicts.glance(question.with_link(ues=count))

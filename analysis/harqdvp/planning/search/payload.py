@@ -15,7 +15,7 @@ def best_case(verdicts: Verdicts, request: Request, most: float = math.inf) -> D
     """At the highest SNR or the shortest distance, if that is to be found. Of up to `most` RBs."""
     if request.finds_snr:
         question = request.at(request.sizes[0]).with_radio(snr_db=HIGHEST_SNR_DB)
-        return verdicts.decided(question, verdicts.step_packets)
+        return verdicts.step(question)
     tried = fewest_blocks(verdicts, request, most=most, is_step=True)
     return best_of(verdicts, tried) if tried else None
 

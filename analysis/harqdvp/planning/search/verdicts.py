@@ -1,5 +1,6 @@
 """How long each DVP is counted: until its question is answered, or the budget is spent."""
 
+import math
 from dataclasses import dataclass
 
 from harqdvp.rare_events.estimate import DvpEstimate
@@ -9,6 +10,7 @@ from harqdvp.rare_events.question import Question
 # The default budget of one DVP: so many violations at the target, within these packets.
 _VIOLATIONS, _FEWEST_PACKETS, _MOST_PACKETS = 1000, 10_000_000, 2_000_000_000
 _STEP_SHARE = 0.2  # of the budget, for a step of a search
+_AIM_DEVIATIONS = 2.5  # of a step's count
 # The ratio of an answer's limits: what is enough, and what is taken if these packets bring it.
 _PRECISE, _FINE, _CHEAP_PACKETS = 1.8, 1.2, 1_000_000
 _GLANCE_PACKETS = 50_000
@@ -41,14 +43,30 @@ class Verdicts:
     def step_packets(self) -> float:
         return _STEP_SHARE * self.max_packets
 
-    def decided(self, question: Question, packets: float | None = None) -> DvpEstimate:
-        """Counted until its interval is clear of the target, for up to so many packets."""
-        most = min(packets or self.max_packets, self.max_packets)
+    def aim(self, estimate: DvpEstimate) -> float:
+        """About the highest DVP of such a link that a step can show to be under the target."""
+        noise = _AIM_DEVIATIONS * math.sqrt(self.target / self.step_packets)
+        unseen = estimate.resolution * min(estimate.packets / self.step_packets, 1)
+        return max(self.target - max(noise, unseen), self.target / 2)
+
+    def is_out_of_reach(self, estimate: DvpEstimate) -> bool:
+        return not self.meets(estimate) and estimate.low > self.aim(estimate)
+
+    def decided(self, question: Question) -> DvpEstimate:
+        """Counted until its interval is clear of the target."""
+        most = self.max_packets
         return self.estimator.estimate(question, lambda e: self.is_decided(e) or e.packets >= most)
+
+    def step(self, question: Question, packets: float = math.inf) -> DvpEstimate:
+        """For a search, which gives up on a close call."""
+        most = min(packets, self.step_packets)
+        return self.estimator.estimate(
+            question, lambda e: self.meets(e) or self.is_out_of_reach(e) or e.packets >= most
+        )
 
     def glance(self, question: Question) -> DvpEstimate:
         """For a row that is only shown."""
-        return self.decided(question, _GLANCE_PACKETS)
+        return self.step(question, _GLANCE_PACKETS)
 
     def reported(self, question: Question) -> DvpEstimate:
         """For an answer: decided, and either precise or far under the target."""

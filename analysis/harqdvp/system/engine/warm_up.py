@@ -18,7 +18,7 @@ _PILOT_PACKETS, _FEWEST_PILOTS = 2000, 2  # in replications of the length that i
 _LONGEST_PILOT_PACKETS, _LONGEST_PILOT_DOUBLINGS = 20_000, 3  # whichever is the longer
 _SAME_DELAY = 0.01
 _WARM_UP_SHARE = 1 / 16  # of what is counted, at least, so that its bias ends in a long count
-_OFFSETS_OF_ONE_UE = 32  # the replications that a count is cut into, for them
+_FEWEST_OFFSETS = 32  # the replications that a short count is cut into, for them
 UNSETTLED = (
     "the cell does not forget a backlog within the longest warm-up, so its delay depends on its past."
     " The DVP is that of the worse of two starts, with empty and with full buffers"
@@ -47,8 +47,10 @@ def _mean_delay(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -
 
 def warm_up_of(simulator: Simulator, key: np.uint64) -> WarmUp:
     link, rate = simulator.link, simulator.packets_a_tick
-    outage = max(_period(simulator), simulator.lifetime)
-    ticks = outage + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
+    life = max(_period(simulator), simulator.lifetime)
+    ticks = life + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
+    # Periodic packets queue for about a period by themselves. Random ones have no such limit.
+    outage = _period(simulator) if all(flow.period for flow in simulator.flows) else life
     longest = max(_LONGEST_PILOT_PACKETS / rate, ticks << _LONGEST_PILOT_DOUBLINGS)
     while ticks <= longest:
         empty, behind = (_mean_delay(simulator, ticks, each, key) for each in (0, outage))
@@ -64,14 +66,12 @@ def replications_for(
 ) -> tuple[Window, int]:
     """A window, and how many of them count about so many packets.
 
-    Where several UEs draw offsets, those decide the tail, so that short replications learn more
-    of it. Each then counts for `counted_warm_ups` times its warm-up.
+    Where UEs draw offsets, those can decide the tail, so that short replications learn more of it.
+    Each then counts for `counted_warm_ups` times its warm-up.
     """
     ticks = counted = packets / simulator.packets_a_tick
     if any(flow.draws_offsets for flow in simulator.flows):
-        counted = ticks / _OFFSETS_OF_ONE_UE
-        if simulator.link.ues > 1:
-            counted = min(counted, counted_warm_ups * warm_up.ticks)
+        counted = min(ticks / _FEWEST_OFFSETS, counted_warm_ups * warm_up.ticks)
     counted = max(counted, min(warm_up.ticks, ticks))
     counted = math.ceil(counted / _period(simulator)) * _period(simulator)
     window = Window(max(warm_up.ticks, int(_WARM_UP_SHARE * counted)), counted, warm_up.outage)
