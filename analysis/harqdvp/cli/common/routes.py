@@ -99,7 +99,9 @@ class RouteBuilder:
         if isinstance(per, list):
             return per, "from --per"
         if not self.explains:
-            raise InputError(f"{per} shows no {WAYS[way]} block; give error rates as 0.1,0.01")
+            raise InputError(
+                f"{per} shows no {WAYS[way]} transport block; give error rates as 0.1,0.01"
+            )
         self.rates_are_assumed = True
         return [ASSUMED_PER], "assumed; --per gives them, as numbers or a gNB's log"
 

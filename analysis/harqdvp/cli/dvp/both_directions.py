@@ -75,11 +75,11 @@ def _methods(options: argparse.Namespace, reason: str | None, meets: float) -> l
 
 def _of_the_load(has_load: bool, meets: float, methods: list[str]) -> list[str]:
     if not has_load:
-        return ["a lone packet; --arrival or --traffic-period-ms gives a load"]
+        return ["one packet in an idle cell; --arrival or --traffic-period-ms gives a load"]
     if "exact" in methods and meets > FEW_MEET:
         caution(Notice("not-modelled", f"in exact, {meeting_in_words(meets)}; queue-sim has them"))
     elif "exact" in methods and meets:
-        return [f"that no packet meets another, which up to {meets:.2g} of them do"]
+        return [f"that no packet queues behind another, as up to {meets:.2g} of them do"]
     return []
 
 
@@ -124,7 +124,7 @@ def answer_both(options: argparse.Namespace) -> None:
     notes.append("\n".join(["It assumes:", *(paragraph(f"- {each}") for each in assumed)]))
     if options.explain and trip:
         parts = ", ".join(f"{name} {ms:.3g}" for name, ms in trip.parts_ms.items() if ms)
-        notes.append(paragraph(f"The mean of a lone packet in ms, by its parts: {parts}."))
+        notes.append(paragraph(f"The mean in an idle cell in ms, by its parts: {parts}."))
     elif options.explain:
         notes.append(paragraph(f"Only exact splits a round trip into its parts, and {reason}."))
     if is_text or options.explain or options.gnb:

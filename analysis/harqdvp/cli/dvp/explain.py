@@ -17,12 +17,12 @@ from harqdvp.system.parameters.method_names import left_out_because
 
 _MOST_ROWS = 160
 _OF_SLOTS = (
-    "Each row follows a lone packet that arrives in that slot, through each of its attempts."
+    "Each row follows the HARQ attempts of a packet that arrives in that slot, at an empty queue."
 )
 _OF_OCCASIONS = (
-    "Each row is a transmission occasion, and follows a lone packet that is first sent in it"
-    " through its HARQ attempts. Times are slot:symbol, and a negative slot is in an earlier"
-    " period."
+    "Each row is a transmission occasion, and follows a packet that finds the queue empty and is"
+    " first sent in it, through its HARQ attempts. Times are slot:symbol, and a negative slot is in"
+    " an earlier period."
 )
 
 
@@ -35,7 +35,7 @@ def causes_in_words(link: Link, channel: Channel | None, deadlines: Sequence[flo
         splits = [split_by_cause(link, deadline, channel) for deadline in deadlines]
     except HarqDvpError:
         return "This link is too large to split its DVP by cause."
-    note = "A packet that is late only because of others counts as queueing, whatever its column."
+    note = "A packet that only other packets make late counts as queueing, whatever its column."
     return f"{note}\n" * bool(link.beyond_the_paper) + "\n".join(
         paragraph(f"The causes at {deadline:g} ms: {shares_in_words(parts) or 'none'}.")
         for deadline, parts in zip(deadlines, splits, strict=True)
@@ -108,7 +108,7 @@ def pattern_in_words(link: Link) -> str:
         f"These are its first {_MOST_ROWS}{' occasions' * link.counts_symbols}."
         * (len(rows) > _MOST_ROWS),
         _OF_OCCASIONS if link.counts_symbols else _OF_SLOTS,
-        "The packet is assumed to fit one transport block and its grant, and to meet no other UE."
+        "The packet is assumed to fit one transport block and its grant, with no other UE active."
         * bool(link.beyond_one_packet),
         "The blocked slot is left out here." * bool(link.cs_period),
     ]

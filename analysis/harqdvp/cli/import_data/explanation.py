@@ -112,7 +112,7 @@ def _of_the_packets(found: Explanation, size_origin: str) -> Iterator[str]:
         fitting = f"need a second grant after the initial one of {split.first_grant_bytes} bytes"
     yield f"packets of {legs[0].packet_bytes} bytes ({size_origin}), which {fitting}"
     phase = "in any phase of the frame" if legs[0].traffic_offset is None else "at their offset"
-    yield f"that they begin {phase}, and meet no other traffic"
+    yield f"that they arrive {phase}, and that the cell has no other traffic"
 
 
 def _explained(

@@ -48,7 +48,7 @@ def _verdict(found: Explanation) -> list[str]:
         return ["With shares and no counts of packets, the shapes cannot be tested."]
     gap = (
         f"The largest gap between the two distributions is {found.fit.gap:.0%} of the packets, and"
-        f" chance gives up to {found.limit:.0%}"
+        f" sampling noise gives up to {found.limit:.0%}"
     )
     verdicts = {True: f"{gap}, so the shapes agree.", False: f"{gap}."}
     return [] if found.shapes_agree is None else [verdicts[found.shapes_agree]]

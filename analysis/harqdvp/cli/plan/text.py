@@ -19,16 +19,18 @@ _CHANNELS = {
     "inf-nlos": "a factory with no line of sight",
     "awgn": "no fading",
 }
+_COMBINING = {"ir": "incremental redundancy", "chase": "Chase combining"}
 _LIMITS = {
-    "other UEs": "their wait behind each other",
-    "overload": "the carrier, which is full",
-    "configured grants": "the resources for their configured grants",
-    "limit of harqdvp": "harqdvp, which counts no further",
+    "other UEs": "contention between the UEs for resource blocks",
+    "overload": "the capacity of the carrier",
+    "configured grants": "the resources for configured grants",
+    "limit of harqdvp": "the most UEs that harqdvp simulates",
 }
-_UNDECIDED = " The count did not decide whether that meets the target."
+_TIMES = ("a third of", "3 times")
+_UNDECIDED = " The target lies within its confidence interval."
 
 
-def _blocks(n_rb: int | None, mcs: int | None) -> str:
+def _allocation(n_rb: int | None, mcs: int | None) -> str:
     return f"{n_rb} resource block{'s' * (n_rb != 1)} at MCS {mcs}"
 
 
@@ -54,11 +56,11 @@ def _limit(plan: Plan) -> str:
     if not plan.limit:
         return ""
     beyond = next((row for row in plan.ue_curve if row.ues == plan.ues + 1), None)
-    more = f": with {beyond.ues}, that probability is {as_known(beyond)}" if beyond else ""
-    return f" What limits them is {_LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
+    more = f": with {beyond.ues} UEs, the DVP is {as_known(beyond)}" if beyond else ""
+    return f" The limit is set by {_LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
 
 
-def _blocks_in_words(plan: Plan) -> str:
+def _transport_block(plan: Plan) -> str:
     if plan.block_bytes is None or not plan.met:
         return ""
     wire, holds = (each + PACKET_HEADER_BYTES for each in (plan.packet_bytes, plan.block_bytes))
@@ -66,7 +68,8 @@ def _blocks_in_words(plan: Plan) -> str:
         wire, holds = plan.packet_bytes, plan.block_bytes
     if holds < wire:
         whole = f"a packet's {wire} bytes{' with headers' * (wire > plan.packet_bytes)}"
-        return f"A transport block holds {holds} of {whole}, so a packet takes {-(-wire // holds)}."
+        segments = -(-wire // holds)
+        return f"A transport block holds {holds} of {whole}, so a packet has {segments} segments."
     return f"A transport block holds up to {holds // wire} packets." * (holds >= 2 * wire)
 
 
@@ -74,7 +77,7 @@ def _verdict(plan: Plan) -> str:
     late = f"{plan.survive + 1} packets in a row miss" if plan.survive else "a packet misses"
     whom = _for_whom(plan)
     chance = (
-        f"{late} {plan.deadline_ms:g} ms with a probability of {short(plan.dvp)} (95%: "
+        f"{late} {plan.deadline_ms:g} ms with a probability of {short(plan.dvp)} (95% CI "
         f"{short(plan.ci_low)} to {short(plan.ci_high)}), against the target of {plan.target:g}."
     )
     if not plan.dvp or plan.dvp < LOWEST_TARGET:
@@ -85,24 +88,28 @@ def _verdict(plan: Plan) -> str:
     if plan.met and plan.is_capacity:
         where = f" at {plan.distance_m:g} m" if plan.distance_m else ""
         return (
-            f"The cell carries {_ues(plan.ues)}{where}, with {_blocks(plan.n_rb, plan.mcs)}"
+            f"The cell carries {_ues(plan.ues)}{where}, with {_allocation(plan.n_rb, plan.mcs)}"
             f"{' each' * (plan.ues > 1)}, on {_share(plan)}: {chance}{_limit(plan)}"
         )
     if plan.met and plan.distance_m:
-        blocks = f"{_blocks(plan.n_rb, plan.mcs)}, which have an SNR of {plan.snr_db:.1f} dB"
+        allocation = (
+            f"{_allocation(plan.n_rb, plan.mcs)}, which have an SNR of {plan.snr_db:.1f} dB"
+        )
         if plan.is_range:
-            return f"The range is {plan.distance_m:g} m, with {blocks} there{whom}: {chance}"
-        return f"Use {blocks} at {plan.distance_m:g} m{whom}: {chance}"
+            return f"The range is {plan.distance_m:g} m, with {allocation} there{whom}: {chance}"
+        return f"Use {allocation} at {plan.distance_m:g} m{whom}: {chance}"
     if plan.met and plan.snr_curve:
-        return f"{_blocks(plan.n_rb, plan.mcs)} need an SNR of {plan.snr_db:g} dB{whom}: {chance}"
+        return (
+            f"{_allocation(plan.n_rb, plan.mcs)} need an SNR of {plan.snr_db:g} dB{whom}: {chance}"
+        )
     if plan.met:
-        return f"Use {_blocks(plan.n_rb, plan.mcs)}{whom}: {chance}"
+        return f"Use {_allocation(plan.n_rb, plan.mcs)}{whom}: {chance}"
     best = plan.best or plan.curve[-1]
-    at = _blocks(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(
+    at = _allocation(best.n_rb, best.mcs) + f" and {best.snr_db:g} dB" * bool(
         plan.snr_curve or plan.budget
     )
     at += f" at {NEAREST_M:g} m" * plan.is_range
-    floor = f" Its largest cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
+    floor = f" The main cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
     verdict += ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
     return f"{verdict}. At best, with {at}, {chance}{floor}"
@@ -121,37 +128,36 @@ def _close_call(plan: Plan) -> str:
 
 def _advice(plan: Plan) -> Iterator[str]:
     for rank, change in enumerate(plan.changes):
-        enough = "meets it" if change.met else "is not enough by itself"
+        enough = "meets the target" if change.met else "still misses the target"
         yield (
-            f"{'What helps most' if not rank else 'Next'} is {change.description}, with"
-            f" {_blocks(change.n_rb, change.mcs)} ({as_flags(change.values)}): {as_known(change)}"
-            f"{'.' + _UNDECIDED if change.is_rough else f', which {enough}.'}"
+            f"The {'next ' * bool(rank)}best change is {change.description}, with"
+            f" {_allocation(change.n_rb, change.mcs)} ({as_flags(change.values)}): the DVP is"
+            f" {as_known(change)}{'.' + _UNDECIDED if change.is_rough else f', which {enough}.'}"
         )
     if plan.floor and not plan.changes:
-        yield f"No single change that we try helps. {REMEDIES.get(plan.floor, '')}"
+        yield f"None of the single changes that were tried helps. {REMEDIES.get(plan.floor, '')}"
 
 
 def _margins(plan: Plan) -> str:
     if plan.delay_margin_ms is None:
         return ""
-    time = "There is no time to spare"
-    if plan.delay_margin_ms:
-        time = f"Every delay can grow by {plan.delay_margin_ms:g} ms"
-    if plan.snr_curve:
-        return f"{time}, with the target still met."
-    if not plan.snr_margin_db:
-        return f"{time}, and there is no SNR to spare."
-    joint = ", or" if plan.delay_margin_ms else ", but"
-    return (
-        f"{time}{joint} the SNR can fall by {plan.snr_margin_db:g} dB, with the target still met."
-    )
+    time = f"{plan.delay_margin_ms:g} ms more delay (--extra-delay-ms)"
+    snr = f"{plan.snr_margin_db or 0:g} dB less SNR"
+    margins = [time] * bool(plan.delay_margin_ms) + [snr] * bool(plan.snr_margin_db)
+    lacking = ["delay"] * (not plan.delay_margin_ms)
+    lacking += ["SNR"] * (not plan.snr_margin_db and not plan.snr_curve)
+    sentences = [
+        f"The target is still met with {', or with '.join(margins)}." * bool(margins),
+        f"There is no margin in {' or in '.join(lacking)}." * bool(lacking),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _delays(plan: Plan) -> str:
     fewest, most = plan.attempts_in_time
     attempts = f"{fewest} to {most}" if fewest < most else str(most)
     fit = f"{attempts} of the {plan.attempts} HARQ attempts fit{'s' * (most == 1)} the deadline"
-    fit += ", by where in the frame a packet arrives" * (fewest < most)
+    fit += ", depending on when in the frame a packet arrives" * (fewest < most)
     if plan.mean_ms is None:
         return f"{fit}, and no packet was delivered."
     p99 = "over 1% of the packets are lost or far too late"
@@ -171,7 +177,7 @@ def _load(plan: Plan) -> str:
 
 def _moved(plan: Plan, how: str, other: OtherFades | Correlated) -> str:
     needs = (
-        f"it takes {other.n_rb} resource blocks"
+        f"the target needs {other.n_rb} resource block{'s' * (other.n_rb != 1)}"
         if other.n_rb
         else "no allocation is shown to meet the target"
     )
@@ -179,55 +185,61 @@ def _moved(plan: Plan, how: str, other: OtherFades | Correlated) -> str:
         needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
     if plan.snr_curve:
         needs = (
-            "no SNR meets the target" if other.snr_db is None else f"it takes {other.snr_db:g} dB"
+            "no SNR meets the target"
+            if other.snr_db is None
+            else f"the target needs {other.snr_db:g} dB"
         )
     if other.is_rough and (other.ci_low or 0) <= plan.target < (other.ci_high or 0):
-        return f"{how}, that is {as_known(other)}.{_UNDECIDED}"
-    return f"{how}, that is {as_known(other)}, and {needs}."
+        return f"{how}, the DVP is {as_known(other)}.{_UNDECIDED}"
+    return f"{how}, the DVP is {as_known(other)}, and {needs}."
 
 
 def _how_it_moves(plan: Plan) -> Iterator[str]:
     for other in plan.other_fades:
-        how = f"With fades 3 times {'shorter' if other.factor < 1 else 'longer'}"
+        how = f"With {_TIMES[other.factor > 1]} the coherence time"
         if plan.speed_kmh:
-            share = "3 times" if other.factor < 1 else "a third of"
+            share = _TIMES[other.factor < 1]
             how = f"At {share} the speed, {round(plan.speed_kmh / other.factor, 1):g} km/h"
         yield _moved(plan, how, other)
     if alike := plan.correlated:
-        yield _moved(plan, f"With antennas correlated by {alike.antenna_correlation:g}", alike)
+        yield _moved(plan, f"With an antenna correlation of {alike.antenna_correlation:g}", alike)
 
 
 def _radio(plan: Plan) -> str:
-    place = _CHANNELS.get(plan.channel, "a profile of TS 38.104")
+    site = _CHANNELS.get(plan.channel, "a profile of TS 38.104")
     antennas = f"{plan.rx_antennas} receive antenna"
     if plan.rx_antennas > 1:
         alike = plan.antenna_correlation
-        antennas += f"s correlated by {alike:g}" if alike else "s that fade independently"
+        antennas += f"s with a correlation of {alike:g}" if alike else "s with independent fading"
     fades = f"block fading with a coherence time of {plan.fade_ms:.3g} ms, " if plan.fade_ms else ""
     if plan.speed_kmh is not None:
         fades = f"{plan.speed_kmh:g} km/h at {plan.carrier_ghz:g} GHz, "
-    attempts = f"{plan.attempts} attempt{'s' * (plan.attempts != 1)}"
+    attempts = f"{plan.attempts} HARQ attempt{'s' * (plan.attempts != 1)}"
     return (
-        f"{place} ({plan.channel}), {antennas}, {fades}{attempts} with"
-        f" {plan.combining} combining, the MCS table {plan.mcs_table}"
+        f"{site} ({plan.channel}), {antennas}, {fades}{attempts} with"
+        f" {_COMBINING.get(plan.combining, 'no combining')}, the MCS table {plan.mcs_table}"
     )
 
 
 def in_words(plan: Plan, reading: str | None) -> str:
     shares = shares_in_words(plan.causes) if plan.dvp >= LOWEST_TARGET else ""
-    notes = [_close_call(plan), f"It is made up of: {shares}." * bool(shares), _margins(plan)]
-    notes += [_delays(plan), _load(plan), _blocks_in_words(plan)]
+    notes = [
+        _close_call(plan),
+        f"The violations by cause: {shares}." * bool(shares),
+        _margins(plan),
+    ]
+    notes += [_delays(plan), _load(plan), _transport_block(plan)]
     if plan.worst_ue_dvp is not None:
-        notes.append(f"That is over all packets. The worst UE's is {as_chance(plan.worst_ue_dvp)}.")
+        notes.append(f"The DVP is over all UEs. The worst UE's is {as_chance(plan.worst_ue_dvp)}.")
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
         notes.append(
-            f"One packet's DVP is {short(plan.packet_dvp)}. Its power of {plan.survive + 1}, as if"
-            f" packets failed independently, would say {short(plan.independent_dvp)}."
+            f"One packet's DVP is {short(plan.packet_dvp)}. If packets failed independently,"
+            f" {plan.survive + 1} in a row would have a DVP of {short(plan.independent_dvp)}."
         )
     link = Link([0], **plan.link)
     size = f" {plan.packet_bytes} bytes," * (not link.beyond_one_packet)  # or else in its label
     basis = (
-        f"This rests on a count of {plan.counted_packets:,} packets, for {_radio(plan)},{size} and"
+        f"This rests on {plan.counted_packets:,} simulated packets, for {_radio(plan)},{size} and"
         f" {link_label(link)}. It assumes:"
     )
     groups = [

@@ -22,7 +22,7 @@ def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
         text = f"at an SNR of {point.snr_db:g} dB nearly every first attempt fails{remedy}"
         yield Notice("no-signal", text)
     elif chosen.is_overloaded:
-        lasting = "overload: every allocation is in use, so a backlog never clears"
+        lasting = "overload: the resource blocks are all in use, so the queues never empty"
         yield Notice("overload", chosen.load.overload or lasting)
     elif not chosen.settles:
         yield Notice("unsettled", UNSETTLED)
@@ -43,15 +43,15 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
     if point.speed_kmh == 0 and point.channel != AWGN:
         yield Notice(
             "not-modelled",
-            "at a speed of 0 a fade never ends, so the DVP is the mean over the UE's positions: most"
-            " never see a late packet, and a few see little else",
+            "at a speed of 0 a fade never ends, so the DVP is the mean over the UE's positions:"
+            " most never see a late packet, and a few see little else",
         )
     are_apart = answer.rx_antennas > 1 and not answer.antenna_correlation
     if answer.met and are_apart and answer.channel.endswith("-los"):
         yield Notice(
             "not-validated",
-            "in line of sight, antennas that fade apart gave 2 to 4 times fewer rare violations"
-            " than 5G-LENA's, which are a little correlated; leave a margin, or set"
+            "in line of sight, uncorrelated antennas gave 2 to 4 times fewer rare violations"
+            " than 5G-LENA's, which are slightly correlated; leave a margin, or set"
             " --antenna-correlation",
         )
     if answer.met and point.asks_for_grants:
@@ -67,8 +67,8 @@ def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
     if answer.ci_low <= answer.target < min(answer.ci_high, chosen.resolution):
         yield Notice(
             "sampling-budget",
-            f"the target is beyond the sampling budget: {answer.counted_packets:,} packets show only"
-            f" that the DVP is under {answer.ci_high:.2g}; {longer} counts further",
+            f"the target is beyond the sampling budget: {answer.counted_packets:,} packets show"
+            f" only that the DVP is under {answer.ci_high:.2g}; {longer} simulates more",
         )
     elif not answer.decided:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
@@ -76,8 +76,8 @@ def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
         where = f"with {counts} UEs" if counts else f"at {sizes} resource blocks"
         yield Notice(
             "close-call",
-            f"a close call that is not decided: {where}, the target lies within the DVP's interval;"
-            f" {longer} counts further",
+            f"a close call: {where}, the target lies within the DVP's confidence interval;"
+            f" {longer} simulates more",
         )
     shown = [row.ues for row in answer.ue_curve if row.ci_high <= answer.target]
     if (most := max(shown, default=0)) > answer.ues:
@@ -87,8 +87,8 @@ def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
     if answer.met and has_none and has_side_answers(chosen.question.point):
         yield Notice(
             "side-answers-left-out",
-            "the answers for other fades and correlated antennas are left out, as each takes a count"
-            " of its own; --side-answers gives them",
+            "the results for other coherence times and correlated antennas are left out, as each"
+            " takes a simulation of its own; --side-answers gives them",
         )
 
 

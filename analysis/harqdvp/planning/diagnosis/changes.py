@@ -134,15 +134,15 @@ def _radio_changes(request: Request, estimate: DvpEstimate) -> Changes:
             values["slot_ms"] = link.slot_ms / 2
         if not link.traffic_period_ms:  # the same packets a second
             values["arrival_prob"] = float(f"{link.arrival_prob / 2:.4g}")
-        yield "slots half as long", values
+        yield "twice the subcarrier spacing", values
     if point.rx_antennas < _MOST_ANTENNAS:
         antennas = min(2 * point.rx_antennas, _MOST_ANTENNAS)
         yield f"{antennas} receive antennas", {"rx_antennas": antennas}
     if point.mcs_table != _LOW_SE and point.mcs == 0:
-        yield "the MCS table of low rates", {"mcs_table": _LOW_SE}
+        yield "the low spectral efficiency MCS table", {"mcs_table": _LOW_SE}
     if causes.DISCARDS in estimate.causes and point.attempts < _MOST_ATTEMPTS:
         attempts = min(2 * point.attempts, _MOST_ATTEMPTS)
-        yield f"{attempts} attempts", {"attempts": attempts}
+        yield f"{attempts} HARQ attempts", {"attempts": attempts}
     if point.distance_m >= 2 * NEAREST_M and not request.finds_distance:
         yield "half the distance", {"distance_m": point.distance_m / 2}
     elif "snr_db" in request.given and point.snr_db < HIGHEST_SNR_DB:

@@ -1,4 +1,4 @@
-"""What one transport block might carry: a packet, several, or a part of one. The allocation follows."""
+"""What one transport block might carry: a packet, several, or a part of one."""
 
 import math
 

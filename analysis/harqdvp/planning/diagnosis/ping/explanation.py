@@ -196,7 +196,7 @@ def doubts_of(found: Explanation, rates_are_assumed: bool) -> Iterator[str]:
             f"{or_locked}"
         )
     elif constant_ms < 0:
-        yield "The constant is negative, though by no more than chance can explain."
+        yield "The constant is negative, though by no more than sampling noise can explain."
     if found.is_large:
         yield (
             f"The constant of {constant_ms:.1f} ms is implausibly large for a gNB with its core"
