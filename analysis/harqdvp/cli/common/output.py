@@ -12,6 +12,7 @@ from harqdvp.support.csv_text import to_csv
 Rows = Sequence[Mapping[str, Any]]
 _WIDTH = 100
 _LEAST_SHARE = 0.005
+PART_NAMES = {"wait for a request": "wait for an SR occasion"}  # JSON keeps the first.
 
 
 def _shown(value: object) -> str:

@@ -12,7 +12,7 @@ from harqdvp.cli.common import arguments, from_log
 from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
 from harqdvp.cli.common.delay_summary import summary_in_words, summary_row
 from harqdvp.cli.common.model_rows import Row
-from harqdvp.cli.common.output import paragraph, print_rows, tidy
+from harqdvp.cli.common.output import PART_NAMES, paragraph, print_rows, tidy
 from harqdvp.cli.common.routes import RouteBuilder
 from harqdvp.figures.labels import link_label
 from harqdvp.models.round_trip.route import FEW_MEET, Route, meeting_in_words
@@ -123,7 +123,9 @@ def answer_both(options: argparse.Namespace) -> None:
     notes = [summary_in_words(summary).replace("The delay", "The round trip")] * is_text
     notes.append("\n".join(["It assumes:", *(paragraph(f"- {each}") for each in assumed)]))
     if options.explain and trip:
-        parts = ", ".join(f"{name} {ms:.3g}" for name, ms in trip.parts_ms.items() if ms)
+        parts = ", ".join(
+            f"{PART_NAMES.get(n, n)} {ms:.3g}" for n, ms in trip.parts_ms.items() if ms
+        )
         notes.append(paragraph(f"The mean in an idle cell in ms, by its parts: {parts}."))
     elif options.explain:
         notes.append(paragraph(f"Only exact splits a round trip into its parts, and {reason}."))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from harqdvp.cli.common.output import as_table, paragraph
+from harqdvp.cli.common.output import PART_NAMES, as_table, paragraph
 from harqdvp.cli.import_data.explanation import Explained
 from harqdvp.gnb import GnbCell
 from harqdvp.planning.diagnosis.ping.advice import Advice, Change
@@ -33,7 +33,7 @@ def _parts(found: Explanation) -> str:
     }
     rows = [
         {
-            "part": name,
+            "part": PART_NAMES.get(name, name),
             "ms": _ms(ms, found).rjust(5),
             "share": f"{ms / mean_ms:4.0%}" if mean_ms else "",
             "from": origins.get(name, "predicted"),

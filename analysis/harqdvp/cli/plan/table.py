@@ -20,10 +20,10 @@ _WIDEST_FOR_A_VALUE = 2  # of an interval, as the ratio of its ends
 
 def short(probability: float) -> str:
     """
-    >>> short(2.04e-6), short(0.25), short(1e-5)
-    ('2e-6', '0.25', '1e-5')
+    >>> short(2.04e-6), short(0.25), short(1e-5), short(0.00999)
+    ('2e-6', '0.25', '1e-5', '0.01')
     """
-    if probability >= 0.01 or probability == 0:
+    if probability >= 0.00995 or probability == 0:
         return f"{probability:.2g}"
     digits, exponent = f"{probability:.1e}".split("e")
     return f"{float(digits):g}e{int(exponent)}"

@@ -217,7 +217,7 @@ def _radio(plan: Plan) -> str:
     attempts = f"{plan.attempts} HARQ attempt{'s' * (plan.attempts != 1)}"
     return (
         f"{site} ({plan.channel}), {antennas}, {fades}{attempts} with"
-        f" {_COMBINING.get(plan.combining, 'no combining')}, the MCS table {plan.mcs_table}"
+        f" {_COMBINING.get(plan.combining, f'{plan.combining} combining')}, and the MCS table {plan.mcs_table}"
     )
 
 
@@ -237,16 +237,15 @@ def in_words(plan: Plan, reading: str | None) -> str:
             f" {plan.survive + 1} in a row would have a DVP of {short(plan.independent_dvp)}."
         )
     link = Link([0], **plan.link)
-    size = f" {plan.packet_bytes} bytes," * (not link.beyond_one_packet)  # or else in its label
-    basis = (
-        f"This rests on {plan.counted_packets:,} simulated packets, for {_radio(plan)},{size} and"
-        f" {link_label(link)}. It assumes:"
-    )
+    traffic = f"{plan.packet_bytes} bytes, " * (not link.beyond_one_packet)  # or else in its label
+    traffic += "arrival probability per slot " * (not link.traffic_period_ms) + link_label(link)
+    basis = f"This rests on {plan.counted_packets:,} simulated packets. It assumes:"
+    assumed = [_radio(plan), f"the traffic and the cell: {traffic}", *plan.assumptions]
     groups = [
         [_verdict(plan), f"{reading}." * bool(reading)],
         notes,
         [*_advice(plan), *_how_it_moves(plan)],
-        [basis, *(f"- {assumed}" for assumed in plan.assumptions)],
+        [basis, *(f"- {each}" for each in assumed)],
     ]
     paragraphs = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
     return "\n\n".join([*filter(None, paragraphs), tried_as_table(plan)])

@@ -31,6 +31,10 @@ def _varied(
         # If it is worse, the smaller allocations have missed the target before.
         least = point.n_rb if same.dvp > chosen.dvp else 0
         needed = fewest_blocks(verdicts, request, least, is_step=True)[-1]
+        if verdicts.meets(same) and not (
+            verdicts.meets(needed) and needed.question.point.n_rb < point.n_rb
+        ):
+            needed = same  # Its count is longer than a search's, which gives up on a close call.
     is_met, needs = verdicts.meets(needed), needed.question.point
     return {
         "dvp": same.dvp,
