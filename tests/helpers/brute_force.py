@@ -1,51 +1,69 @@
-"""A DVP counted in builtin's records, to hold importance sampling against."""
+"""A DVP counted in builtin's records, as a study would, to hold the estimator against."""
 
-import time
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from harqdvp.experiment.grid import settled
-from harqdvp.planning.question import Question
+from harqdvp.rare_events.question import Question
 from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
+from harqdvp.support.intervals import proportion
 from harqdvp.system.parameters.building import simulated_link
 from harqdvp.system.phy.mcs import mcs_for
 from harqdvp.system.point import Point
 
 FIT = BuiltinParameters.read(SHIPPED_FIT)
-SHARD = 1_000_000
-APART_MS = 50  # Violations that are further apart are of different clusters.
-PLACE_MS = 500  # The same with a speed, where one bad place can make many.
+FEWEST_SHARDS = 32
+ROUNDING_MS = 1e-4  # of the records' single precision
 
 
 class Counted(NamedTuple):
     dvp: float
-    relative: float  # the half-width of its 95% interval
-    clusters: int
+    low: float
+    high: float
+    violations: int
     packets: int
-    simulating_seconds: float
+
+    @property
+    def relative(self):
+        """The half-width of the 95% interval."""
+        return (self.high - self.low) / 2 / self.dvp
 
 
 def question(deadline_ms, survive=0, combining="ir", **values):
+    """Of the paper's kind of link."""
     point = Point(combining=combining, **values)
     mcs = mcs_for(point.n_rb, point.packet_bytes, "standard", point.mcs_table)
     point = settled(point._replace(mcs=mcs))
     return Question(point._asdict(), simulated_link(point), deadline_ms, survive + 1)
 
 
-def brute_force(asked, clusters, least_shards=1):
-    """Each shard has its own multipath profiles, whose scatter the interval leaves out."""
-    sizes, shards, seconds = [], 0, 0.0
-    while len(sizes) < clusters or shards < least_shards:
-        shards, start = shards + 1, time.process_time()
-        packets = simulate(asked.point, SHARD, shards, FIT).packets
-        seconds += time.process_time() - start
-        late = np.flatnonzero(~(packets["delay_ms"] <= asked.deadline_ms))
-        if before := asked.in_a_row - 1:
-            late = late[before:][late[before:] - late[:-before] == before]
-        times_ms = packets["arrival_slot"][late] * asked.point.slot_ms
-        apart_ms = PLACE_MS if asked.point.has_speed else APART_MS
-        sizes += list(np.bincount(np.cumsum(np.diff(times_ms, prepend=-np.inf) > apart_ms))[1:])
-    relative = 1.96 * np.linalg.norm(sizes) / np.sum(sizes)
-    return Counted(np.sum(sizes) / shards / SHARD, relative, len(sizes), shards * SHARD, seconds)
+def deciding_delays(asked, packets, seed):
+    """For each packet, the shortest of its UE's last `in_a_row` delays. A loss is infinite."""
+    records = simulate(asked.point, packets, seed, FIT)
+    delays = np.nan_to_num(records.packets["delay_ms"], nan=np.inf)
+    if asked.in_a_row > 1 and records.ues is not None:
+        delays = delays[np.argsort(records.ues, kind="stable")]
+    for _ in range(asked.in_a_row - 1):
+        delays = np.minimum(delays, np.roll(delays, 1))
+    return delays
+
+
+def brute_force(asked, violations, most_packets=math.inf, shard=50_000):
+    """Until it has so many violations. Each shard has its own seed and multipath profiles."""
+    late = []
+    while len(late) < FEWEST_SHARDS or (
+        sum(late) < violations and len(late) * shard < most_packets
+    ):
+        delays = deciding_delays(asked, shard, len(late) + 1)
+        late.append(int(np.count_nonzero(delays > asked.deadline_ms + ROUNDING_MS)))
+    found = proportion(np.array(late), np.full(len(late), shard))
+    return Counted(*found, sum(late), len(late) * shard)
+
+
+def covers(estimate, counted):
+    """Whether the 95% interval of their difference holds 0 (Zou and Donner, 2008)."""
+    lower, upper = sorted((estimate, counted), key=lambda each: each.dvp)
+    return upper.dvp - lower.dvp <= math.hypot(lower.high - lower.dvp, upper.dvp - upper.low)

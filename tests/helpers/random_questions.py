@@ -1,209 +1,143 @@
-"""Seeded random questions over all of plan's flags, and brute force for their answers."""
+"""Seeded random questions of six kinds, each set to about a given DVP."""
 
 import math
 import random
-import warnings
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from brute_force import FIT
-from harqdvp import InputError, Link, plan
-from harqdvp.planning.request.keys import RADIO_KEYS
-from harqdvp.simulators.builtin.multipath import draw_profiles
-from harqdvp.simulators.builtin.radio import radio_for
-from harqdvp.simulators.builtin.radio_kernel import play_fading
-from harqdvp.simulators.builtin.ue_radios_kernel import play_fading_ues
-from harqdvp.support.intervals import BATCHES, Estimate, proportion
-from harqdvp.system.engine.rules import arrivals_of
-from harqdvp.system.frame.calendar import calendar_of, distinct_offsets
-from harqdvp.system.mac.slot_rules_kernel import NEVER, Rings, SlotRules
-from harqdvp.system.parameters.building import build_link, point_of
-from harqdvp.system.phy.mcs import allocations
-from harqdvp.system.records import DROPPED, PACKET, TRANSMISSION
-from scheduled_brute_force import NO_RECORDS, drawn_radios, run_of
+from brute_force import ROUNDING_MS, deciding_delays
+from harqdvp import InputError, Link
+from harqdvp.models.carrier_load import carrier_load
+from harqdvp.rare_events.question import Question
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.link import LINK_KEYS
+from harqdvp.system.mac.configured_grants import configured_grants
+from harqdvp.system.phy.transport_blocks import allocated_blocks, blocks_a_packet
 
-LEAST_VIOLATIONS = 100
-PATTERNS = ("F", "DDDSU", "DDSU", "DDSUU", "DSUUU", "DDDDDDDSUU", "DDFFU")
-USUAL_CELLS = (
-    {"tdd": "DDDSU"},
-    {"tdd": "DDDDDDSUUU", "access": "request-report", "sr_period": 40, "k1": 4, "k2": 4},
-    {"tdd": "DDSU", "access": "request-report", "sr_period": 4, "k1": 2, "k2": 2},
+ONE_UE, SEVERAL_UES, DENSE_SRS, TOGETHER, SPLIT, HIGH_LOAD = KINDS = (
+    "One UE",
+    "Several UEs",
+    "SRs with dense traffic",
+    "Simultaneous arrivals",
+    "Segmented packets",
+    "Loads of 80% to 95%",
 )
+MOST_UES, MOST_TBS = 100, 6
+BISECTIONS, AIMING_PACKETS = 7, 100_000
+PILOT_VIOLATIONS, PILOT_SHARD, PILOT_SEED = 15, 1_000_000, 10**6
+NEAR = 4  # A question is drawn again if its pilot is further than this factor from the aim.
 
 
-def _cell(rng):
+def question_of(deadline_ms, survive=0, **values):
+    link = Link((0,), **{name: value for name, value in values.items() if name in LINK_KEYS})
+    radio = {"attempts": 4} | {name: v for name, v in values.items() if name not in LINK_KEYS}
+    return Question(radio, link, deadline_ms, survive + 1)
+
+
+def _values(rng, kind):
     def sometimes(share, **choices):
         return {name: rng.choice(each) for name, each in choices.items() if rng.random() < share}
 
-    cell = sometimes(0.3, direction=["dl"], cs_period=[None, 10, 20, 37, 320])
-    cell |= sometimes(0.2, decode_slots=[0, 1, 1.5], feedback_slots=[0.5, 1, 2.5])
-    cell |= sometimes(0.3, queue_size=[1, 2, 4, 8, 64], grant_period=[2, 3, 4, 5, 10])
-    cell |= sometimes(0.15, extra_delay_ms=[0.3, 1, 2.5])
-    if rng.random() < 0.2:
-        usual = {"numerology": 1, "cs_period": None} | rng.choice(USUAL_CELLS)
-        return {
-            n: v
-            for n, v in usual.items()
-            if n not in ("access", "sr_period") or "direction" not in cell
-        } | cell
-    cell |= sometimes(0.65, tdd=PATTERNS, k1=[1, 2, 4], k2=[1, 2, 4])
-    cell |= rng.choice([{}, {"numerology": 1}, {"slot_ms": 0.5}, {"numerology": 2}])
-    if "direction" not in cell and rng.random() < 0.25:
-        cell["access"] = rng.choice(["request", "request-report"])
-        cell |= sometimes(0.5, sr_period=[2, 5, 10], request_lead=[0, 1, 4])
-    return cell
+    values = {"numerology": rng.choice([0, 1, 1, 2]), "n_rb": rng.choice([5, 10, 20, 40])}
+    values |= {"mcs": rng.choice([3, 6, 10, 15]), "packet_bytes": rng.choice([32, 64, 200, 600])}
+    values["carrier_rb"] = values["n_rb"] * rng.choice([1, 2, 3, 5, 6]) + rng.choice([0, 3])
+    values |= sometimes(0.6, tdd=["DDDSU", "DDSUU", "DSUUU", "DDDDDDDSUU"])
+    values |= sometimes(0.25, k1=[1, 2, 4], k2=[1, 2, 4], queue_size=[2, 4, 64])
+    if rng.random() < 0.6:
+        values["ue_capability"] = rng.choice([1, 2])
+        values |= sometimes(0.5, mini_slot=[2, 4, 7]) | sometimes(0.15, gnb_lead=[1, 3])
+    values |= sometimes(0.15, repetitions=[2, 3], cs_period=[10, 40], ue_order=["round-robin"])
+    access = rng.choice(["standing", "standing", "dl", "dl", "configured", "request"])
+    if kind == DENSE_SRS:
+        access = rng.choice(["request", "request-report"])
+    values |= {"direction": "dl"} if access == "dl" else {"access": access}
+    if access == "configured":
+        values["grant_period"] = rng.choice([2, 4, 5, 10])
+    if access.startswith("request"):
+        values |= sometimes(0.5, sr_period=[2, 5, 20], first_grant_bytes=[0, 50])
+    if kind == DENSE_SRS:
+        values["arrival_prob"] = round(rng.uniform(0.1, 0.8), 3)
+    elif kind != TOGETHER and rng.random() < 0.4:
+        values["arrival_prob"] = rng.choice([0.01, 0.05, 0.2, 0.4])
+    else:
+        values["traffic_period_ms"] = rng.choice([1, 2, 2, 4, 5, 10, 16.67, 50])
+        values |= sometimes(0.2, survive=[1, 2])
+        values |= sometimes(1 if kind == TOGETHER else 0.1, traffic_offset=[0, 1])
+    values |= {"rx_antennas": rng.choice([1, 2, 4, 4]), "attempts": rng.choice([1, 2, 3, 4, 4])}
+    values["channel"] = rng.choice(["inh-los", "inh-los", "inh-nlos", "inf-los", "tdl-a30", "awgn"])
+    values |= sometimes(0.25, combining=["chase"])
+    if rng.random() < 0.35:
+        return values | {"speed_kmh": rng.choice([3, 10, 30])}
+    return values | sometimes(0.4, channel_update_ms=[1, 4, 40])
 
 
-def _traffic(rng, link):
-    """A third of the loads are within a tenth of the grants that the frame has."""
-    share = (
-        rng.choice([0.9, 0.95, 0.98, 1, 1, 1.05])
-        if rng.random() < 1 / 3
-        else rng.uniform(0.02, 0.85)
-    )
-    load = share * float(calendar_of(link).is_granted.mean())
-    if rng.random() < 0.5:
-        return {"arrival_prob": min(round(load, 4), 0.99)}
-    slots = max(1, round(1 / load))
-    traffic = {"traffic_period_ms": slots * link.slot_ms}
-    traffic |= {"traffic_offset": rng.randrange(slots)} if rng.random() < 0.3 else {}
-    return traffic | ({"survive": rng.choice([1, 1, 2])} if rng.random() < 0.25 else {})
+def _load(asked):
+    return carrier_load(asked.link, allocated_blocks(asked.point, asked.link))
 
 
-def _deadline_ms(rng, link, load):
-    calendar = calendar_of(link)
-    sent = calendar.first_chance(slots := np.arange(calendar.period))
-    for _ in range(rng.choice([0, 1, 1, 2, 3])):
-        sent = calendar.retransmission(sent)
-    queueing = rng.choice([0, 1, 3, 10, 15]) * load / calendar.is_granted.mean() ** 2
-    return min(link.delay_ms(int(np.max(sent - slots) + queueing)), 1000)
+def _cell(rng, kind):
+    """With a deadline that a lone packet meets. None if the draw is not of this kind."""
+    values, is_full = _values(rng, kind), kind == HIGH_LOAD
+    alone = question_of(1, **values)
+    link, calendar, tbs = alone.link, calendar_of(alone.link), blocks_a_packet(alone.point)
+    load = rng.uniform(0.8, 0.95) if is_full else rng.uniform(0.2, 0.8)
+    ues = int(load * link.places / _load(alone.with_link(ues=link.places)))
+    may_be_alone = kind in (DENSE_SRS, SPLIT, HIGH_LOAD)
+    if kind == ONE_UE or (may_be_alone and rng.random() < 0.4):
+        ues = 1
+    elif not 1 < ues <= MOST_UES or (kind == TOGETHER and ues <= link.places):
+        return None
+    if tbs > MOST_TBS or (tbs > 1) != (kind == SPLIT):
+        return None
+    waits = (calendar.to_join.max() + calendar.to_due.max()) * rng.choice([1, 1.5, 2.5])
+    waits += (tbs + rng.choice([1, 3])) * link.repetitions / calendar.is_granted.mean()
+    asked = question_of(min(link.delay_ms(int(waits)), 500), **values, ues=ues)
+    configured_grants(asked.link, allocated_blocks(asked.point, asked.link).sizes)
+    return asked if 0.8 * is_full <= _load(asked) <= (0.95 if is_full else 0.8) else None
 
 
-def _with_a_real_radio(rng, asked):
-    antennas = rng.choice([1, 2, 2, 4])
-    asked |= {"rx_antennas": antennas, "attempts": rng.choice([1, 2, 3, 4, 4, 6])}
-    asked |= {"antenna_correlation": 0.5} if antennas > 1 and rng.random() < 0.3 else {}
-    asked |= {"channel": rng.choice(["inh-los", "inh-nlos", "inf-nlos", "tdl-a30", "tdl-c300"])}
-    if "snr_db" in asked:
-        asked["snr_db"] = round(asked["snr_db"] - 6 * math.log2(antennas), 1)
-    if rng.random() < 0.5:
-        del asked["channel_update_ms"]
-        asked |= {"speed_kmh": rng.choice([3, 10, 30]), "carrier_ghz": rng.choice([2.6, 3.725])}
-    if rng.random() < 0.2 and asked.get("n_rb", 0) > 6:
-        asked["mcs_table"] = rng.choice(["qam256", "low-se"])
-    if rng.random() < 0.3 and "snr_db" in asked and "tdl" not in asked["channel"]:
-        del asked["snr_db"]
-        asked |= {"distance_m": rng.choice([40, 80, 140]), "tx_power_dbm": rng.choice([-10, 0, 10])}
-    return asked
+def _with_snr_for(asked, dvp, estimator):
+    """If no SNR gives that DVP, the highest that is tried."""
+    point = asked.point
+    low = point.mcs - 7 - 10 * math.log10(point.rx_antennas * point.repetitions)
+    high = low + (10 if point.channel == "awgn" else 60 / point.rx_antennas**0.7)
+    for _ in range(BISECTIONS):
+        middle = asked.with_radio(snr_db=round((low + high) / 2, 2))
+        found = estimator.estimate(middle, lambda e: e.low > dvp or e.packets >= AIMING_PACKETS)
+        snr_db = middle.point.snr_db
+        low, high = (snr_db, high) if found.dvp > dvp else (low, snr_db)
+    return asked.with_radio(snr_db=high)
 
 
-def random_question(seed):
-    rng = random.Random(seed)
+def _with_deadline_for(asked, dvp):
+    """From a pilot count, in which the estimator has no say. None if no deadline is near."""
+    shard = min(math.ceil(PILOT_VIOLATIONS / dvp), PILOT_SHARD)
+    shards, longest = math.ceil(PILOT_VIOLATIONS / dvp / shard), np.empty(0, np.float32)
+    expected = dvp * shards * shard
+    for number in range(shards):
+        both = np.append(longest, deciding_delays(asked, shard, PILOT_SEED + number))
+        longest = np.partition(both, -(kept := int(NEAR * expected) + 1))[-kept:]
+        if np.isinf(longest).all():
+            return None
+    late = {ms: np.count_nonzero(longest > ms) for ms in longest.tolist()}
+    near = {ms: abs(math.log(n / expected)) for ms, n in late.items() if n >= expected / NEAR}
+    if not near:
+        return None
+    return replace(asked, deadline_ms=round(min(near, key=near.get) + 10 * ROUNDING_MS, 4))
+
+
+def random_question(seed, dvp, estimator):
+    """Its kind, and the question. In half, fades cause most violations, and in half few."""
+    rng, kind = random.Random(seed), KINDS[seed % len(KINDS)]
+    share_of_fades = rng.choice([1, 0.1])
     while True:
-        cell = _cell(rng)
         try:
-            link = build_link([0], cell)
-        except InputError:  # such as a pattern whose only uplink slot is blocked
+            if not (asked := _cell(rng, kind)):
+                continue
+        except InputError:
             continue
-        traffic = _traffic(rng, link)
-        load = traffic.get("arrival_prob") or link.slot_ms / traffic["traffic_period_ms"]
-        size, rule = rng.choice([32, 100, 100, 255, 500]), rng.choice(["standard", "paper"])
-        asked = {
-            "snr_db": round(rng.uniform(4, 28), 1),
-            "n_rb": rng.choice(allocations(size, rule)[:12]),
-            "deadline_ms": _deadline_ms(rng, link, load),
-            "target": rng.choice([1e-2, 1e-3, 1e-4]),
-            "packet_bytes": size,
-            "mcs_rule": rule,
-            "channel": rng.choice(["inh-los", "inh-nlos", "inf-los"]),
-            "channel_update_ms": rng.choice([1, 4, 10, 10, 40]),
-            "combining": rng.choice(["ir", "ir", "chase", "ir-floored"]),
-            "seed": seed,
-        }
-        if rng.random() < 0.1:
-            asked["five_qi"] = rng.choice([82, 84, 85])
-            del asked["target"]
-        if rng.random() < 0.2:
-            del asked[rng.choice(["snr_db", "n_rb"])]
-        if rng.random() < 0.4:
-            asked = _with_a_real_radio(rng, asked)
-        return asked | cell | traffic
-
-
-class Held(NamedTuple):
-    asked: dict
-    ours: Estimate
-    counted: Estimate | None  # None where brute force cannot be afforded
-    is_near_capacity: bool
-
-    @property
-    def agrees(self):
-        """Within 25%, or with intervals that meet."""
-        ours, counted = self.ours, self.counted
-        is_close = abs(ours.value - counted.value) <= 0.25 * counted.value
-        return is_close or (ours.low <= counted.high and counted.low <= ours.high)
-
-
-def _violations(packets, deadline_ms, in_a_row):
-    late = ~(packets["delay_ms"] <= np.float32(deadline_ms + 1e-3))
-    return np.lib.stride_tricks.sliding_window_view(late, in_a_row).all(axis=1)
-
-
-def _slot_player(point, link, records, rng):
-    radio = radio_for(point, link, FIT, draw_profiles(point, rng))
-    rules = SlotRules.of(link, 0)._replace(stretch=NEVER)
-
-    def play(offset):
-        own = rules._replace(traffic_offset=offset)
-        play_fading(records, np.empty(0, TRANSMISSION), own, Rings.for_rules(own), radio, rng)
-
-    return play, radio.block_slots
-
-
-def _scheduled_player(point, link, records, rng):
-    run, arrivals = run_of(point, link, records), arrivals_of(link)
-    radios = drawn_radios(point, link, run, rng)
-
-    def play(offset):
-        own = arrivals._replace(offset=offset * arrivals.parts)
-        play_fading_ues(run, *NO_RECORDS, own, radios, rng)
-
-    return play, radios.shared.block_slots
-
-
-def counted(point, link, deadline_ms, in_a_row, packets, must_fill):
-    """Plain runs from an empty queue, one for each offset, with their first third left out."""
-    offsets, rng = distinct_offsets(link), np.random.default_rng(7)
-    records = np.empty(max(packets // BATCHES // len(offsets), 600), PACKET)
-    events, trials, warm_up = np.zeros(BATCHES), np.zeros(BATCHES), len(records) // 3
-    player = _scheduled_player if point.has_scheduler else _slot_player  # as builtin chooses
-    for batch in range(BATCHES):
-        play, block_slots = player(point, link, records, rng)
-        for offset in offsets:
-            play(offset)
-            if must_fill and not np.any(records["outcome"][:warm_up] == DROPPED):
-                return None
-            late = _violations(records[warm_up:-50], deadline_ms, in_a_row)
-            events[batch] += late.sum()
-            trials[batch] += len(late)
-    return proportion(events, trials, 1 + link.arrival_prob * block_slots)
-
-
-def held_against_brute_force(seed, most_packets):
-    asked = random_question(seed)
-    with warnings.catch_warnings(record=True, action="always") as said:
-        answer = plan(**asked)
-    row = answer.best
-    link = Link([0] * answer.attempts, **answer.link)
-    radio = {name: asked[name] for name in (*RADIO_KEYS, "packet_bytes") if name in asked}
-    point = point_of(link, radio | {"snr_db": row.snr_db, "n_rb": row.n_rb, "mcs": row.mcs})
-    # By the upper limit, so that an estimate that is far too low is still looked at.
-    needed = LEAST_VIOLATIONS / max(answer.ci_high, 1e-300)
-    is_near = link.arrival_prob >= 0.89 * calendar_of(link).is_granted.mean()
-    packets = most_packets if is_near else min(max(30 * needed, most_packets / 20), most_packets)
-    is_overloaded = any("overload" in str(each.message) for each in said)
-    found = counted(
-        point, link, answer.deadline_ms, answer.survive + 1, math.ceil(packets), is_overloaded
-    )
-    return Held(asked, Estimate(answer.dvp, answer.ci_low, answer.ci_high), found, is_near)
+        # At a later deadline, so that a backlog of the cell does not look like a fade
+        later = replace(asked, deadline_ms=asked.deadline_ms * (1 if share_of_fades == 1 else 3))
+        if asked := _with_deadline_for(_with_snr_for(later, share_of_fades * dvp, estimator), dvp):
+            return kind, asked

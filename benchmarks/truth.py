@@ -1,0 +1,84 @@
+"""The estimator against brute force, on seeded random questions. It takes about one CPU hour.
+
+    python benchmarks/truth.py [FOLDER [FIRST LAST]]
+
+Each finished question is kept in the folder, so that a run can be resumed, and several can share
+the seeds. Seeds under 1000 are for development; take new ones after a change that one prompted.
+"""
+
+import json
+import random
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from brute_force import FEWEST_SHARDS, FIT, Counted, brute_force, covers
+from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
+from harqdvp.rare_events.estimator import Estimator
+from harqdvp.support.atomic import write_text
+from random_questions import KINDS, random_question
+from tables import rounded, write_table
+
+SEEDS = range(1000, 1200)
+LOWEST_DVP, HIGHEST_DVP = 1e-6, 1e-3
+VIOLATIONS, MOST_PACKETS, LARGEST_SHARD = 200, 100_000_000, 1_000_000
+TARGET_DECADES = -0.7, 0.5  # from brute force's DVP, so that some are under half of it
+Held = dict[str, Any]
+
+
+def held_against_brute_force(seed: int) -> Held:
+    rng = random.Random(-seed)
+    aim = LOWEST_DVP * (HIGHEST_DVP / LOWEST_DVP) ** rng.random()
+    with Estimator(FIT, 0, 1) as aiming:
+        kind, asked = random_question(seed, aim, aiming)
+    shard = min(round(VIOLATIONS / aim / FEWEST_SHARDS), LARGEST_SHARD)
+    counted = brute_force(asked, VIOLATIONS, MOST_PACKETS, max(shard, 50_000))
+    target = (counted.dvp or aim) * 10 ** rng.uniform(*TARGET_DECADES)
+    with Estimator(FIT, seed, 1) as estimator:
+        verdicts = Verdicts(estimator, target, default_max_packets(target))
+        found = verdicts.reported(asked)
+    ours = Counted(found.dvp, found.low, found.high, 0, found.packets)
+    held = {"kind": kind, "target": target, "met": bool(verdicts.meets(found))}
+    return held | {"ours": ours, "counted": counted, "question": repr(asked)}
+
+
+def row(name: str, held: list[Held]) -> list[object]:
+    pairs = [(Counted(*each["ours"]), Counted(*each["counted"])) for each in held]
+    excess = np.array([counted.dvp for _, counted in pairs]) / [each["target"] for each in held]
+    widths = np.array([ours.high / ours.low if ours.low else np.inf for ours, _ in pairs])
+    is_met = np.array([each["met"] for each in held])
+    return [
+        name,
+        len(held),
+        sum(covers(*pair) for pair in pairs),
+        rounded(np.median([ours.dvp / counted.dvp for ours, counted in pairs if counted.dvp])),
+        rounded(np.median(widths[(excess >= 1 / 3) & (excess <= 3)])),
+        f"{is_met[excess > 1].sum()} of {(excess > 1).sum()}",
+        f"{is_met[excess > 2].sum()} of {(excess > 2).sum()}",
+    ]
+
+
+def main(folder: Path, seeds: range) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed in seeds:
+        if not (path := folder / f"{seed}.json").exists():
+            write_text(path, json.dumps(held_against_brute_force(seed)))
+        held = json.loads(path.read_text())
+        ours, counted = Counted(*held["ours"]), Counted(*held["counted"])
+        shown = ("{:.2e} ({:.2e} to {:.2e})".format(*each) for each in (ours, counted))
+        print(seed, held["kind"], *shown, "" if covers(ours, counted) else "MISSED", flush=True)
+    if seeds == SEEDS:
+        every = [json.loads((folder / f"{seed}.json").read_text()) for seed in seeds]
+        header = ["Kind", "Questions", "Covered", "Estimate / count", "Upper / lower limit"]
+        header += ["Met, count over the target", "Met, count over twice the target"]
+        rows = (row(kind, [each for each in every if each["kind"] == kind]) for kind in KINDS)
+        write_table("truth", [header, *rows, row("All", every)])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as work:
+        first, last = map(int, sys.argv[2:] or (SEEDS[0], SEEDS[-1]))
+        main(Path(sys.argv[1] if sys.argv[1:] else work), range(first, last + 1))
