@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brute_force import FIT
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.system.phy.mcs import HEADER_BYTES, transport_block_bits
 from harqdvp.system.point import Point
 
+FIT = BuiltinParameters.read(SHIPPED_FIT)
 THROUGHPUT = 0.7
 ELEMENTS = 144  # of a resource block, in 12 data symbols
 PATTERNS = {0: "DDDSU", 1: "DDDDDDDSUU"}  # by numerology: a retransmission after 5 ms

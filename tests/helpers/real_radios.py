@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brute_force import FIT
 from harqdvp import Link, delay_distribution
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.parameters.spelling import parse_value
 from harqdvp.system.point import Point
 
+FIT = BuiltinParameters.read(SHIPPED_FIT)
 STATISTICS = ("mean_ms", "p50_ms", "p99_ms")
 LONE = {"ue_capability": 1, "traffic_period_ms": 1000}
 # 30 Mb/s of 1,000 bytes, on the whole carrier with one layer at the top MCS, and no errors.

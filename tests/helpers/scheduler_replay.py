@@ -1,13 +1,19 @@
 """The scheduler of docs/system-model.md, byte by byte, sharing no code with the kernels."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
+
+
+class Packet(NamedTuple):
+    arrival: int
+    ue: int
+    size: int
 
 
 @dataclass
@@ -32,35 +38,39 @@ class Block:
     content: list
     size: int
     report: int
+    oldest: int  # of the packets that waited when it was made
     attempt: int = 0
+    first_sent: int = 0
     due: int = 0
 
 
 class Replay:
-    """`corrupt` has the verdict of each (tick, UE). No request is missed."""
+    """The `radio` has `is_corrupt(tick, ue, attempt)` and `is_missed(tick, ue)`, for an SR.
 
-    def __init__(self, link, blocks, arrivals, owners, corrupt):
-        self.link, self.blocks, self.corrupt = link, blocks, corrupt
+    A buffer is full from `buffer_bytes` on. Only the occasions of the range `ticks` are used.
+    """
+
+    def __init__(self, link, blocks, packets, buffer_bytes, radio, ticks):
+        self.link, self.blocks, self.buffer_bytes, self.radio = link, blocks, buffer_bytes, radio
         self.calendar, self.grants = calendar_of(link), configured_grants(link, blocks.sizes)
         self.is_granted = granted_occasions(link, blocks.sizes)
         self.ues, self.retries = [Ue() for _ in range(link.ues)], []
-        self.arrivals, self.owners, self.line = arrivals, owners, list(range(link.ues))
+        self.packets, self.line = packets, list(range(link.ues))
         self.busy_until = [-1] * link.places
         self.agenda = defaultdict(list)
-        self.sent, self.dropped, self.lost = set(), set(), set()
-        self.received, self.done = defaultdict(int), {}
-        for packet, tick in enumerate(arrivals):
-            self.agenda[tick + self.calendar.to_ready].append((0, self.join, packet))
-        tick = arrivals[0]
-        while self.agenda or self.retries or any(ue.buffer for ue in self.ues):
+        self.sent, self.dropped, self.lost, self.missed_srs = [], set(), set(), 0
+        self.received, self.done, self.harq_delay = defaultdict(int), {}, {}
+        self.first_sent, self.attempts = {}, defaultdict(int)
+        for number, packet in enumerate(packets):
+            self.agenda[packet.arrival + self.calendar.to_ready].append((0, self.join, number))
+        for tick in range(packets[0].arrival, ticks.stop):
             while self.agenda.get(tick):
                 self.agenda[tick].sort(key=lambda entry: entry[0])  # Packets join first.
                 _, happen, *values = self.agenda[tick].pop(0)
                 happen(tick, *values)
             self.agenda.pop(tick, None)
-            if self.calendar.is_open[tick % self.calendar.period]:
+            if tick in ticks and self.calendar.is_open[tick % self.calendar.period]:
                 self.occasion(tick)
-            tick += 1
 
     def after(self, tick, waits):
         return tick + int(waits[tick % self.calendar.period])
@@ -71,18 +81,22 @@ class Replay:
         self.agenda[tick].append((1, self.request, number))
 
     def join(self, _, packet):
-        number = self.owners[packet]
+        arrival, number, size = self.packets[packet]
         ue = self.ues[number]
-        if len(ue.buffer) // self.blocks.packet_bytes >= self.link.queue_size:
+        if len(ue.buffer) >= self.buffer_bytes:
             self.dropped.add(packet)
             return
-        ue.buffer += [packet] * self.blocks.packet_bytes
+        ue.buffer += [packet] * size
         if self.link.access == "standing":
             ue.granted = ue.accepted
         elif self.link.asks_for_grants and not ue.asks and ue.announced <= ue.sent:
-            self.ask(number, self.arrivals[packet] + self.calendar.to_ask)
+            self.ask(number, arrival + self.calendar.to_ask)
 
     def request(self, tick, number):
+        if self.radio.is_missed(tick, number):
+            self.missed_srs += 1
+            self.ask(number, tick + 1)
+            return
         size = self.link.answer_bytes
         headers = self.blocks.packet_bytes - self.link.packet_bytes
         size = len(self.ues[number].buffer) if size is None else size and size + headers
@@ -142,7 +156,7 @@ class Replay:
         ue = self.ues[number]
         self.line.remove(number)
         self.line.append(number)
-        block = Block(number, ue.buffer[:most], size, ue.accepted)
+        block = Block(number, ue.buffer[:most], size, ue.accepted, ue.buffer[0])
         ue.buffer, ue.sent = ue.buffer[most:], ue.sent + len(block.content)
         ue.announced = ue.accepted
         if ue.answer is not None:
@@ -153,12 +167,20 @@ class Replay:
 
     def transmit(self, tick, block):
         block.attempt += 1
-        self.sent.add((tick, block.ue, block.attempt, len(block.content)))
+        if block.attempt == 1:
+            block.first_sent = tick
+        is_corrupt = self.radio.is_corrupt(tick, block.ue, block.attempt)
+        sent = tick, block.ue, block.attempt, len(block.content), is_corrupt
+        self.sent.append((block.oldest, sent))
+        for packet in set(block.content):
+            self.first_sent.setdefault(packet, tick)
+            self.attempts[packet] = max(self.attempts[packet], block.attempt)
         ue, due = self.ues[block.ue], self.after(tick, self.calendar.to_due)
-        if not self.corrupt.get((tick, block.ue)):
+        if not is_corrupt:
             for packet in block.content:
                 self.received[packet] += 1
                 self.done[packet] = self.after(tick, self.calendar.to_last)
+                self.harq_delay[packet] = tick - block.first_sent
             if self.link.access != "standing" and block.report > max(ue.heard, ue.sent):
                 ue.heard, ue.announced = block.report, max(ue.announced, block.report)
                 granted = self.after(tick, self.calendar.to_reported)
@@ -173,10 +195,7 @@ class Replay:
                 if ue.buffer and ue.heard <= ue.sent and not ue.asks:
                     self.ask(block.ue, due)
 
-    def delays_ms(self):
-        return [
-            self.link.delay_ms(self.done[packet] - tick)
-            if self.received[packet] == self.blocks.packet_bytes
-            else math.nan
-            for packet, tick in enumerate(self.arrivals)
-        ]
+    def delay(self, packet):
+        """In ticks. None if it is not delivered."""
+        arrival, _, size = self.packets[packet]
+        return self.done[packet] - arrival if self.received[packet] == size else None

@@ -2,24 +2,30 @@
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy import special, stats
 
-from brute_force import FIT, brute_force, question
 from conformance_tests import THROUGHPUT, requirements, throughput
 from harqdvp import InputError
+from harqdvp.experiment.grid import settled
 from harqdvp.simulators.builtin import radio
 from harqdvp.simulators.builtin.environments import DELAY_LINES, delay_spread_s
-from harqdvp.simulators.builtin.fitted import outside_validated_range
-from harqdvp.simulators.builtin.gain_kernel import look
+from harqdvp.simulators.builtin.fading_kernel import look
+from harqdvp.simulators.builtin.fitted import (
+    SHIPPED_FIT,
+    BuiltinParameters,
+    outside_validated_range,
+)
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.simulators.builtin.subbands import fewest_modes, tap_response
 from harqdvp.system.mac.replay_rules import first_breach
 from harqdvp.system.parameters.building import simulated_link
-from harqdvp.system.phy.mcs import largest_packet
+from harqdvp.system.phy.mcs import largest_packet, mcs_for
 from harqdvp.system.point import Point
 from harqdvp.system.records import DISCARDED
 
+FIT = BuiltinParameters.read(SHIPPED_FIT)
 # One resource block that is sent in every slot and hardly ever fails
 PROBE = Point(60.0, n_rb=1, mcs=0, cs_period=2560, traffic_period_ms=1.0, channel="tdl-a30")
 
@@ -27,6 +33,11 @@ PROBE = Point(60.0, n_rb=1, mcs=0, cs_period=2560, traffic_period_ms=1.0, channe
 def gains(point, packets=200_000):
     sinr_db = simulate(point, packets, 1, FIT).transmissions["sinr_db"]
     return 10 ** ((sinr_db.astype(float) - point.snr_db) / 10)
+
+
+@njit
+def look_at(fading, rays, elapsed, gain, sinr):
+    look(fading, 0, rays, elapsed, gain, sinr)
 
 
 def correlation(values, lag):
@@ -99,14 +110,17 @@ def test_the_kernel_sums_the_rays_as_the_formula_does(channel):
     point = Point(20.0, 100, 20, numerology=1, channel=channel, rx_antennas=3, speed_kmh=50.0)
     rng = np.random.default_rng(1)
     profiles = draw_profiles(point, rng, 1)
-    fade = radio.radio_for(point, simulated_link(point), FIT, profiles).fade
-    fade.rays[:], taps = rng.standard_normal(fade.rays.shape), profiles.powers.shape[1]
-    rays = (fade.rays[:, :, 0] + 1j * fade.rays[:, :, 1]) * np.exp(2j * np.pi * fade.shifts[0] * 77)
+    made = radio.radio_for(point, simulated_link(point), FIT, profiles)
+    fade, drawn, sinr, taps = made.fading, made.rays[0], made.sinr[0], profiles.powers.shape[1]
+    drawn[:] = rng.standard_normal(drawn.shape)
+    rays = (drawn[:, 0] + 1j * drawn[:, 1]).reshape(point.rx_antennas, *fade.shifts[0].shape)
+    rays = rays * np.exp(2j * np.pi * fade.shifts[0] * 77)
     amplitudes = 10 * tap_response(point, profiles, fade.subbands)[0] @ rays.sum(axis=1).T[:taps]
     amplitudes[:, 0] += fade.line_of_sight[0]
     assert fade.subbands > 16
     expected = np.sum(np.abs(amplitudes) ** 2, axis=1)
-    assert fade.sinr[look(fade, 77), : fade.subbands] == pytest.approx(expected, rel=1e-3)
+    look_at(fade, drawn, 77.0, 0.5, sinr)
+    assert sinr[: fade.subbands] == pytest.approx(0.5 * expected, rel=1e-3)
 
 
 def test_a_few_modes_have_the_covariance_of_all_taps():
@@ -144,10 +158,12 @@ def test_a_notch_in_three_resource_blocks_does_not_fail_every_attempt():
 def test_chase_combining_meets_the_same_notch_again():
     """5G-LENA gives p_2 = 0.23 and a DVP of 1.4e-3. Adding effective SINRs gives 0.15 and half."""
     cell = {"numerology": 1, "tdd": "DSUU", "k2": 1, "traffic_period_ms": 3.0}
-    asked = question(12, snr_db=13.0, n_rb=12, combining="chase", channel="inh-nlos", **cell)
-    first, second, *_ = failures_in_a_row(asked.point)
+    point = Point(13.0, 12, combining="chase", channel="inh-nlos", **cell)
+    point = settled(point._replace(mcs=mcs_for(12, point.packet_bytes, "standard", "qam64")))
+    first, second, *_ = failures_in_a_row(point)
     assert second / first == pytest.approx(0.23, rel=0.1)
-    assert brute_force(asked, 1000).dvp == pytest.approx(1.4e-3, rel=0.25)
+    delays = simulate(point, 2_000_000, 1, FIT).packets["delay_ms"]
+    assert np.mean(~(delays <= 12)) == pytest.approx(1.4e-3, rel=0.25)
 
 
 @pytest.mark.parametrize("attempts", [1, 2, 8])

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from brute_force import FIT
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 from harqdvp.tables.from_summary import summary_observation
 
+FIT = BuiltinParameters.read(SHIPPED_FIT)
 DEVICES, CELLS = (
     SummaryFolder(shipped.ROOT / "resources/recorded" / n) for n in ("devices", "cells")
 )

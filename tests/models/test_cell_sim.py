@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from harqdvp import HarqDvpWarning, InputError, Link, dvp
-from harqdvp.models.monte_carlo.scheduled_sim import scheduled_dvp, worst_ue
-from harqdvp.system.link import longest_in_time_ms
+from harqdvp.models.monte_carlo.cell_sim import cell_dvp, worst_ue
 
 TOGETHER = "--per 0 --direction dl --ues 12 --n-rb 10 --carrier-rb 40 --traffic-period-ms 10"
 WORKED = {
@@ -68,10 +67,10 @@ def test_random_offsets_collide_as_often_as_they_must():
     ],
 )
 @pytest.mark.filterwarnings("ignore:the model of scheduling requests")
-def test_with_one_packet_a_block_the_scheduler_gives_the_exact_answer(values):
+def test_with_one_packet_a_block_the_engine_gives_the_exact_answer(values):
     link, deadlines = Link((0.2, 0.1, 0.1), **values), [3, 6, 11]
-    longest = np.array([longest_in_time_ms(link, deadline) for deadline in deadlines])
-    found = [each.value for each in scheduled_dvp(link, longest, 400_000, 1)[0]]
+    within = np.array([link.ticks_within(deadline) for deadline in deadlines])
+    found = [each.value for each in cell_dvp(link, within, 400_000, 1)[0]]
     assert found == pytest.approx(dvp(link, deadlines), rel=0.03, abs=4e-4)
 
 

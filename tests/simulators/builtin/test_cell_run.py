@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from harqdvp.simulators.builtin import scheduled_run
-from harqdvp.simulators.builtin.ue_radios_kernel import request_miss_rate
+from harqdvp.simulators.builtin import cell_run
+from harqdvp.simulators.builtin.cell_radio_kernel import sr_miss_rate
 from harqdvp.simulators.replay import digest, run_builtin
 from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
@@ -52,14 +52,14 @@ def test_requests_and_reports_fail_with_the_radio():
 
     assert len(set(first_waits(0.0))) == 1
     missed = np.mean(first_waits(-14.0) > first_waits(0.0))
-    assert missed == pytest.approx(request_miss_rate.py_func(-14.0, 14), abs=0.04)
-    assert request_miss_rate.py_func(-10.0, 14) == pytest.approx(0.01, abs=0.01)
+    assert missed == pytest.approx(sr_miss_rate.py_func(10**-1.4, 14), abs=0.04)
+    assert sr_miss_rate.py_func(0.1, 14) == pytest.approx(0.01, abs=0.01)
 
 
 def test_too_little_room_for_the_records_changes_none(monkeypatch):
     point = ONE._replace(snr_db=-3.0, access="request-report")
     whole = digest(run_builtin(point, 2000, 1))
-    monkeypatch.setattr(scheduled_run, "_OTHER_BLOCKS", 0)
+    monkeypatch.setattr(cell_run, "_OTHER_TBS", 0)
     records = run_builtin(point, 2000, 1)
     assert len(records.transmissions) > 2000 * point.attempts
     assert digest(records) == whole
