@@ -22,10 +22,11 @@ from pathlib import Path
 from harqdvp.cli import main
 from harqdvp.experiment.reference import reference
 from harqdvp.support.atomic import write_text
+from harqdvp.support.notices import CODES
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-KEYS, GENERATED = ROOT / "docs/reference/keys.md", "<!-- generated -->\n"
+_MARK = "<!-- generated -->\n"
 BLOCK = re.compile(r"(?ms)^```(\w+) ?([\w-]*)\n(.*?)^```$")
 _COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
 _PATH = re.compile(r"(?:#|//) (Snakefile|\S+/\S+)\n")
@@ -34,8 +35,21 @@ _PROGRESS = re.compile(r"(?m)^(?: *\d+%, |compiling with Numba).*\n")
 _DECIMAL = re.compile(r"\d+(?:\.\d+)?e-\d+|\d+\.\d+|\d+(?=%)")
 
 
-def key_reference():
-    return f"{KEYS.read_text(encoding='utf-8').partition(GENERATED)[0]}{GENERATED}\n{reference()}"
+def _notice_table():
+    rows = (f"| `{code}` | {meaning} |\n" for code, meaning in CODES.items())
+    return "| Code | Meaning |\n|---|---|\n" + "".join(rows)
+
+
+GENERATED = {
+    ROOT / "docs/reference/keys.md": reference,
+    ROOT / "docs/reference/notices.md": _notice_table,
+}
+
+
+def current_text(page):
+    """With its generated part, if it has one, written anew from the code."""
+    text = page.read_text(encoding="utf-8")
+    return f"{text.partition(_MARK)[0]}{_MARK}\n{GENERATED[page]()}" if page in GENERATED else text
 
 
 def _output(command, study, has_lena=False):
@@ -127,7 +141,7 @@ def renewed(shown, printed):
 
 
 def renew(page):
-    text = key_reference() if page == KEYS else page.read_text(encoding="utf-8")
+    text = current_text(page)
     with tempfile.TemporaryDirectory() as study:
         for _, shown, (start, end), printed in reversed(list(run_page(text, Path(study)))):
             text = text[:start] + renewed(shown, printed) + text[end:]

@@ -1,10 +1,12 @@
 """The manual, run as a reader would. `make manual` renews what it shows."""
 
 import re
+from dataclasses import fields
 
 import pytest
 
-from manual import BLOCK, KEYS, PAGES, ROOT, key_reference, renewed, run_page, shows
+from harqdvp import Plan
+from manual import BLOCK, GENERATED, PAGES, ROOT, current_text, renewed, run_page, shows
 
 SAMPLED = 0.25  # Another CPU may round a random draw the other way.
 WITH_BLOCKS = [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))]
@@ -18,6 +20,7 @@ def prose_of(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_BLOCKS, ids=name_of)
 def test_the_commands_run_and_print_what_is_shown(page, tmp_path):
     for command, shown, _, printed in run_page(page.read_text(encoding="utf-8"), tmp_path):
@@ -36,8 +39,16 @@ def test_an_output_that_differs_is_found_and_renewed():
         assert renewed(unmarked_gap, printed) == printed
 
 
-def test_the_key_reference_is_current():
-    assert KEYS.read_text(encoding="utf-8") == key_reference()
+@pytest.mark.parametrize("page", GENERATED, ids=name_of)
+def test_the_generated_reference_is_current(page):
+    assert page.read_text(encoding="utf-8") == current_text(page)
+
+
+def test_the_reference_has_the_fields_of_a_plan_and_no_others():
+    text = prose_of(ROOT / "docs/reference/plan.md")
+    listed = "".join(re.findall(r"(?m)^\| (.*?) \|", text)) + text.rpartition("|")[2]
+    names = {field.name for field in fields(Plan)} | {"notices", "warnings"}
+    assert set(re.findall(r"`(\w+)`", listed)) == names
 
 
 @pytest.mark.parametrize(
