@@ -1,4 +1,4 @@
-"""Find the allocation, the SNR or the most UEs that keep a promise of delay, with no study."""
+"""Find the allocation, the SNR, the range or the most UEs for a deadline and a DVP target."""
 
 import argparse
 import sys
@@ -34,7 +34,8 @@ _COUNT = ("cores", "max_packets", "side_answers")
 
 COMMON_FLAGS = (
     *("--deadline", "--target", "--5qi", "--snr", "--distance", "--rx-antennas", "--packet-bytes"),
-    *("--traffic-period-ms", "--numerology", "--tdd", "--gnb", "--bandwidth", "--ues", "--plot"),
+    *("--traffic-period-ms", "--numerology", "--tdd", "--gnb", "--bandwidth", "--ues"),
+    *("--plot", "--study", "--cores"),
 )
 EXAMPLES = {
     "The fewest resource blocks that deliver 99.999% of the packets within 10 ms": (
@@ -56,7 +57,7 @@ def _ues(text: str) -> int | str:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the promise").add_argument
+    add = parser.add_argument_group("the requirement").add_argument
     add("--deadline", dest="deadline_ms", type=values.quantity("ms"), metavar="MS")
     add(
         "--target",
@@ -76,14 +77,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=values.whole,
         default=0,
         metavar="N",
-        help="periodic packets in a row that may be late or lost",
+        help="the survival time: consecutive periodic packets that may be late or lost",
     )
     add(
         "--ues",
         type=_ues,
         default=argparse.SUPPRESS,
         metavar="N",
-        help=f"{DECLARED['ues'].description}; or {MOST}, to find how many keep the promise (1)",
+        help=f"{DECLARED['ues'].description}; or {MOST}, to find how many meet the target (1)",
     )
     radio = parser.add_argument_group(
         "the radio",
@@ -91,7 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_point_flags(radio, _RADIO, _DEFAULTS)
     radio.add_argument(
-        "--mcs-rule", choices=MCS_RULES, default=STANDARD, help="what carries a packet (standard)"
+        "--mcs-rule", choices=MCS_RULES, default=STANDARD, help="the TB size rule (standard)"
     )
     budget = parser.add_argument_group("the link budget", "In place of --snr.")
     meaning = f"{DECLARED['distance_m'].description}; or {MOST}, to find the longest"
@@ -106,10 +107,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
     )
-    count = parser.add_argument_group("the count").add_argument
-    meaning = "the threads that count; the answer is the same with any number (all cores)"
+    count = parser.add_argument_group("the simulation").add_argument
+    meaning = "the cores to simulate on; the answer is the same with any number (all cores)"
     count("--cores", type=values.whole, metavar="N", help=meaning)
-    meaning = "the sampling budget of one DVP (1000 / target, from 1e7 to 2e9)"
+    meaning = "the most packets to simulate for one DVP (1000 / target, from 1e7 to 2e9)"
     count("--max-packets", type=values.whole, metavar="N", help=meaning)
     meaning = (
         f"also answer for other fades and antennas (down to a target of {SIDE_ANSWERS_DOWN_TO:g})"
@@ -120,7 +121,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--study",
         type=Path,
         metavar="DIR",
-        help="write a study in which Snakemake counts the answer and its neighbours",
+        help="write a Snakemake study that confirms the answer and its neighbours by simulation",
     )
     arguments.add_format_flag(parser)
 
