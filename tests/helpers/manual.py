@@ -31,7 +31,7 @@ BLOCK = re.compile(r"(?ms)^```(\w+) ?([\w-]*)\n(.*?)^```$")
 _COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
 _PATH = re.compile(r"(?:#|//) (Snakefile|\S+/\S+)\n")
 _GAP = re.compile(r"(?m)^\.\.\.\n")
-_PROGRESS = re.compile(r"(?m)^(?: *\d+%, |compiling with Numba).*\n")
+_PROGRESS = re.compile(r"(?m)^(?: *\d+%, .* left|compiling with Numba).*\n")
 _DECIMAL = re.compile(r"\d+(?:\.\d+)?e-\d+|\d+\.\d+|\d+(?=%)")
 
 
