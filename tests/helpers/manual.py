@@ -31,7 +31,7 @@ BLOCK = re.compile(r"(?ms)^```(\w+) ?([\w-]*)\n(.*?)^```$")
 _COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
 _PATH = re.compile(r"(?:#|//) (Snakefile|\S+/\S+)\n")
 _GAP = re.compile(r"(?m)^\.\.\.\n")
-_PROGRESS = re.compile(r"(?m)^(?: *\d+%, .* left|compiling with Numba).*\n")
+_PROGRESS = re.compile(r"(?m)^(?:(?: +\d+|100)%|compiling with Numba).*\n")
 _DECIMAL = re.compile(r"\d+(?:\.\d+)?e-\d+|\d+\.\d+|\d+(?=%)")
 
 
@@ -117,6 +117,12 @@ def shows(shown, printed, tolerance=1e-3):
     return True
 
 
+def _likeness(old, new):
+    """A stretch that ended with a sentence should not be cut off inside one."""
+    is_cut = old.rstrip().endswith(".") and not new.rstrip().endswith(".")
+    return SequenceMatcher(None, old.split(), new.split()).ratio() - 0.2 * is_cut
+
+
 def renewed(shown, printed):
     """Each stretch between two `...` becomes the run of printed lines that is most like it."""
     parts, lines, position = _GAP.split(shown), printed.splitlines(keepends=True), 0
@@ -131,10 +137,7 @@ def renewed(shown, printed):
             for more in (0, -1, 1)
         ]
         start, position = max(
-            spans,
-            key=lambda span, old=part: SequenceMatcher(
-                None, old.split(), "".join(lines[slice(*span)]).split()
-            ).ratio(),
+            spans, key=lambda span, old=part: _likeness(old, "".join(lines[slice(*span)]))
         )
         parts[index] = "".join(lines[start:position])
     return "...\n".join(parts)

@@ -39,6 +39,11 @@ def test_an_output_that_differs_is_found_and_renewed():
         assert renewed(unmarked_gap, printed) == printed
 
 
+def test_a_renewed_output_ends_with_its_sentence():
+    printed = "with 36 UEs the DVP is\n2e-3.\nnote\n"
+    assert renewed("with 36 UEs the DVP is 1e-3.\n...\n", printed) == printed.replace("note", "...")
+
+
 @pytest.mark.parametrize("page", GENERATED, ids=name_of)
 def test_the_generated_reference_is_current(page):
     assert page.read_text(encoding="utf-8") == current_text(page)
