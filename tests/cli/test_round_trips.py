@@ -36,7 +36,7 @@ def test_it_says_who_pings_and_that_the_extra_delay_counts_once(cli, tmp_path):
         "the UE pings",
         "turnaround of 0 ms",
         "2 ms of extra delay once",
-        "a lone packet",
+        "one packet in an idle cell",
     ):
         assert words in text
     assert "wait for a slot" in text

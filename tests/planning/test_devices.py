@@ -2,44 +2,22 @@
 
 import csv
 import io
-import json
-import shlex
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from brute_force import FIT
 from harqdvp import InputError, plan
 from harqdvp.cli.plan.table import short
 from harqdvp.cli.plan.text import in_words
 from harqdvp.planning.answer.fields import OtherFades
-from harqdvp.simulators.builtin.run import simulate
 from harqdvp.system.link_words import as_flags
-from harqdvp.system.point import Point
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 CLEAN = "--channel awgn --snr 40 --cs-period none --target 1e-3"
 TOGETHER = f"{CLEAN} --direction dl --traffic-period-ms 10 --traffic-offset 0 --carrier-rb 40"
 CELL = {"numerology": 1, "tdd": "DDDSU", "direction": "dl", "ue_capability": 1, "carrier_rb": 24}
 CELL |= {"snr_db": 8, "rx_antennas": 2, "packet_bytes": 64, "traffic_period_ms": 4.0}
-PROMISE = {"deadline_ms": 3, "target": 1e-2}
-
-
-@pytest.fixture
-def planned(cli):
-    def run(flags):
-        code, out, err = cli("plan", *shlex.split(flags), "--format", "json")
-        assert code in (0, 1), err
-        return json.loads(out)
-
-    return run
-
-
-def counted_dvp(ues, n_rb, mcs):
-    values = CELL | {"ues": ues, "n_rb": n_rb, "mcs": mcs, "arrival_prob": 0.125}
-    records = simulate(Point(**values, combining="ir", cs_period=0), 2_000_000, 1, FIT)
-    return np.mean(~(records.packets["delay_ms"] <= PROMISE["deadline_ms"]))
+PROMISE = {"deadline_ms": 3, "target": 1e-2, "side_answers": False}
 
 
 @pytest.fixture(scope="module")
@@ -73,8 +51,14 @@ def test_configured_grants_end_where_the_carrier_does(planned):
     assert (found["ues"], found["limit"]) == (15, "configured grants")
 
 
-def test_the_most_ues_keep_the_promise_in_builtin_and_one_more_do_not(capacity):
-    kept, broken = (counted_dvp(capacity.ues + n, capacity.n_rb, capacity.mcs) for n in (0, 1))
+def test_the_most_ues_keep_the_promise_in_builtin_and_one_more_do_not(capacity, counted):
+    cell = CELL | {
+        "n_rb": capacity.n_rb,
+        "mcs": capacity.mcs,
+        "arrival_prob": 0.125,
+        "cs_period": 0,
+    }
+    kept, broken = (counted(2_000_000, **cell, ues=capacity.ues + n).dvp(3) for n in (0, 1))
     assert kept < 1.1e-2
     assert broken > 0.9e-2
     assert capacity.dvp == pytest.approx(kept, rel=0.25)
@@ -105,7 +89,7 @@ def test_the_answer_is_a_sentence_a_table_and_a_figure(cli, tmp_path):
     words = " ".join(out.split())
     assert code == 0
     assert words.startswith("The cell carries 8 UEs, with 10 resource blocks at MCS 5 each, on 20%")
-    assert "What limits them is their wait behind each other: with 9" in words
+    assert "set by contention between the UEs for resource blocks: with 9 UEs" in words
     assert words.count("100 bytes") == 1
     assert "8 UEs" in (tmp_path / "ues.svg").read_text()
     rows = list(csv.DictReader(io.StringIO(cli(*flags, "--format", "csv")[1])))
@@ -135,7 +119,7 @@ def test_a_few_long_episodes_promise_nothing(planned):
 def test_the_worst_ue_is_warned_of_where_the_mean_hides_it(planned):
     found = planned(f"{TOGETHER} --n-rb 10 --deadline 2.5 --ues 9 --target 0.2")
     assert (found["met"], found["worst_ue_dvp"]) == (True, pytest.approx(1, abs=0.01))
-    assert any("worst UE" in note for note in found["warnings"])
+    assert "worst-ue" in found["codes"]
 
 
 def test_a_cell_that_fails_one_ue_carries_none(planned):
@@ -143,7 +127,7 @@ def test_a_cell_that_fails_one_ue_carries_none(planned):
     assert (found["met"], found["ues"]) == (False, 0)
 
 
-def test_a_frame_that_no_block_holds_is_split(planned):
+def test_a_frame_that_no_transport_block_holds_is_split(planned):
     flags = "--packet-bytes 20kB --traffic-period-ms 16.67 --bandwidth 40 --numerology 1"
     found = planned(f"{CLEAN} {flags} --ue-capability 1 --direction dl --deadline 10")
     parts = -(-20_006 // (found["block_bytes"] + 6))
@@ -232,7 +216,7 @@ def test_one_more_than_the_most_fits_no_allocation(planned):
         planned(f"{flags} 12")
 
 
-def test_a_carrier_is_full_when_its_places_are(planned):
+def test_a_carrier_is_full_when_its_allocations_are(planned):
     found = planned(f"{SMALL} --n-rb 3 --mcs 14 --deadline 20 --ues most")
     assert (found["limit"], found["carrier_share"] < 0.82) == ("overload", True)
 

@@ -2,26 +2,25 @@ import json
 
 import pytest
 
-from brute_force import brute_force, question
 from harqdvp import HarqDvpWarning, InputError, plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
-PROMISE = {"deadline_ms": 10, "target": 1e-4}
+PROMISE = {"deadline_ms": 10, "target": 1e-4, "side_answers": False}
 
 
 @pytest.fixture(scope="module")
 def answer():
-    return plan(snr_db=20, **PROMISE)
+    return plan(snr_db=20, **PROMISE | {"side_answers": None})
 
 
-def test_it_takes_the_fewest_blocks_that_meet_the_target(answer):
+def test_it_takes_the_fewest_blocks_that_meet_the_target(answer, counted):
     sizes = [each.n_rb for each in answer.curve]
     smaller, chosen = (
-        brute_force(question(10, snr_db=20, n_rb=n_rb), clusters=300)
+        counted(4_000_000, snr_db=20, n_rb=n_rb).dvp(10)
         for n_rb in (sizes[sizes.index(answer.n_rb) - 1], answer.n_rb)
     )
     assert len(sizes) == 13
-    assert smaller.dvp * (1 + smaller.relative) > 1e-4 > chosen.dvp * (1 - chosen.relative)
+    assert smaller > 1e-4 > chosen
     assert sum(answer.causes.values()) == pytest.approx(answer.dvp)
 
 
@@ -65,11 +64,11 @@ def test_a_floor_is_named_with_the_change_that_helps(cli):
     assert json.loads(out)["dvp"] == pytest.approx(found["best_change"]["dvp"], rel=0.3)
 
 
-def test_packets_fail_together_far_more_often_than_their_dvp_says():
+def test_packets_fail_together_far_more_often_than_their_dvp_says(counted):
     answer = plan(snr_db=20, n_rb=8, deadline_ms=5, target=1e-3, traffic_period_ms=4, survive=1)
     assert answer.packet_dvp > answer.dvp > 50 * answer.independent_dvp
-    single = brute_force(question(5, snr_db=20, n_rb=8, traffic_period_ms=4.0), clusters=400)
-    assert answer.independent_dvp == pytest.approx(single.dvp**2, rel=0.5)
+    single = counted(1_000_000, snr_db=20, n_rb=8, traffic_period_ms=4.0).dvp(5)
+    assert answer.independent_dvp == pytest.approx(single**2, rel=0.5)
 
 
 def test_it_never_extrapolates_in_silence():

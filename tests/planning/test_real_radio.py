@@ -2,12 +2,11 @@
 
 import pytest
 
-from brute_force import brute_force, question
 from harqdvp import HarqDvpWarning, plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 CELL = {"numerology": 1, "tdd": "DDDSU", "k2": 2, "traffic_period_ms": 10.0, "channel": "inh-nlos"}
-PROMISE = {"deadline_ms": 9, "target": 1e-3, "packet_bytes": 32, **CELL}
+PROMISE = {"deadline_ms": 9, "target": 1e-3, "packet_bytes": 32, "side_answers": False, **CELL}
 
 
 def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
@@ -16,17 +15,22 @@ def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
     text = " ".join(out.split())
     assert code == 0
     assert text.startswith("Use 3 resource blocks")
-    for words in ("4 receive antennas", "3 km/h", "a third of the speed", "correlated by 0.7"):
+    for words in (
+        "4 receive antennas",
+        "3 km/h",
+        "a third of the speed",
+        "antenna correlation of 0.7",
+    ):
         assert words in text
-    for words in ("23 dBm", "InF-SH", "95% of the places"):
+    for words in ("23 dBm", "InF-SH", "95% of the"):
         assert words in text
 
 
-def test_the_range_is_where_the_promise_just_holds():
+def test_the_range_is_where_the_promise_just_holds(counted):
     found = plan(distance_m="most", rx_antennas=2, **PROMISE)
     radio = {"snr_db": found.snr_db, "n_rb": found.n_rb, "rx_antennas": 2, "packet_bytes": 32}
     assert found.met
-    assert brute_force(question(9, **radio, **CELL), 400).dvp == pytest.approx(8e-4, rel=0.35)
+    assert counted(1_000_000, **radio, **CELL).dvp(9) == pytest.approx(8e-4, rel=0.35)
     assert not plan(distance_m=1.08 * found.distance_m, rx_antennas=2, **PROMISE).met
 
 
@@ -36,7 +40,7 @@ def test_a_range_past_the_formula_is_not_extrapolated():
     assert (found.met, found.distance_m) == (True, 150)
 
 
-def test_under_a_power_limit_more_blocks_stop_helping():
+def test_under_a_power_limit_more_resource_blocks_stop_helping():
     found = plan(distance_m=140, **PROMISE)
     assert not found.met
     assert found.best.n_rb < found.curve[-1].n_rb < 100
@@ -50,7 +54,13 @@ def test_more_antennas_are_among_the_changes_that_help():
 
 
 def test_correlated_antennas_and_a_lower_speed_cost_reliability():
-    found = plan(snr_db=5, n_rb=6, rx_antennas=2, speed_kmh=30, **PROMISE | {"target": 0.05})
+    found = plan(
+        snr_db=5,
+        n_rb=6,
+        rx_antennas=2,
+        speed_kmh=30,
+        **PROMISE | {"target": 0.05, "side_answers": True},
+    )
     assert found.correlated.dvp > 1.5 * found.dvp
     assert found.other_fades[1].dvp > found.dvp
     assert (found.fade_ms, found.speed_kmh) == (None, 30)
@@ -80,10 +90,10 @@ def test_no_violation_seen_is_an_upper_limit_and_not_a_zero(cli):
     assert "a probability of under" in " ".join(cli("plan", *flags.split())[1].split())
 
 
-def test_at_rest_a_weak_place_lasts_until_it_has_filled_a_long_queue():
+def test_at_rest_a_weak_drop_lasts_until_it_has_filled_a_long_queue():
     link = {"snr_db": 10, "n_rb": 10, "speed_kmh": 0, "arrival_prob": 0.6, "queue_size": 256}
     found = [plan(**link, deadline_ms=300, target=1e-2, seed=seed) for seed in (2, 5)]
-    # Plain runs that stay 10 s in each place count 0.03 to 0.05, and with 0.5 s only 0.005.
+    # Plain runs that stay 10 s in each drop count 0.03 to 0.05, and with 0.5 s only 0.005.
     assert [each.met for each in found] == [False, False]
     assert all(0.015 < each.dvp < 0.07 for each in found)
 
@@ -94,6 +104,6 @@ def test_a_radio_that_no_recording_has_gets_a_warning():
         plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, **radio)
 
 
-def test_antennas_that_fade_apart_in_line_of_sight_get_a_warning():
+def test_uncorrelated_antennas_in_line_of_sight_get_a_warning():
     with pytest.warns(HarqDvpWarning, match="fewer rare violations than 5G-LENA's"):
         plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, rx_antennas=2)

@@ -10,8 +10,6 @@ from harqdvp.readers.traces.run import RunData
 from harqdvp.support.notices import CODES
 from harqdvp.support.shipped import PACKAGE
 
-NOT_YET_USED = {"side-answers-left-out"}
-
 
 def calls_of(name):
     for path in PACKAGE.rglob("*.py"):
@@ -24,7 +22,7 @@ def test_the_codes_in_use_are_the_declared_ones():
     codes = [args[0] for _, args in calls_of("Notice")] + [args[1] for _, args in calls_of("warn")]
     # The others pass on a code that they were given.
     written = [code for code in codes if not ast.unparse(code).endswith("code")]
-    assert set(map(ast.literal_eval, written)) | NOT_YET_USED | {"other"} == set(CODES)
+    assert set(map(ast.literal_eval, written)) | {"other"} == set(CODES)
 
 
 def test_there_is_one_way_to_warn():

@@ -2,8 +2,8 @@
 
 import pytest
 
-from brute_force import FIT
 from harqdvp import HarqDvpWarning, read_candidates
+from harqdvp.simulators.builtin.fitted import SHIPPED_FIT, BuiltinParameters
 from harqdvp.simulators.builtin.run import simulate
 from harqdvp.store.record_counting import summarise
 from harqdvp.store.shard import Shard
@@ -14,7 +14,7 @@ from study import Study
 
 
 def observed(point, packets=400_000):
-    records = simulate(point, packets, 1, FIT)
+    records = simulate(point, packets, 1, BuiltinParameters.read(SHIPPED_FIT))
     return summary_observation(summarise(records, Shard(point, "main", 1, 0, packets, False)))
 
 

@@ -215,9 +215,10 @@ def _radio(plan: Plan) -> str:
     if plan.speed_kmh is not None:
         fades = f"{plan.speed_kmh:g} km/h at {plan.carrier_ghz:g} GHz, "
     attempts = f"{plan.attempts} HARQ attempt{'s' * (plan.attempts != 1)}"
+    combining = _COMBINING.get(plan.combining, f"{plan.combining} combining")
     return (
         f"{site} ({plan.channel}), {antennas}, {fades}{attempts} with"
-        f" {_COMBINING.get(plan.combining, f'{plan.combining} combining')}, and the MCS table {plan.mcs_table}"
+        f" {combining}, and the MCS table {plan.mcs_table}"
     )
 
 

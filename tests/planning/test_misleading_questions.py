@@ -2,13 +2,10 @@
 
 import csv
 import io
-import json
 import re
-import shlex
 
 import pytest
 
-from brute_force import brute_force, question
 from harqdvp import Link, dvp
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
@@ -19,49 +16,26 @@ ASKING = "--numerology 1 --tdd DDSU --k1 2 --k2 2 --cs-period none"
 ASKING += " --access request-report --sr-period 4"
 
 
-@pytest.fixture
-def planned(cli):
-    def run(flags):
-        code, out, err = cli("plan", *shlex.split(flags), "--format", "json")
-        assert code in (0, 1), err
-        return json.loads(out)
-
-    return run
-
-
 def test_with_no_spare_grant_a_backlog_never_clears(planned, cli):
     found = planned(f"--snr 20 --deadline 10 --target 1e-3 {EVERY_GRANT}")
     assert (found["met"], found["floor"], found["dvp"]) == (False, "overload", pytest.approx(1))
-    assert any("overload" in note for note in found["warnings"])
+    assert "overload" in found["codes"]
     assert found["best_change"]["values"]["grant_period"] == 1
     assert "overload" in cli("dvp", "--per", "1e-4,0.1,0.1,0.1", *EVERY_GRANT.split())[2]
 
 
-def test_a_full_queue_that_is_still_in_time_loses_only_its_overflow(planned):
+def test_a_full_queue_that_is_still_in_time_loses_only_its_overflow(planned, counted):
     found = planned(f"--snr 20 --n-rb 8 --deadline 40 --queue 4 --target 1e-2 {EVERY_GRANT}")
-    counted = brute_force(
-        question(
-            40,
-            snr_db=20,
-            n_rb=8,
-            numerology=1,
-            tdd="DDDSU",
-            k2=2,
-            grant_period=10,
-            traffic_period_ms=5.0,
-            traffic_offset=0,
-            queue_size=4,
-        ),
-        clusters=300,
-    )
-    assert found["dvp"] == pytest.approx(counted.dvp, rel=0.3)
-    assert any("overload" in note for note in found["warnings"])
+    cell = {"numerology": 1, "tdd": "DDDSU", "k2": 2, "grant_period": 10, "queue_size": 4}
+    run = counted(1_000_000, snr_db=20, n_rb=8, traffic_period_ms=5.0, traffic_offset=0, **cell)
+    assert found["dvp"] == pytest.approx(run.dvp(40), rel=0.3)
+    assert "overload" in found["codes"]
 
 
 def test_retransmissions_that_miss_every_grant_are_no_overload(planned):
     cell = "--traffic-period-ms 20 --grant-period 20 --cs-period none"
     found = planned(f"--snr 20 --n-rb 14 --deadline 30 --target 1e-3 {cell}")
-    assert (found["met"], found["warnings"]) == (True, [])
+    assert (found["met"], found["codes"]) == (True, ["side-answers-left-out"])
 
 
 @pytest.mark.parametrize(("typed", "target"), [("99.9%", 1e-3), ("0.1%", 1e-3), ("50%", 0.5)])
@@ -76,18 +50,18 @@ def test_a_high_percentage_is_a_reliability(planned, cli, tmp_path, typed, targe
 
 
 def test_a_plain_target_near_one_gets_a_warning(planned, cli, tmp_path):
-    [note] = planned("--snr 20 --n-rb 14 --deadline 10 --target 0.99999")["warnings"]
+    [note] = planned("--snr 20 --n-rb 14 --deadline 10 --target 0.99999 --side-answers")["warnings"]
     assert "give 1e-05" in note
     (table := tmp_path / "per.csv").write_text("n_rb,p1\n4,0.1\n")
     assert "give 0.001" in cli("size", "deadline", table, "--target", 0.999)[2]
 
 
-def test_the_search_goes_past_the_lowest_mcs(planned):
+def test_the_search_goes_past_the_lowest_mcs(planned, counted):
     found = planned("--snr 14 --packet-bytes 32 --deadline 10 --target 1e-4")
     assert found["mcs"] == 0
     assert found["n_rb"] > min(row["n_rb"] for row in found["curve"] if row["mcs"] == 0)
-    counted = brute_force(question(10, snr_db=14, n_rb=found["n_rb"], packet_bytes=32), 200)
-    assert counted.dvp * (1 - counted.relative) < 1e-4 < 1.6 * counted.dvp
+    run = counted(5_000_000, snr_db=14, n_rb=found["n_rb"], packet_bytes=32)
+    assert 1e-4 / 1.6 < run.dvp(10) < 1.15e-4  # The count's own error is about 15%.
 
 
 def test_the_blocked_slot_is_named_and_no_preset_has_one(planned, cli):
@@ -118,14 +92,14 @@ def test_a_preset_gives_plan_and_dvp_one_timing(cli, timing):
     assert ("round trip of 3 slots" in from_dvp) == (timing == "--decode 1")
 
 
-def test_a_promise_under_requests_asks_for_a_margin(planned):
+def test_a_promise_with_scheduling_requests_asks_for_a_margin(planned):
     def warnings(access):
         found = planned(f"--snr 25 --n-rb 20 --deadline 20 --target 1e-2 --access {access}")
         assert found["met"]
         return "".join(found["warnings"])
 
-    assert "under requests" in warnings("request")
-    assert "under requests" not in warnings("standing")
+    assert "with scheduling requests" in warnings("request")
+    assert "with scheduling requests" not in warnings("standing")
 
 
 def test_a_5qi_sends_one_burst_in_each_budget(planned):
@@ -146,17 +120,17 @@ def test_a_5qi_sends_one_burst_in_each_budget(planned):
         "--snr 20 --deadline 1.5 --target 1e-3 --slot 1 --cs-period none --arrival 0.3 --n-rb 6",
     ],
 )
-def test_following_the_advice_gives_its_dvp(planned, cli, flags):
+def test_following_the_advice_gives_its_dvp(planned, said, flags):
     change = planned(flags)["best_change"]
-    [advice] = re.findall(r"What helps most is [^(]*\((.*)\)", cli("plan", *flags.split())[1])
+    [advice] = re.findall(r"The best change is [^(]*\((.*?)\)", said(flags))
     followed = planned(f"{flags} {advice}")
     assert (followed["dvp"], followed["met"]) == (change["dvp"], change["met"])
     assert [row["n_rb"] for row in followed["curve"]] == [change["n_rb"]]
 
 
-def test_a_close_call_is_decided_or_says_that_it_is_not(planned, cli):
+def test_a_close_call_is_decided_or_says_that_it_is_not(planned, cli, counted):
     link = "--snr 12 --n-rb 8 --deadline 10"
-    truth = brute_force(question(10, snr_db=12, n_rb=8), clusters=100_000).dvp
+    truth = counted(5_000_000, snr_db=12, n_rb=8).dvp(10)
     for seed, factor in enumerate((0.9, 1.1, 0.9, 1.1)):
         found = planned(f"{link} --target {truth * factor} --seed {seed}")
         assert (found["met"], found["decided"], found["seed"]) == (factor > 1, True, seed)
