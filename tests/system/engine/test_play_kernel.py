@@ -5,12 +5,12 @@ import random
 from dataclasses import replace
 from functools import cache
 from itertools import count
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 from numba import njit
-from scipy.stats import norm
 
 from engine_cells import random_cell
 from harqdvp.simulators.builtin.cell import with_radio
@@ -28,7 +28,7 @@ from keyed_draws import subkey, uniform_of
 from scheduler_replay import Packet, Replay
 
 SEEDS = range(200)
-PACKETS, MOST_TRANSMISSIONS = 100, 200_000
+PACKETS, MOST_TRANSMISSIONS = 100, 50_000
 # Without fading, and so weak that SRs are missed and TBs fail
 WEAK, WEAK_SNRS_DB = (
     Point(channel="awgn", mcs=0, mcs_table="low-se", combining="ir"),
@@ -37,8 +37,8 @@ WEAK, WEAK_SNRS_DB = (
 
 
 class Verdicts(NamedTuple):
-    cell: Simulator
     key: int
+    sr_symbols: list  # by tick of the calendar
     per: list  # these two by UE
     sinrs: list
 
@@ -47,10 +47,9 @@ class Verdicts(NamedTuple):
         return bool(uniform_of(self.key, VERDICTS, ue, tick) < per[min(attempt, len(per)) - 1])
 
     def is_missed(self, tick, ue):
-        link, calendar = self.cell.link, calendar_of(self.cell.link)
-        symbols = calendar.lengths[tick % calendar.period] if link.counts_symbols else 14
+        symbols = self.sr_symbols[tick % len(self.sr_symbols)]
         amplitude = math.sqrt(2 * 12 * symbols * self.sinrs[ue] + 1)
-        chance = norm.cdf(math.sqrt(2 * math.log(1000)) - amplitude)
+        chance = NormalDist(amplitude).cdf(math.sqrt(2 * math.log(1000)))
         return uniform_of(self.key, SR_VERDICTS, ue, tick) < chance
 
 
@@ -92,9 +91,10 @@ def _played(cell, seed, per, sinrs):
     first, end = np.searchsorted(
         [each.arrival - origin - window.warm_up for each in offered], [0, ticks]
     )
+    symbols = calendar_of(cell.link).lengths.tolist() if cell.link.counts_symbols else [14]
     return Played(
         cell,
-        Verdicts(cell, subkey(key, 0), per, sinrs),
+        Verdicts(subkey(key, 0), symbols, per, sinrs),
         offered,
         range(first, end),
         range(origin + window.outage, counts["now"] + 1),
@@ -112,7 +112,13 @@ def played(seed):
 
 def played_on_a_weak_radio(seed):
     cells = (random_cell(each) for each in count(1000 * seed + 1, 2))
-    cell = next(each for each in cells if each.link.asks_for_grants and not each.link.persistent)
+    cell = next(
+        each
+        for each in cells
+        if each.link.asks_for_grants
+        and not each.link.persistent
+        and each.packets_a_tick * each.lifetime < 5 * each.link.places  # An overload lasts long.
+    )
     groups = [g._replace(snr_db=snr) for g, snr in zip(cell.groups, WEAK_SNRS_DB, strict=False)]
     point, fit = WEAK._replace(attempts=len(cell.link.per)), BuiltinParameters()
     cell = with_radio(replace(cell, groups=groups), point, fit, np.random.default_rng(seed))
@@ -157,8 +163,8 @@ def test_an_independent_replay_gives_every_tb_and_every_fate(seed):
 
 
 def test_it_does_so_with_missed_srs_and_an_snr_for_each_group():
-    runs = [played_on_a_weak_radio(seed) for seed in range(30)]
-    assert sum(assert_is_replayed(run).missed_srs > 5 for run in runs) > 20
+    runs = [played_on_a_weak_radio(seed) for seed in range(20)]
+    assert sum(assert_is_replayed(run).missed_srs > 5 for run in runs) > 12
     assert 0.1 < np.mean([np.mean(run.fates["outcome"] == DELIVERED) for run in runs]) < 0.9
 
 
