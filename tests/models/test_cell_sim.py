@@ -70,8 +70,8 @@ def test_random_offsets_collide_as_often_as_they_must():
 def test_with_one_packet_a_block_the_engine_gives_the_exact_answer(values):
     link, deadlines = Link((0.2, 0.1, 0.1), **values), [3, 6, 11]
     within = np.array([link.ticks_within(deadline) for deadline in deadlines])
-    found = [each.value for each in cell_dvp(link, within, 400_000, 1)[0]]
-    assert found == pytest.approx(dvp(link, deadlines), rel=0.03, abs=4e-4)
+    found = [each.value for each in cell_dvp(link, within, 4_000_000, 1)[0]]
+    assert found == pytest.approx(dvp(link, deadlines), rel=0.02, abs=1e-4)
 
 
 def test_ues_with_a_place_each_fare_as_one():
