@@ -40,6 +40,7 @@ def test_the_reference_cells(cli, shared_data):
         assert summary["mean_ms"] == pytest.approx(rows["mean_ms"].iloc[0], rel=1e-8), flags
 
 
+@pytest.mark.slow
 def test_exact_and_burst_are_what_every_state_gives():
     kinds = set()
     for seed in range(60):

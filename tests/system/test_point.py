@@ -33,6 +33,7 @@ print(json.dumps([reference(), AXES, point_header(), command, everything.key]))
 """
 
 
+@pytest.mark.slow
 def test_a_parameter_is_declared_once_and_costs_no_shard(tmp_path):
     study, package = Study(tmp_path / "study"), tmp_path / "harqdvp"
     study.run()

@@ -61,6 +61,7 @@ def test_the_fit_recovers_known_parameters():
     assert fitted.beta == pytest.approx(truth.beta, rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_shipped_fit_is_that_of_the_papers_recording():
     fitted = fit_builtin(SummaryFolder(shipped.ROOT / "resources/recorded/paper").values())
     assert asdict(fitted) == pytest.approx(asdict(FIT), abs=0.005)
@@ -93,6 +94,7 @@ def test_a_fit_of_an_earlier_release_still_opens(tmp_path):
     assert BuiltinParameters.read(path) == replace(FIT, extra_slots_per_halved_load=0)
 
 
+@pytest.mark.slow
 def test_parallel_jobs_share_a_cache_outside_the_install(tmp_path):
     shutil.copytree(
         shipped.PACKAGE, tmp_path / "harqdvp", ignore=shutil.ignore_patterns("__pycache__")
