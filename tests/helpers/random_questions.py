@@ -13,6 +13,8 @@ from harqdvp.rare_events.question import Question
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.mac.configured_grants import configured_grants
+from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.phy.mcs import mcs_for
 from harqdvp.system.phy.transport_blocks import allocated_blocks, blocks_a_packet
 
 ONE_UE, SEVERAL_UES, DENSE_SRS, TOGETHER, SPLIT, HIGH_LOAD = KINDS = (
@@ -23,6 +25,8 @@ ONE_UE, SEVERAL_UES, DENSE_SRS, TOGETHER, SPLIT, HIGH_LOAD = KINDS = (
     "Segmented packets",
     "Loads of 80% to 95%",
 )
+NOT_IN_THE_PAPER = {"carrier_rb", "ue_capability", "mini_slot", "gnb_lead", "repetitions"}
+NOT_IN_THE_PAPER |= {"access", "grant_period", "sr_period", "first_grant_bytes", "ue_order"}
 MOST_UES, MOST_TBS = 100, 6
 BISECTIONS, AIMING_PACKETS = 7, 100_000
 PILOT_VIOLATIONS, PILOT_SHARD, PILOT_SEED = 15, 1_000_000, 10**6
@@ -32,7 +36,8 @@ NEAR = 4  # A question is drawn again if its pilot is further than this factor f
 def question_of(deadline_ms, survive=0, **values):
     link = Link((0,), **{name: value for name, value in values.items() if name in LINK_KEYS})
     radio = {"attempts": 4} | {name: v for name, v in values.items() if name not in LINK_KEYS}
-    return Question(radio, link, deadline_ms, survive + 1)
+    point = Question(radio, link, deadline_ms).point
+    return Question(radio, simulated_link(point), deadline_ms, survive + 1)
 
 
 def _values(rng, kind):
@@ -67,6 +72,9 @@ def _values(rng, kind):
     values |= {"rx_antennas": rng.choice([1, 2, 4, 4]), "attempts": rng.choice([1, 2, 3, 4, 4])}
     values["channel"] = rng.choice(["inh-los", "inh-los", "inh-nlos", "inf-los", "tdl-a30", "awgn"])
     values |= sometimes(0.25, combining=["chase"])
+    if kind == ONE_UE and rng.random() < 0.5:  # which brute force plays by the slot rules
+        values = {name: value for name, value in values.items() if name not in NOT_IN_THE_PAPER}
+        values["mcs"] = mcs_for(values["n_rb"], values["packet_bytes"], "standard", "qam64")
     if rng.random() < 0.35:
         return values | {"speed_kmh": rng.choice([3, 10, 30])}
     return values | sometimes(0.4, channel_update_ms=[1, 4, 40])
