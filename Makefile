@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: figures report test test-install test-lowest test-slurm lint benchmarks replay
+.PHONY: figures report test test-quick test-install test-lowest test-slurm lint benchmarks replay
 
 # For example: make figures CONFIG="experiment=unseen ns3=/path/to/ns-3"
 figures: .venv/installed
@@ -13,6 +13,10 @@ report: figures
 
 test: .venv/installed-dev
 	$(BIN)/pytest
+
+# For each commit.
+test-quick: .venv/installed-dev
+	NS3_DIR= $(BIN)/pytest -m "not slow"
 
 # Installs a wheel and a git URL in new environments, and runs the whole default experiment.
 test-install: .venv/installed-dev

@@ -98,7 +98,7 @@ def test_a_configured_grant_waits_for_its_turn():
 def test_an_overload_is_named_and_loses_its_excess():
     link = Link([0], cs_period=None, ues=5, traffic_period_ms=4)
     with pytest.warns(HarqDvpWarning, match="5 UEs' traffic is 1.25 times"):
-        [lost] = dvp(link, 1000, "queue-sim", packets=200_000)
+        [lost] = dvp(link, 1000, "queue-sim", packets=2_000_000)  # Its losses come in cycles.
     assert math.isclose(lost, 1 - 1 / 1.25, rel_tol=0.01)
 
 

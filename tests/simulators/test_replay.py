@@ -26,8 +26,9 @@ def test_todays_sources_are_listed(name):
     assert today in lineage()["sources"][name]["same_records"], "run `make replay`"
 
 
-def test_builtin_gives_the_listed_records():
-    assert replay.replayed("builtin", replay.run_builtin) == listed("builtin", "python")
+@pytest.mark.parametrize("name", ["builtin", "engine"])
+def test_builtin_gives_the_listed_records(name):
+    assert replay.replayed(name, replay.run_builtin) == listed(name, "python")
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -83,6 +83,8 @@ def weighted_proportion(events: Array, trials: Array, squares: float, burst: flo
     `squares` is the sum of the weights' squares. This is Fay and Feuer's (1997) interval: its upper
     limit allows for one more cluster of events than were seen, of `burst` events of weight 1.
     """
+    from scipy.special import gammaincinv
+
     count, total = float(events.sum()), float(trials.sum())
     if not 0 < count <= total / 2:
         return proportion(events, trials, burst)
@@ -91,7 +93,5 @@ def weighted_proportion(events: Array, trials: Array, squares: float, burst: flo
     variance = float(excess @ excess) * batches / (batches - 1) * widening(batches) ** 2
     typical = max(variance / (1 - count / total), squares) / count
     largest = max(typical, float(excess.max()), burst)
-    low = 1 - _upper_limit(total - count, total, typical, typical, level)
-    return Estimate(
-        count / total, max(low, 0.0), _upper_limit(count, total, typical, largest, level)
-    )
+    low = typical * float(gammaincinv(count / typical, 1 - level)) / total if typical else 0.0
+    return Estimate(count / total, low, _upper_limit(count, total, typical, largest, level))

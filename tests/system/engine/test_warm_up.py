@@ -111,8 +111,13 @@ def test_a_cell_on_the_brink_is_not_called_settled_while_its_backlog_grows():
     assert found.low < 0.2 or any("does not forget" in str(each.message) for each in said)
 
 
-def test_a_backlog_that_never_drains_is_named():
-    link = Link([0], ues=4, traffic_period_ms=4, **ONE_AT_A_TIME)
+def test_a_full_carrier_that_never_retransmits_has_no_backlog():
+    link = Link([0.1], ues=4, traffic_period_ms=4, **ONE_AT_A_TIME)
+    assert by_queue_sim(link, 6, 100_000).value == pytest.approx(0.1, rel=0.05)
+
+
+def test_a_backlog_that_never_drains_is_named_however_rare_its_cause():
+    link = Link([1e-9, 0], ues=4, traffic_period_ms=4, **ONE_AT_A_TIME)
     with pytest.warns(HarqDvpWarning, match="does not forget a backlog"):
-        by_queue_sim(link, 5, 1000)
+        assert by_queue_sim(link, 10, 1000).low > 0.9
     assert warm_up_of(Simulator.of(replace(link, ues=3)), key_of(1)).settles

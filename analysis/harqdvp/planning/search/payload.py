@@ -32,7 +32,7 @@ def _cost(verdicts: Verdicts, request: Request, estimate: DvpEstimate) -> float:
 
 
 def with_best_payload(verdicts: Verdicts, request: Request) -> tuple[Request, DvpEstimate]:
-    """And its best case. Each tier of payloads is tried only if none of the one before is enough."""
+    """And its best case. A tier of payloads is tried only if none of the one before is enough."""
     tried: list[tuple[Request, DvpEstimate]] = []
     for tier in request.payload_tiers():
         costs: dict[int, float] = {}
@@ -44,6 +44,8 @@ def with_best_payload(verdicts: Verdicts, request: Request) -> tuple[Request, Dv
                 tried.append((each, estimate))
         if min(costs.values()) < math.inf:
             return tried[min(costs, key=costs.__getitem__)]
+        if verdicts.is_beyond_budget(tried[0][1]):
+            return tried[0]
         if not request.has_bytes and tried[0][1].part_of(causes.OF_A_BACKLOG) <= verdicts.target:
             break  # Sharing a TB helps only against a backlog.
     lowest = min(estimate.dvp for _, estimate in tried)

@@ -32,6 +32,11 @@ class Errors(NamedTuple):
     coherence_slots: float = 0.0  # for which it keeps failing once it does
 
 
+def error_rates(per: Sequence[float]) -> Errors:
+    """Each attempt fails independently."""
+    return Errors(replicate_with_error_rates, np.array(per))
+
+
 def key_of(*seeds: int) -> np.uint64:
     return np.uint64(np.random.SeedSequence(seeds).generate_state(1, np.uint64)[0])
 
@@ -57,9 +62,8 @@ class Simulator:
     ) -> "Simulator":
         """With the link's own error rates, and by default its TB size and its traffic."""
         blocks = blocks or stated_blocks(link)
-        errors = Errors(replicate_with_error_rates, np.array(link.per))
         groups = groups or (group_of(link, blocks.packet_bytes),)
-        return cls(link, blocks, groups, rules_of(link, blocks, groups), errors)
+        return cls(link, blocks, groups, rules_of(link, blocks, groups), error_rates(link.per))
 
     @property
     def flows(self) -> list[Flow]:

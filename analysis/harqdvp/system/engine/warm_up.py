@@ -7,21 +7,22 @@ has forgotten its past once both have the same mean delay.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.system.engine.simulator import Simulator
+from harqdvp.system.engine.simulator import Simulator, error_rates
 from harqdvp.system.engine.state_kernel import LOST, Window
 
 _PILOT_PACKETS, _FEWEST_PILOTS = 2000, 2  # in replications of the length that is tried
 _LONGEST_PILOT_PACKETS, _LONGEST_PILOT_DOUBLINGS = 20_000, 3  # whichever is the longer
-_SAME_DELAY = 0.01
+_SAME_DELAY, _COMMON_BLER = 0.01, 0.1
 _WARM_UP_SHARE = 1 / 16  # of what is counted, at least, so that its bias ends in a long count
 _FEWEST_OFFSETS = 32  # the replications that a short count is cut into, for them
 UNSETTLED = (
-    "the cell does not forget a backlog within the longest warm-up, so its delay depends on its past."
-    " The DVP is that of the worse of two starts, with empty and with full buffers"
+    "the cell does not forget a backlog within the longest warm-up, so its delay depends on its"
+    " past. The DVP is that of the worse of two starts, with empty and with full buffers"
 )
 
 
@@ -36,29 +37,44 @@ def _period(simulator: Simulator) -> int:
     return max(math.ceil(flow.period or 1) for flow in simulator.flows)
 
 
-def _mean_delay(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -> float:
-    replications = max(
-        _FEWEST_PILOTS, int(_PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1))
-    )
-    delays = simulator.fates(Window(ticks, ticks, outage), key, replications)["delay"]
-    delivered = delays[delays != LOST]
-    return 1 + float(delivered.mean()) if len(delivered) else 1.0
+def _pilot(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -> tuple[float, int]:
+    """The mean delay, and the longest wait for a first attempt."""
+    replications = max(_FEWEST_PILOTS, _PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1))
+    fates = simulator.fates(Window(ticks, ticks, outage), key, int(replications))
+    if not len(fates := fates[fates["delay"] != LOST]):
+        return 1.0, 0
+    return 1 + float(fates["delay"].mean()), int((fates["delay"] - fates["harq_delay"]).max())
+
+
+def _two_starts(
+    simulator: Simulator, ticks: int, outage: int, key: np.uint64
+) -> tuple[float, float]:
+    """The mean delay, and what is added by a start that is behind any backlog that it shows."""
+    empty, longest_wait = _pilot(simulator, ticks, 0, key)
+    added = _pilot(simulator, ticks, max(outage, longest_wait), key)[0] - empty
+    return empty, added if abs(added) > _SAME_DELAY * empty else 0.0
 
 
 def warm_up_of(simulator: Simulator, key: np.uint64) -> WarmUp:
     link, rate = simulator.link, simulator.packets_a_tick
     life = max(_period(simulator), simulator.lifetime)
-    ticks = life + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
+    ticks = shortest = life + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
     # Periodic packets queue for about a period by themselves. Random ones have no such limit.
-    outage = _period(simulator) if all(flow.period for flow in simulator.flows) else life
+    is_periodic = all(flow.period for flow in simulator.flows)
+    outage = _period(simulator) if is_periodic else life
     longest = max(_LONGEST_PILOT_PACKETS / rate, ticks << _LONGEST_PILOT_DOUBLINGS)
-    while ticks <= longest:
-        empty, behind = (_mean_delay(simulator, ticks, each, key) for each in (0, outage))
-        if abs(behind - empty) <= _SAME_DELAY * empty:
-            return WarmUp(ticks)
+    while (added := _two_starts(simulator, ticks, outage, key)[1]) and 2 * ticks <= longest:
         ticks *= 2
-    to_fill = math.ceil(min(link.queue_size * link.ues / rate, ticks / 4)) * (behind > empty)
-    return WarmUp(ticks // 2 + to_fill, False, to_fill)
+    if not added:
+        return WarmUp(ticks)
+    if is_periodic and added > 0:
+        # Traffic that takes every grant keeps a backlog for ever, but only errors can give it one.
+        with_errors = replace(simulator, errors=error_rates([_COMMON_BLER] * len(link.per)))
+        empty, still_added = _two_starts(with_errors, ticks, outage, key)
+        if still_added and empty <= life:
+            return WarmUp(shortest)
+    to_fill = math.ceil(min(link.queue_size * link.ues / rate, ticks / 2)) * (added > 0)
+    return WarmUp(ticks + to_fill, False, to_fill)
 
 
 def replications_for(
