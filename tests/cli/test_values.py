@@ -60,7 +60,7 @@ def test_a_bad_value_is_named(cli, flags, message):
 
 
 def test_a_hint_names_no_method_that_the_command_lacks(cli):
-    periods = "--cs-period 2557 --grant-period 101 --tdd DDDSU --arrival 0.001 --deadline 200"
+    periods = "--cs-period 2557 --grant-period 1009 --tdd DDDSU --arrival 0.001 --deadline 200"
     _, _, err = cli("plan", "--snr", 20, "--target", 0.1, *periods.split())
     assert "divide each other" in err
     assert "queue-sim" not in err

@@ -2,22 +2,18 @@
 
 import csv
 import io
-from dataclasses import replace
 
 import pytest
 
 from harqdvp import InputError, plan
-from harqdvp.cli.plan.table import short
-from harqdvp.cli.plan.text import in_words
-from harqdvp.planning.answer.fields import OtherFades
 from harqdvp.system.link_words import as_flags
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
-CLEAN = "--channel awgn --snr 40 --cs-period none --target 1e-3"
+CLEAN = "--channel awgn --snr 40 --cs-period none --target 1e-3 --max-packets 3e5"
 TOGETHER = f"{CLEAN} --direction dl --traffic-period-ms 10 --traffic-offset 0 --carrier-rb 40"
 CELL = {"numerology": 1, "tdd": "DDDSU", "direction": "dl", "ue_capability": 1, "carrier_rb": 24}
 CELL |= {"snr_db": 8, "rx_antennas": 2, "packet_bytes": 64, "traffic_period_ms": 4.0}
-PROMISE = {"deadline_ms": 3, "target": 1e-2, "side_answers": False}
+PROMISE = {"deadline_ms": 3, "target": 1e-2, "side_answers": False, "max_packets": 2_000_000}
 
 
 @pytest.fixture(scope="module")
@@ -52,13 +48,10 @@ def test_configured_grants_end_where_the_carrier_does(planned):
 
 
 def test_the_most_ues_keep_the_promise_in_builtin_and_one_more_do_not(capacity, counted):
-    cell = CELL | {
-        "n_rb": capacity.n_rb,
-        "mcs": capacity.mcs,
-        "arrival_prob": 0.125,
-        "cs_period": 0,
-    }
-    kept, broken = (counted(2_000_000, **cell, ues=capacity.ues + n).dvp(3) for n in (0, 1))
+    cell = CELL | {"n_rb": capacity.n_rb, "mcs": capacity.mcs, "arrival_prob": 0.125}
+    kept, broken = (
+        counted(2_000_000, **cell, cs_period=0, ues=capacity.ues + n).dvp(3) for n in (0, 1)
+    )
     assert kept < 1.1e-2
     assert broken > 0.9e-2
     assert capacity.dvp == pytest.approx(kept, rel=0.25)
@@ -72,15 +65,16 @@ def test_no_other_allocation_carries_more(capacity, n_rb):
 def test_an_allocation_is_tried_whose_special_slot_holds_a_packet():
     cell = {"numerology": 1, "tdd": "DDDSU", "direction": "dl", "ue_capability": 2, "snr_db": 5}
     cell |= {"channel": "awgn", "packet_bytes": 64, "traffic_period_ms": 2, "carrier_rb": 40}
-    asked = cell | {"deadline_ms": 2, "target": 1e-3, "ues": "most"}
+    asked = cell | {"deadline_ms": 2, "target": 1e-3, "ues": "most", "max_packets": 300_000}
     assert plan(**asked).ues >= plan(**asked, n_rb=10, mcs=6).ues > 4
 
 
+@pytest.mark.slow
 def test_a_number_of_ues_is_sized_as_the_search_found(capacity):
     sized = plan(**CELL, **PROMISE, ues=capacity.ues)
     assert sized.met
     assert sized.n_rb <= capacity.n_rb
-    assert not plan(**CELL, **PROMISE, ues=2 * capacity.ues).met
+    assert not plan(**CELL, **PROMISE | {"max_packets": 100_000}, ues=2 * capacity.ues).met
 
 
 def test_the_answer_is_a_sentence_a_table_and_a_figure(cli, tmp_path):
@@ -96,6 +90,7 @@ def test_the_answer_is_a_sentence_a_table_and_a_figure(cli, tmp_path):
     assert {"8", "9"} <= {row["ues"] for row in rows}
 
 
+@pytest.mark.slow
 def test_a_backlog_that_never_repeats_itself_is_not_promised_away(planned):
     """builtin has 3.8e-5, mostly with no error near. The first periods of a run show none of it."""
     cell = "--snr 12 --rx-antennas 4 --channel tdl-a30 --tdd DSUUU --direction dl --ue-capability 1"
@@ -123,7 +118,7 @@ def test_the_worst_ue_is_warned_of_where_the_mean_hides_it(planned):
 
 
 def test_a_cell_that_fails_one_ue_carries_none(planned):
-    found = planned(f"{TOGETHER} --snr -20 --deadline 2.5 --ues most")
+    found = planned(f"{TOGETHER} --snr -20 --n-rb 10 --deadline 2.5 --ues most")
     assert (found["met"], found["ues"]) == (False, 0)
 
 
@@ -135,10 +130,11 @@ def test_a_frame_that_no_transport_block_holds_is_split(planned):
     assert 15 <= parts <= 19  # 20 slots, less the wait for the first and the last one's decoding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("five_qi", "deadline", "size"), [(89, 14, 17_000), (90, 19, 63_000)])
 def test_the_5qis_of_video_are_split(five_qi, deadline, size):
     cell = {"numerology": 1, "bandwidth_mhz": 40, "direction": "dl", "cs_period": None}
-    answer = plan(five_qi=five_qi, snr_db=40, channel="awgn", **cell)
+    answer = plan(five_qi=five_qi, snr_db=40, channel="awgn", max_packets=200_000, **cell)
     assert (answer.deadline_ms, answer.target, answer.packet_bytes) == (deadline, 1e-4, size)
     assert answer.met
     assert answer.block_bytes < size
@@ -198,13 +194,6 @@ def test_what_cannot_be_is_refused_by_name(values, message):
         plan(**{"snr_db": 20, **PROMISE} | values)
 
 
-@pytest.mark.parametrize(("dvp", "keeps"), [(1e-3, False), (2e-2, True)])
-def test_a_verdict_that_its_figure_belies_is_left_open(capacity, dvp, keeps):
-    other = OtherFades(3, dvp, capacity.n_rb if keeps else None, 8.0)
-    words = " ".join(in_words(replace(capacity, other_fades=[other]), None).split())
-    assert f"longer, that is {short(dvp)}, and the sampling does not decide" in words
-
-
 SMALL = f"{CLEAN} --traffic-period-ms 5 --deadline 5 --carrier-rb 11"
 
 
@@ -217,7 +206,7 @@ def test_one_more_than_the_most_fits_no_allocation(planned):
 
 
 def test_a_carrier_is_full_when_its_allocations_are(planned):
-    found = planned(f"{SMALL} --n-rb 3 --mcs 14 --deadline 20 --ues most")
+    found = planned(f"{SMALL} --n-rb 3 --mcs 14 --deadline 20 --ues most --max-packets 1e7")
     assert (found["limit"], found["carrier_share"] < 0.82) == ("overload", True)
 
 

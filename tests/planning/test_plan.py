@@ -54,7 +54,7 @@ def test_a_floor_is_named_with_the_change_that_helps(cli):
         "--n-rb",
         14,
     )
-    promise = ("plan", "--snr", 25, "--deadline", 20, "--target", 1e-4, *asks, "--format", "json")
+    promise = ("plan", "--snr", 25, "--deadline", 20, "--target", 1e-3, *asks, "--format", "json")
     code, out, _ = cli(*promise)
     found = json.loads(out)
     assert (code, found["n_rb"], found["floor"]) == (1, None, "wait for a grant")

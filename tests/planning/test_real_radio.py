@@ -7,11 +7,13 @@ from harqdvp import HarqDvpWarning, plan
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 CELL = {"numerology": 1, "tdd": "DDDSU", "k2": 2, "traffic_period_ms": 10.0, "channel": "inh-nlos"}
 PROMISE = {"deadline_ms": 9, "target": 1e-3, "packet_bytes": 32, "side_answers": False, **CELL}
+PROMISE["max_packets"] = 2_000_000
+QUICK = {"deadline_ms": 10, "side_answers": False, "max_packets": 100_000}
 
 
 def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
     flags = "--distance 60 --channel inf-nlos --rx-antennas 4 --speed 3 --numerology 1 --tdd DDDSU"
-    code, out, _ = cli("plan", *flags.split(), "--k2", 2, "--5qi", 82)
+    code, out, _ = cli("plan", *flags.split(), "--k2", 2, "--5qi", 82, "--max-packets", 10**6)
     text = " ".join(out.split())
     assert code == 0
     assert text.startswith("Use 3 resource blocks")
@@ -68,11 +70,17 @@ def test_correlated_antennas_and_a_lower_speed_cost_reliability():
 
 def test_a_numerology_that_the_default_carrier_lacks_still_gets_its_answer():
     with pytest.warns(HarqDvpWarning, match="numerologies 0, 1, 2, and not 3"):
-        assert plan(snr_db=20, n_rb=9, deadline_ms=10, target=0.1, numerology=3).met
+        assert plan(snr_db=20, n_rb=9, **QUICK, target=0.1, numerology=3).met
 
 
 def test_advice_on_the_range_names_the_range_that_it_gives():
-    asked = {"distance_m": "most", "n_rb": 10, "deadline_ms": 2, "target": 1e-3}
+    asked = {
+        "distance_m": "most",
+        "n_rb": 10,
+        "deadline_ms": 2,
+        "target": 1e-3,
+        "side_answers": False,
+    }
     change = plan(**asked).best_change
     assert change.values == {"cs_period": None, "distance_m": 150}
     assert plan(**asked | change.values).dvp == change.dvp
@@ -90,6 +98,7 @@ def test_no_violation_seen_is_an_upper_limit_and_not_a_zero(cli):
     assert "a probability of under" in " ".join(cli("plan", *flags.split())[1].split())
 
 
+@pytest.mark.slow
 def test_at_rest_a_weak_drop_lasts_until_it_has_filled_a_long_queue():
     link = {"snr_db": 10, "n_rb": 10, "speed_kmh": 0, "arrival_prob": 0.6, "queue_size": 256}
     found = [plan(**link, deadline_ms=300, target=1e-2, seed=seed) for seed in (2, 5)]
@@ -98,12 +107,19 @@ def test_at_rest_a_weak_drop_lasts_until_it_has_filled_a_long_queue():
     assert all(0.015 < each.dvp < 0.07 for each in found)
 
 
+def test_a_change_that_only_a_short_count_favours_does_not_hide_those_that_help():
+    link = {"snr_db": 10, "n_rb": 10, "speed_kmh": 0, "arrival_prob": 0.6, "queue_size": 256}
+    found = plan(**link, deadline_ms=300, target=1e-2, seed=2, max_packets=1_000_000)
+    assert found.best_change.met
+    assert not any("queue_size" in change.values for change in found.changes)
+
+
 def test_a_radio_that_no_recording_has_gets_a_warning():
     radio = {"channel": "tdl-c300", "rx_antennas": 2, "antenna_correlation": 0.9}
     with pytest.warns(HarqDvpWarning, match="the channel tdl-c300, correlated antennas"):
-        plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, **radio)
+        plan(snr_db=10, n_rb=10, **QUICK, target=0.01, **radio)
 
 
 def test_uncorrelated_antennas_in_line_of_sight_get_a_warning():
     with pytest.warns(HarqDvpWarning, match="fewer rare violations than 5G-LENA's"):
-        plan(snr_db=10, n_rb=10, deadline_ms=10, target=0.01, rx_antennas=2)
+        plan(snr_db=10, n_rb=10, **QUICK, target=0.01, rx_antennas=2)

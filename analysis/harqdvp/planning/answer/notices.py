@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.answer.side_answers import has_side_answers
+from harqdvp.planning.search.verdicts import default_max_packets
 from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.simulators.builtin import fitted
 from harqdvp.support.notices import Notice
@@ -63,7 +64,8 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
 
 
 def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
-    longer = f"--max-packets {10 * answer.max_packets:.0e}".replace("e+0", "e").replace("e+", "e")
+    packets = max(10 * answer.max_packets, default_max_packets(answer.target))
+    longer = f"--max-packets {packets:.0e}".replace("e+0", "e").replace("e+", "e")
     if answer.ci_low <= answer.target < min(answer.ci_high, chosen.resolution):
         yield Notice(
             "sampling-budget",

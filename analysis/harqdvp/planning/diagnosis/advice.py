@@ -66,6 +66,8 @@ def advice_for(verdicts: Verdicts, asked: Request, now: DvpEstimate) -> list[Cha
             request, found = with_best_payload(verdicts, changed)
         except InputError:  # such as a pattern whose only uplink slot is blocked
             return None
+        if verdicts.meets(found):  # The search's count is short, and a longer one can undo it.
+            found = verdicts.reported(found.question)
         if verdicts.meets(found):
             return (found.question.point.n_rb, 0), (request, found)
         return (

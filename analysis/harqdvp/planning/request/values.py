@@ -96,7 +96,7 @@ def deadline_of(link: Link, deadline_ms: float) -> float:
         hint = "" if link.counts_symbols else "; see numerology, and mini_slot for a part of a slot"
         raise InputError(
             f"a deadline of {deadline_ms:g} ms is under one transmission, which takes"
-            f"{' over' * link.counts_symbols} {link.delay_ms(0):.3g} ms"
+            f"{' over' * link.counts_symbols} {link.delay_ms(0):.4g} ms"
             f"{' with extra_delay_ms' * bool(link.extra_delay_ms)}{hint}"
         )
     return float(deadline_ms)
