@@ -1,4 +1,4 @@
-"""`plan` and `builtin` beside the release 4b09051, on the same cores. It takes a quarter of an hour."""
+"""`plan` and `builtin` beside the release 4b09051, on the same cores. It takes 15 minutes."""
 
 import signal
 import statistics

@@ -7,6 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
+from harqdvp.planning.search.search import Search
 
 from gnb_files import SRSRAN
 from harqdvp.experiment.estimates import estimate_rows
@@ -14,7 +15,6 @@ from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import load_experiment
 from harqdvp.pipeline.plan import Plan
 from harqdvp.pipeline.preflight import choose_simulators
-from harqdvp.planning.search.search import Search
 from harqdvp.system.point import STANDING_GRANT, Point
 
 PAPER = "--snr 20 --deadline 10 --target 4e-3"

@@ -48,7 +48,7 @@ def test_each_direction_has_the_attempts_of_the_gnbs_file(both, tmp_path):
     (gnb := tmp_path / "gnb.yml").write_text(f"cell_cfg: {{band: 78, common_scs: 30, {retries}}}")
     [row], _ = both("--gnb", gnb, "--per", 0.5, "--dl-per", "0.1,0.2,0.3,0.4", "--deadline", 900)
     assert row["dvp"] == pytest.approx(1 - (1 - 0.5**2) * (1 - 0.1 * 0.2 * 0.3))
-    with pytest.warns(HarqDvpWarning, match="a block has"):
+    with pytest.warns(HarqDvpWarning, match="a transport block has"):
         assert round_trip([0.5], [0.1, 0.2, 0.3, 0.4], gnb=gnb).lost == pytest.approx(row["dvp"])
 
 

@@ -88,7 +88,7 @@ def test_what_is_no_files_name_is_not_quoted(given):
     ("text", "doubt"),
     [
         (SRSRAN + "  pucch: {sr_period_ms: 2}\n", "every 4 slots do not fit a pattern of 10"),
-        (SRSRAN + "  pucch: {sr_period_ms: 160}\n", "no request period has 320 slots"),
+        (SRSRAN + "  pucch: {sr_period_ms: 160}\n", "no SR period has 320 slots"),
         (SRSRAN + "  pucch: {min_k1: 2}\n", "min_k2 4 is over min_k1 2"),
         (edited(OAI, "  plmn", 'tr_s_preference = "f1"; plmn', "MACRLCs", "a"), "line 5: .* CU's"),
     ],

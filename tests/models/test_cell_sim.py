@@ -104,7 +104,7 @@ def test_an_overload_is_named_and_loses_its_excess():
 
 def test_retransmissions_overload_a_carrier_that_the_traffic_just_fills():
     link = Link([0.001, 0], cs_period=None, ues=4, traffic_period_ms=4)
-    with pytest.warns(HarqDvpWarning, match="traffic is about all that the blocks can carry"):
+    with pytest.warns(HarqDvpWarning, match="traffic is about all that the allocations can carry"):
         dvp(link, 10, "queue-sim", packets=1000)
 
 

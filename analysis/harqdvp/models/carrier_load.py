@@ -49,7 +49,7 @@ def carrier_overload(link: Link, blocks: Blocks) -> str | None:
     whose = f"{link.ues} UEs' traffic" if link.ues > 1 else "traffic"
     excess = "about all that" if round(load, 2) == 1 else f"{load:.3g} times what"
     return (
-        f"overload: the {whose} is {excess} the blocks can carry, with"
+        f"overload: the {whose} is {excess} the allocations can carry, with"
         " retransmissions, so the queues stay full"
     )
 

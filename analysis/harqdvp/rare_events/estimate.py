@@ -99,7 +99,7 @@ class DvpEstimate:
         return weighted_proportion(np.zeros(1), np.array([self.packets]), 0, self.burst).high
 
     def spare_ms(self, target: float) -> float:
-        """The most delay that can be added to every packet, with the upper limit still in target."""
+        """The most delay that every packet can gain, with the upper limit still in target."""
         later, link = np.cumsum(self._sums.slack[:, 1:], axis=1).astype(float), self.question.link
         steps = np.flatnonzero(np.diff(later.sum(axis=0), prepend=0))
         first_late = next(

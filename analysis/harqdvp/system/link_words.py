@@ -31,10 +31,13 @@ def _symbols_in_words(link: Link) -> str:
 
 def timing_in_words(link: Link) -> str:
     """
-    >>> timing_in_words(Link([0], numerology=1, k2=2))
-    'slots of 0.5 ms and a HARQ round trip of 2 slots (--decode 0.5 --feedback 0.5), plus K2 = 2 and any wait for the frame'
-    >>> timing_in_words(Link([0], tdd="DDDSU", mini_slot=2, gnb_lead=1))
-    'slots of 1 ms, a UE of capability 1 (N1 = 8 and N2 = 10 symbols), a gNB lead of 1 slot, S slots of 10:2:2 symbols and mini-slots of 2 symbols'
+    >>> timing_in_words(Link([0], numerology=1, k2=2))  # doctest: +NORMALIZE_WHITESPACE
+    'slots of 0.5 ms and a HARQ round trip of 2 slots (--decode 0.5 --feedback 0.5),
+    plus K2 = 2 and any wait for the frame'
+    >>> link = Link([0], tdd="DDDSU", mini_slot=2, gnb_lead=1)
+    >>> timing_in_words(link)  # doctest: +NORMALIZE_WHITESPACE
+    'slots of 1 ms, a UE of capability 1 (N1 = 8 and N2 = 10 symbols), a gNB lead of 1 slot,
+    S slots of 10:2:2 symbols and mini-slots of 2 symbols'
     """
     if link.counts_symbols:
         return _symbols_in_words(link)

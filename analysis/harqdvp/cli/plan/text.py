@@ -157,7 +157,7 @@ def _delays(plan: Plan) -> str:
     fewest, most = plan.attempts_in_time
     attempts = f"{fewest} to {most}" if fewest < most else str(most)
     fit = f"{attempts} of the {plan.attempts} HARQ attempts fit{'s' * (most == 1)} the deadline"
-    fit += ", depending on when in the frame a packet arrives" * (fewest < most)
+    fit += " of a lone packet" + ", depending on when in the frame it arrives" * (fewest < most)
     if plan.mean_ms is None:
         return f"{fit}, and no packet was delivered."
     p99 = "over 1% of the packets are lost or far too late"

@@ -54,7 +54,7 @@ def refusals(cell: GnbCell) -> Iterator[str]:
     if period := values.get("sr_period"):
         is_satellite = _section(cell).has("ntn") or lever.sections_of(cell).has("ntn")
         if period not in lever.REQUEST_PERIODS[numerology] and not is_satellite:
-            yield f"no request period has {period} slots"
+            yield f"no SR period has {period} slots"
         if period % pattern:
             yield f"requests every {period} slots do not fit a pattern of {pattern}"
     for key in ("srs.srs_period_ms", "srs.period_ms"):

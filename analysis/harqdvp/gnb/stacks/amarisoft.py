@@ -111,11 +111,11 @@ def _name_unmodelled(facts: Facts, root: Section, cell: Section) -> None:
         ("mac_config.drx_config", effects.DRX),
         ("ntn", effects.NTN),
         ("mac_config.sr_prohibit_timer", effects.REQUEST_TIMER),
-        ("sr_ignore_count", "the gNB ignores some requests"),
+        ("sr_ignore_count", "the gNB ignores some SRs"),
         ("meas_gap_config", effects.GAPS),
         ("ul_bwp", effects.BANDWIDTH_PARTS),
         ("pdsch.k0", "downlink data follows its assignment by so many slots"),
-        ("configured_grant", "a bearer with need_sps needs no request; see access configured"),
+        ("configured_grant", "a bearer with need_sps needs no SR; see access configured"),
         ("ran_slicing", "a slice may have only a share of the carrier"),
     ):
         facts.leave_out(cell, key, effect)

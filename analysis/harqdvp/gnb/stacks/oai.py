@@ -26,7 +26,7 @@ _HOMES = {"sl_ahead": ["RUs"], "min_rxtxtime": ["gNBs"]} | {key: ["MACRLCs"] for
 _GRANT_MCS = 9  # what releases with the key min_grant_mcs had by default
 _GRANT_ELEMENTS = 144  # of a resource block: 13 symbols, one of them for DMRS
 _USUAL_INACTIVITY_FRAMES = 10
-_UNASKED = "an idle UE gets a grant this often, and may then need no request"
+_UNASKED = "an idle UE gets a grant this often, and may then need no SR"
 
 
 def _count_cells(root: Section) -> int:

@@ -172,7 +172,7 @@ def _name_unmodelled(facts: Facts, root: Section, cell: Section) -> None:
     facts.leave_out(root, "qos", "RLC's and PDCP's timers can resend, hold back or discard packets")
     for index in range(root.count("qos")):
         key = f"qos[{index}].mac.triggered_ul_grant"
-        facts.leave_out(root, key, "downlink data brings an uplink grant with no request")
+        facts.leave_out(root, key, "downlink data brings an uplink grant with no SR")
 
 
 def _interpret(root: Section, index: int) -> Facts:

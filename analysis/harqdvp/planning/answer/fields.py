@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-LOWEST_TARGET, LOWEST_CHECKED = 1e-8, 1e-7
+LOWEST_TARGET, LOWEST_CHECKED = 1e-8, 1e-6
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The most UEs that keep the promise, over all allocations.
 
 A miss shows after a few violations, while a promise takes a long count. So the search comes from
-above: in each round it counts ten times as long, and lowers the most that each allocation may carry.
+above: each round counts ten times as long, and lowers the most that each allocation may carry.
 """
 
 import math

@@ -41,7 +41,7 @@ def cautious_rates(attempts: Array) -> tuple[list[float], list[str]]:
         rates.append(proportion(failed, sent).high)
         assumed.append(
             f"an error rate of {rates[-1]:.2g} for attempt {number}, the 95% limit for no failure "
-            f"in {sent.sum():,}, and that a block is lost after it unless the attempts are known; "
+            f"in {sent.sum():,}, and that a TB is lost after it unless the attempts are known; "
             "a longer log can show less"
         )
         break

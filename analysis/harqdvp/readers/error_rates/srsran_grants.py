@@ -95,4 +95,4 @@ class Grants(Blocks):
     def close(self) -> LoggedRates:
         for process, attempt in self._attempts.items():
             self.add(process, attempt, False)
-        return self.rates(["a block was decoded unless the scheduler sent it again or gave it up"])
+        return self.rates(["a TB was decoded unless the scheduler sent it again or gave it up"])

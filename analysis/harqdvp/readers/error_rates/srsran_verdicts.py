@@ -117,7 +117,7 @@ class Verdicts(Blocks):
 
     def close(self) -> LoggedRates:
         limit = (
-            f"a block has {DEFAULT_ATTEMPTS} attempts, srsRAN's default; with mac_level at info, "
+            f"a TB has {DEFAULT_ATTEMPTS} attempts, srsRAN's default; with mac_level at info, "
             "the log shows them"
         )
         return self.rates([limit] * self._met_limit)

@@ -84,7 +84,7 @@ class Findings:
 
     def _lead_in_words(self, lead: Lead) -> str:
         text = f"the gNB's lead is {lead.slots} slots"
-        shown = "the slot that it was scheduling when it had decoded a block"
+        shown = "the slot that it was scheduling when it had decoded a TB"
         if lead.gaps and {"numerology", "tdd", "k1", "k2"} & set(self.having(ASSUMED)):
             text += " in the cell that is assumed"
         if not lead.gaps:

@@ -1,4 +1,4 @@
-"""`builtin` for bytes, scheduling requests and several UEs: the engine's replications as records."""
+"""`builtin` for bytes, SRs and several UEs: the engine's replications as records."""
 
 import numpy as np
 from numpy.random import Generator

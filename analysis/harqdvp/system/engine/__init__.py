@@ -1,7 +1,7 @@
 """The one simulator of a cell, behind `queue-sim`, `builtin` and `plan`.
 
 Each UE's packets are a stream of bytes, and a transport block (TB) is a range of it. Take packets
-of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. The UE's counters go:
+of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. The UE's counters:
 
                           accepted  sent  announced  granted
     it sends an SR             300     0          0        0

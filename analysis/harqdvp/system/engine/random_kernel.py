@@ -22,7 +22,7 @@ _LAYERS, _TAIL_START = 256, 3.6541528853610088
 
 
 def _ziggurat() -> tuple[Floats, Floats]:
-    """The widths and heights of layers of equal area under exp(-x²/2) (Marsaglia and Tsang, 2000)."""
+    """Widths and heights of layers of equal area under exp(-x²/2) (Marsaglia and Tsang, 2000)."""
     height = math.exp(-(_TAIL_START**2) / 2)
     area = _TAIL_START * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL_START / math.sqrt(2))
     widths = [area / height, _TAIL_START]

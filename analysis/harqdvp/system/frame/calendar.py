@@ -1,7 +1,7 @@
 """A link's occasions and what follows each, laid out once for the solvers and the simulators.
 
-An occasion is a stretch in which one block can be sent: a slot, or under the timing in symbols a
-part of one. Time is counted in ticks, which are slots or symbols. docs/system-model.md has the rules.
+An occasion is a stretch in which one TB can be sent: a slot, or under the timing in symbols a part
+of one. Time is counted in ticks, which are slots or symbols. docs/system-model.md has the rules.
 """
 
 import math

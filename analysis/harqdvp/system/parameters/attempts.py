@@ -39,7 +39,7 @@ def rates_in_cell(per: Sequence[float], given: Mapping[str, Any], cell: AnyCell)
         attempts, where = known.values_for(way)["attempts"], f" in the {_WAYS[way]} of {known.name}"
     per = probabilities("per", per)
     if len(per) != attempts and all(per[:attempts]):  # No block gets past a rate of 0.
-        has = f"a block has {attempts} attempt{'s' * (attempts > 1)}{where}, so"
+        has = f"a transport block has {attempts} attempt{'s' * (attempts > 1)}{where}, so"
         if len(per) < attempts:
             text = (
                 f"{has} the last error rate, that of attempt {len(per)}, repeats. If"

@@ -123,6 +123,6 @@ def budget_in_words(point: Point) -> list[str]:
         f" {point.interference_db:g} dB of interference (--interference)",
         f"a path loss of {path_loss_db(point):.1f} dB at {point.distance_m:g} m and"
         f" {point.carrier_ghz:g} GHz, by TR 38.901's {site.name}{kind}",
-        f"{_shadowing_db(point):.1f} dB of shadowing, so that the promise holds at"
-        f" {100 * point.coverage:g}% of the places at that distance (--coverage)",
+        f"{_shadowing_db(point):.1f} dB of shadowing, so that the target is met at"
+        f" {100 * point.coverage:g}% of the locations at that distance (--coverage)",
     ]
