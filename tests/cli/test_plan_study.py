@@ -14,7 +14,7 @@ from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import load_experiment
 from harqdvp.pipeline.plan import Plan
 from harqdvp.pipeline.preflight import choose_simulators
-from harqdvp.planning.search.search import Search
+from harqdvp.rare_events.estimator import Estimator
 from harqdvp.system.point import STANDING_GRANT, Point
 
 PAPER = "--snr 20 --deadline 10 --target 4e-3"
@@ -43,15 +43,14 @@ def estimated(monkeypatch):
     seen = set()
 
     def recording(estimate):
-        def recorded(search, question, *arguments, **named):
-            tail = estimate(search, question, *arguments, **named)
-            seen.add((question.point, question.deadline_ms, float(f"{tail.dvp:.4g}")))
-            return tail
+        def recorded(estimator, question, *arguments, **named):
+            found = estimate(estimator, question, *arguments, **named)
+            seen.add((question.point, question.deadline_ms, float(f"{found.dvp:.4g}")))
+            return found
 
         return recorded
 
-    for name in ("tail", "decided"):
-        monkeypatch.setattr(Search, name, recording(getattr(Search, name)))
+    monkeypatch.setattr(Estimator, "estimate", recording(Estimator.estimate))
     return seen
 
 

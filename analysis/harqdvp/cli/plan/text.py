@@ -158,6 +158,8 @@ def _delays(plan: Plan) -> str:
     attempts = f"{fewest} to {most}" if fewest < most else str(most)
     fit = f"{attempts} of the {plan.attempts} HARQ attempts fit{'s' * (most == 1)} the deadline"
     fit += ", depending on when in the frame a packet arrives" * (fewest < most)
+    if not most:  # Other packets can still be in time, in the grant of the one before.
+        fit = "No HARQ attempt fits the deadline if the UE was idle"
     if plan.mean_ms is None:
         return f"{fit}, and no packet was delivered."
     p99 = "over 1% of the packets are lost or far too late"

@@ -110,7 +110,7 @@ class Plan:
             blocks in this direction that they use.
         block_bytes: Then also what the largest block holds, counted as one packet.
         worst_ue_dvp: None where the UEs fare alike. `dvp` is over all of their packets.
-        counted_packets: Those that were counted for `dvp`, of at most about `max_packets`.
+        counted_packets: Those counted for `dvp`. The step that passes `max_packets` is the last.
         delay_margin_ms: The delay that can be added to every packet, with the target still met.
         attempts_in_time: The fewest and the most HARQ attempts that fit the deadline, by where in
             the frame a packet arrives.
