@@ -62,7 +62,8 @@ void Validate(const Options& o)
             "--tdd must be letters of D, S, U and F");
     const bool isPapersLink = o.numerology == 0 && o.tdd == "F" && !o.IsDownlink() && o.k1 == 0 &&
                               o.k2 == 0 && o.grantPeriod == 1 && o.trafficPeriodMs == 0;
-    Require(isPapersLink || o.HasFrame(), "a real frame needs --calendar; see docs/lena.md");
+    Require(isPapersLink || o.HasFrame(),
+            "a real frame needs --calendar; see docs/how-to/run-on-5g-lena.md");
     // 5G-LENA counts frames in 24 bits.
     Require(o.packets >= 1 && o.packets / o.arrivalProb < 1e8,
             "--packets must be at least 1, and arrive within 1e8 slots");

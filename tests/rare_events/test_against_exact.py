@@ -38,7 +38,7 @@ def awgn_link(rng):
 def rayleigh_link(rng):
     """One RB is flat, and fades anew in each slot. Its SINR has a gamma distribution."""
     antennas = rng.choice([2, 4])
-    snr_db = rng.uniform(*{2: (22, 32), 4: (10, 15)}[antennas])
+    snr_db = rng.uniform(*{2: (32, 41), 4: (17, 23)}[antennas])
     radio = {"channel": "tdl-a30", "channel_update_ms": 1.0, "rx_antennas": antennas}
     asked = question(20, snr_db=snr_db, n_rb=1, packet_bytes=20, attempts=1, **radio)
     density = gamma.pdf(SINRS, antennas, scale=10 ** (snr_db / 10))
@@ -48,11 +48,13 @@ def rayleigh_link(rng):
 
 def links(draw, lowest, highest):
     rng, found = random.Random(25), []
-    while len(found) < QUESTIONS:
+    for _ in range(10 * QUESTIONS):
         asked, per = draw(rng)
         if lowest <= (truth := exact(asked, per)) <= highest:
             found.append((asked, truth, truth * 10 ** rng.uniform(-0.7, 0.5)))
-    return found
+        if len(found) == QUESTIONS:
+            return found
+    raise AssertionError("too few links have such a DVP")
 
 
 def test_a_count_covers_the_truth_is_narrow_and_promises_nothing_false():
@@ -73,7 +75,7 @@ def test_importance_sampling_finds_what_its_count_is_too_short_to_see():
     held = []
     for seed, (asked, truth, _) in enumerate(links(rayleigh_link, 2e-7, 1e-5)):
         with Estimator(FIT, seed, 2) as estimator:
-            found = estimator.estimate(asked, lambda each: each.packets >= 200_000)
+            found = estimator.estimate(asked, lambda each: each.packets >= 600_000)
         assert found.high >= 2.99 / found.packets
         held.append((found.low <= truth <= found.high, found.dvp / truth))
     covered, ratios = np.array(held).T

@@ -9,7 +9,7 @@ from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
 def _ues(link: Link, has_radio: bool) -> Iterator[str]:
     places = f"{link.places} allocation{'s' * (link.places > 1)} of {link.n_rb} resource blocks"
     is_alone = (link.carrier_rb or link.n_rb) == link.n_rb
-    carrier = "one allocation (--bandwidth)" if is_alone else f"{link.carrier_rb} RB"
+    carrier = f"{link.carrier_rb or link.n_rb} RB" + " (--bandwidth)" * is_alone
     ues = f"{link.ues} UEs with independent {'fading' if has_radio else 'errors'}"
     yield f"{ues}, and {places} in each slot or mini-slot, on a carrier of {carrier}"
     if link.ue_order == ROUND_ROBIN:
