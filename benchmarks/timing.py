@@ -14,7 +14,6 @@ from harqdvp.simulators.lena.build import build_scenario
 from harqdvp.simulators.lena.installation import find_installation
 
 ROOT = Path(__file__).parents[1]
-ONE_UE_RELEASE = "4ed5b90"
 HARQDVP = Path(sys.executable).with_name("harqdvp")
 # A child's peak begins at its parent's size, so a small process starts the command.
 _MEASURE = """
@@ -72,10 +71,9 @@ def usage_of(command: Sequence[object], folder: Path | None = None, **environmen
     return Usage(*map(float, printed.split()))
 
 
-def lines_printed(script: str, code: Path, cache: str) -> list[str]:
-    """By a Python script on one core, with this checkout's harqdvp and this cache for Numba."""
-    settings = {"PYTHONPATH": f"{code}/analysis:{ROOT}/benchmarks", "NUMBA_CACHE_DIR": cache}
-    settings["OPENBLAS_NUM_THREADS"] = "1"
+def lines_printed(script: str, code: Path) -> list[str]:
+    """By a Python script, with this checkout's harqdvp."""
+    settings = os.environ | {"PYTHONPATH": f"{code}/analysis:{ROOT}/benchmarks"}
     command = [sys.executable, "-c", script]
     return subprocess.check_output(command, env=settings, text=True).splitlines()
 
