@@ -7,7 +7,6 @@ import sys
 
 import pandas as pd
 import pytest
-from harqdvp.planning.search.search import Search
 
 from gnb_files import SRSRAN
 from harqdvp.experiment.estimates import estimate_rows
