@@ -32,7 +32,7 @@ def _draw_steps(axes: Axes, spread: Spread, shift_ms: float, end_ms: float, **lo
 def _draw_parts(axes: Axes, parts_ms: Mapping[str, float], predicted: set[str]) -> None:
     lengths = np.array(list(parts_ms.values()))
     colours = [PALETTE[1].colour if name in predicted else _FITTED_COLOUR for name in parts_ms]
-    names = [name.capitalize() for name in parts_ms]
+    names = [name[0].upper() + name[1:] for name in parts_ms]
     bars = axes.barh(names, lengths, 0.7, left=np.cumsum(lengths) - lengths, color=colours)
     axes.bar_label(bars, [f"{ms:.1f}" for ms in lengths], padding=2, fontsize=7.5)
     axes.invert_yaxis()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.cli.common import arguments
+from harqdvp.cli.common.output import PART_NAMES
 from harqdvp.cli.common.routes import BOTH, WAYS, RouteBuilder, is_round_trip
 from harqdvp.cli.dvp.both_directions import trip_rows
 from harqdvp.cli.import_data.report import report_on
@@ -99,8 +100,8 @@ class Explained:
             Spread(sample.delays_ms, sample.counts),
             Spread(trip.delays_ms, trip.probabilities),
             found.fit.constant_ms,
-            found.parts_ms,
-            set(trip.parts_ms),
+            {PART_NAMES.get(part, part): ms for part, ms in found.parts_ms.items()},
+            {PART_NAMES.get(part, part) for part in trip.parts_ms},
             found.fit.stragglers,
         )
 
