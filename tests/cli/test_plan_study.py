@@ -76,7 +76,7 @@ def test_each_estimate_is_of_the_point_that_is_counted(
 
     simulators, notes = choose_simulators(Plan(experiment, "an/installation"))
     if on_lena.startswith("its "):
-        assert simulators == ["builtin"] and f"left out, for {on_lena}" in notes[0]
+        assert simulators == ["builtin"] and f"because of {on_lena}" in notes[0]
     else:
         assert (simulators, {p.scenario for p in points}) == (["builtin", "lena"], {on_lena})
     assert experiment.lena_packets <= experiment.packets >= 100 / answer["target"]

@@ -225,3 +225,29 @@ def test_four_cameras_are_advised_more_uplink_slots(planned):
     [pattern] = (change for change in changes if change["values"].get("tdd") == "DDSUU")
     own = planned(f"{asked} --tdd DDSUU")
     assert (own["met"], own["n_rb"], own["dvp"]) == (True, pattern["n_rb"], pattern["dvp"])
+
+
+LARGE = "--snr 10 --deadline 50 --traffic-period-ms 50 --packet-bytes 1000 --target 1e-3"
+
+
+def test_a_narrow_carrier_segments_a_packet_for_one_ue_as_for_two(planned):
+    found = planned(f"{LARGE} --bandwidth 5 --max-packets 1e6")
+    assert found["met"]
+    assert found["block_bytes"] < 1000
+
+
+@pytest.mark.slow
+def test_the_most_ues_are_no_fewer_than_two_segments_allow(planned):
+    cell = f"{LARGE} --bandwidth 10 --max-packets 1e6"
+    assert planned(f"{cell} --ues 20 --n-rb 52 --mcs 4")["met"]
+    most = planned(f"{cell} --ues most")["ues"]
+    assert most >= 20
+    assert planned(f"{cell} --ues {most}")["met"]
+
+
+def test_advice_for_the_lowest_snr_is_ranked_by_it(planned):
+    cell = "--numerology 1 --tdd DDDDDDDSUU --k2 2 --cs-period none --traffic-period-ms 10"
+    found = planned(f"--n-rb 10 {cell} --deadline 4 --target 1e-2 --max-packets 2e5")
+    snrs = [change["values"]["snr_db"] for change in found["changes"]]
+    assert len(set(snrs)) > 1
+    assert snrs == sorted(snrs)

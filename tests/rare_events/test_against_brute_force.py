@@ -20,7 +20,8 @@ BRANCHED = {
 def assert_agreement(asked, estimator):
     found = estimator.estimate(asked, lambda e: e.high <= 1.25 * e.low or e.packets > 2e7)
     counted = brute_force(asked, 3000, 2e7, shard=100_000)
-    assert found.dvp < 2e-3  # or else there were no branches
+    violations = found.dvp * found.packets
+    assert abs(violations - round(violations)) > 1e-6  # Without branches, each would weigh 1.
     assert agrees((found.dvp, found.low, found.high), counted[:3], within=1.4)
 
 

@@ -2,6 +2,8 @@ import pytest
 
 from brute_force import FIT, question
 from harqdvp.rare_events.estimator import Estimator
+from harqdvp.support.errors import TooLargeError
+from harqdvp.system.engine import rules
 from random_questions import question_of
 
 ONE_UE = question(10, snr_db=20, n_rb=12)
@@ -37,7 +39,17 @@ def test_the_upper_limit_allows_for_offsets_that_were_not_drawn():
     assert drawn.high * drawn.packets > 2 * fixed.high * fixed.packets
 
 
-def test_the_causes_add_up_to_the_dvp():
-    found = counted(ONE_UE, 5e5)
-    assert sum(found.causes.values()) == pytest.approx(found.dvp)
-    assert found.causes["retransmissions"] > 0
+def test_with_one_attempt_and_ample_time_every_violation_is_a_discard():
+    found = counted(question(100, snr_db=10, n_rb=12).with_radio(attempts=1), 1e5)
+    assert found.causes == {"discards": pytest.approx(found.first_bler, rel=0.05)}
+
+
+def test_a_backlog_that_memory_cannot_hold_spoils_no_later_count(monkeypatch):
+    monkeypatch.setattr(rules, "MOST_QUEUED_PACKETS", 100)
+    flooded = question_of(20, snr_db=-10, n_rb=10, mcs=5, ues=40, carrier_rb=10)
+    with Estimator(FIT, 1, 2) as estimator:
+        for _ in range(2):
+            with pytest.raises(TooLargeError, match="shorter queue"):
+                estimator.estimate(flooded, lambda each: True)
+        later = estimator.estimate(ONE_UE, lambda each: each.packets >= 1e5)
+    assert (later.dvp, later.low, later.high, later.packets) == interval(ONE_UE, 1e5)

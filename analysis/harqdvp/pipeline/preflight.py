@@ -39,7 +39,7 @@ def _to_confirm_estimates(plan: Plan) -> tuple[list[str], list[str]]:
         for point in plan.grid:
             require_playable(point)
     except InputError as error:
-        return ["builtin"], [f"5G-LENA is left out, for its {error}."]
+        return ["builtin"], [f"Only builtin can count this study, because of its {error}."]
     return (["builtin", "lena"], []) if plan.ns3 else (["builtin"], [_NO_LENA])
 
 

@@ -23,7 +23,7 @@ from harqdvp.system.parameters.checks import require, whole_number
 from harqdvp.system.phy import mcs as mcs_rules
 from harqdvp.system.point import Point
 
-_MOST_CORES, _FEWEST_PACKETS, _MOST_PACKETS = 1024, 100_000, 10**13
+_MOST_CORES, _SMALLEST_BUDGET, _LARGEST_BUDGET = 1024, 100_000, 10**13
 _USUAL_SHARE = 0.2  # of the budget, that a plan counts in all
 
 
@@ -115,7 +115,7 @@ def plan(
     budget = (
         usual
         if max_packets is None
-        else _within("max_packets", max_packets, _FEWEST_PACKETS, _MOST_PACKETS)
+        else _within("max_packets", max_packets, _SMALLEST_BUDGET, _LARGEST_BUDGET)
     )
 
     def tick(packets: int) -> None:

@@ -13,7 +13,7 @@ from harqdvp.rare_events.question import Question
 from harqdvp.simulators.builtin.cell import cell_of, with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio import retry_slots
-from harqdvp.support.arrays import Array, Ints
+from harqdvp.support.arrays import Ints
 from harqdvp.system.engine.simulator import Simulator, key_of, new_halt_flag
 from harqdvp.system.engine.state_kernel import FATE, Window
 from harqdvp.system.engine.warm_up import replications_for, warm_up_of
@@ -42,13 +42,17 @@ class Batch(NamedTuple):
 class Batches:
     """Of one question. A batch follows from the seed and its number alone."""
 
-    def __init__(self, question: Question, fit: BuiltinParameters, seed: int, halt: Array):
+    def __init__(self, question: Question, fit: BuiltinParameters, seed: int):
         self.question, self._fit, self._seed = question, fit, seed
-        self._cell = replace(cell_of(question.point, question.link), halt=halt)
+        self._cell = cell_of(question.point, question.link)
         self.warm_up = warm_up_of(self._with_profiles(0), key_of(seed, 0))
         self._tbs_a_packet = math.ceil(
             self._cell.blocks.packet_bytes / self._cell.blocks.sizes.max()
         )
+
+    def halt(self) -> None:
+        """From another thread. No batch can be played afterwards."""
+        self._cell.halt[0] = True
 
     @cached_property
     def clean_cell(self) -> Simulator:
@@ -121,5 +125,6 @@ class Batches:
         kernel.count_violations(
             plain, branch, cell.errors.model, branching, tally, saved, logged, key, replications
         )
+        cell.require_not_halted()
         grants = int(plain.state.counts["dynamic_grants"]) * window.counted // logged.counted
         return Batch(tally, plain.log.by_attempt, grants, window, replications)

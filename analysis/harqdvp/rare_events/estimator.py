@@ -15,7 +15,6 @@ from harqdvp.rare_events.batch import Batch, Batches
 from harqdvp.rare_events.estimate import DvpEstimate, Sums
 from harqdvp.rare_events.question import Question
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.engine.simulator import new_halt_flag
 from harqdvp.system.parameters.parts.radio import AWGN
 
 _FIRST_LOOKS, _LOOK_GROWTH, _MOST_BATCHES_A_LOOK = (4, 8), 0.2, 256
@@ -35,7 +34,8 @@ class Estimator:
         tick: Callable[[int], object] = lambda _: None,
     ):
         self.fit, self.seed, self._tick, self._packets = fit, seed, tick, 0
-        self._threads, self._halt = ThreadPoolExecutor(cores), new_halt_flag()
+        self._threads = ThreadPoolExecutor(cores)
+        self._playing: Batches | None = None
         self._counts: dict[object, tuple[list[DvpEstimate], Iterator[DvpEstimate]]] = {}
 
     def __enter__(self) -> Self:
@@ -47,10 +47,12 @@ class Estimator:
         error: BaseException | None,
         trace: TracebackType | None,
     ) -> None:
-        self._halt[0] = True
+        if self._playing:
+            self._playing.halt()
         self._threads.shutdown(cancel_futures=True)
 
     def _play(self, batches: Batches, numbers: range, has_branches: bool) -> Iterator[Batch]:
+        self._playing = batches
         playing = [self._threads.submit(batches.play, number, has_branches) for number in numbers]
         while playing:
             self._tick(self._packets)
@@ -59,7 +61,7 @@ class Estimator:
                 self._packets += int(batch.tally.packets.sum())
 
     def _count(self, question: Question) -> Iterator[DvpEstimate]:
-        batches = Batches(question, self.fit, self.seed, self._halt)
+        batches = Batches(question, self.fit, self.seed)
         if not self._packets:  # A thread that compiles the kernels could not be interrupted.
             batches.play(0, question.point.channel != AWGN)
         sums, done, has_branches = None, 0, False
@@ -77,9 +79,9 @@ class Estimator:
     def estimate(self, question: Question, is_enough: Callable[[DvpEstimate], bool]) -> DvpEstimate:
         """The first look that is enough."""
         looks, further = self._counts.pop(question.identity, ([], self._count(question)))
+        while not (found := next(filter(is_enough, looks), None)):
+            looks.append(next(further))
         self._counts[question.identity] = looks, further
         if len(self._counts) > _KEPT_QUESTIONS:
             del self._counts[next(iter(self._counts))]
-        while not (found := next(filter(is_enough, looks), None)):
-            looks.append(next(further))
         return found

@@ -110,7 +110,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     count = parser.add_argument_group("the simulation").add_argument
     meaning = "the cores to simulate on; the answer is the same with any number (all cores)"
     count("--cores", type=values.whole, metavar="N", help=meaning)
-    meaning = "the most packets to simulate for one DVP (1000 / target, from 1e7 to 2e9)"
+    meaning = "stop counting a DVP once it has this many packets (1000 / target, from 1e7 to 2e9)"
     count("--max-packets", type=values.whole, metavar="N", help=meaning)
     meaning = (
         f"also answer for other fades and antennas (down to a target of {SIDE_ANSWERS_DOWN_TO:g})"

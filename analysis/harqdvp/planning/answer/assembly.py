@@ -112,9 +112,12 @@ def _by_allocation(verdicts: Verdicts, request: Request) -> tuple[DvpEstimate, P
         first = best_of(verdicts, tried)
         tried[tried.index(first)] = chosen = verdicts.reported(first.question)
         n_rb = chosen.question.point.n_rb
-        if verdicts.meets(chosen) or not verdicts.meets(first) or n_rb == request.most_blocks:
+        if verdicts.meets(chosen):
             break
-        tried += fewest_blocks(verdicts, request, least=n_rb + 1)  # A longer count has undone it.
+        if verdicts.meets(first) and n_rb < request.most_blocks:  # A longer count has undone it.
+            tried += fewest_blocks(verdicts, request, least=n_rb + 1)
+        elif chosen.low <= min(each.high for each in tried) or best_of(verdicts, tried) is chosen:
+            break
     answer = _plan_of(verdicts, request, chosen, tried)
     shown = (each for each in request.sizes if each > tried[-1].question.point.n_rb and answer.met)
     larger = [_row(verdicts.glance(request.at(each))) for each in shown]

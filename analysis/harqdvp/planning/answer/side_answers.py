@@ -48,7 +48,7 @@ def _varied(
 
 def side_answers(verdicts: Verdicts, request: Request, chosen: DvpEstimate) -> dict[str, Any]:
     point, found = chosen.question.point, dict[str, Any](other_fades=[])
-    for factor in _FADE_FACTORS if point.speed_kmh else ():
+    for factor in () if point.speed_kmh == 0 else _FADE_FACTORS:  # At rest a fade never ends.
         longer = {"channel_update_ms": point.channel_update_ms * factor}
         longer = {"speed_kmh": point.speed_kmh / factor} if point.has_speed else longer
         found["other_fades"].append(

@@ -51,14 +51,23 @@ def _as_change(
     )
 
 
+def _cost(asked: Request, change: Change) -> float:
+    """What `plan` was asked to find, of which less is better."""
+    if not change.met:
+        return math.inf
+    if asked.finds_distance:
+        return -float(change.values["distance_m"])
+    return float(change.values["snr_db"] if asked.finds_snr else change.n_rb or 0)
+
+
 def advice_for(verdicts: Verdicts, asked: Request, now: DvpEstimate) -> list[Change]:
-    """The best first: those that meet the target by their resource blocks, and then by their DVP.
+    """The best first: by their cost, and then by their DVP.
 
     The radio is changed only if no change to the frame or the grants is enough.
     """
     caveats = len(timing_caveats(asked.question.link))
 
-    def tried(option: Option) -> tuple[tuple[float, float], tuple[Request, DvpEstimate]] | None:
+    def tried(option: Option) -> tuple[tuple[float, float], Change] | None:
         try:
             changed = asked.changed(option.values)
             if len(timing_caveats(changed.question.link)) > caveats:
@@ -66,23 +75,13 @@ def advice_for(verdicts: Verdicts, asked: Request, now: DvpEstimate) -> list[Cha
             request, found = with_best_payload(verdicts, changed)
         except InputError:  # such as a pattern whose only uplink slot is blocked
             return None
-        if verdicts.meets(found):  # The search's count is short, and a longer one can undo it.
-            found = verdicts.reported(found.question)
-        if verdicts.meets(found):
-            return (found.question.point.n_rb, 0), (request, found)
-        return (
-            ((math.inf, found.dvp), (request, found))
-            if found.high <= _WORTH_A_CHANGE * now.dvp
-            else None
-        )
+        if not verdicts.meets(found) and found.high > _WORTH_A_CHANGE * now.dvp:
+            return None
+        change = _as_change(verdicts, asked, option, request, found)
+        return (_cost(asked, change), change.dvp), change
 
     results = ranked(frame_changes(asked, now), tried)
-    if not any(verdicts.meets(found) for _, _, (_, found) in results):
-        results = sorted(
-            [*results, *ranked(radio_changes(asked, now), tried)], key=lambda each: each[0]
-        )
-    enough = [each for each in results if each[0][0] < math.inf]
-    return [
-        _as_change(verdicts, asked, option, *result)
-        for _, option, result in (enough or results)[:_MOST_CHANGES]
-    ]
+    if not any(change.met for _, _, change in results):
+        results += ranked(radio_changes(asked, now), tried)
+    changes = [change for _, _, change in sorted(results, key=lambda each: each[0])]
+    return ([change for change in changes if change.met] or changes)[:_MOST_CHANGES]

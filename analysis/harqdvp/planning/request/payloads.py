@@ -13,7 +13,6 @@ from harqdvp.system.phy.transport_blocks import PACKET_HEADER_BYTES, attempt_sym
 
 _EXTRA_ARRIVALS = 2  # Random arrivals can come so many more together than their mean.
 _BLOCK_SIZE_MARGINS = (1.0, 1.08)  # TS 38.214 rounds the long block's size and the short one's.
-_FEWER_PARTS = (0.75, 0.5)  # than time allows, which leaves occasions for many retransmissions
 
 
 def _bytes_of(packets: float, packet_bytes: int) -> int:
@@ -47,7 +46,7 @@ def _packet_counts(link: Link, deadline_ticks: int) -> list[int]:
 
 
 def _part_counts(link: Link, deadline_ticks: int) -> set[int]:
-    """As many as are in time, with none of the last one's retransmissions or with more and more."""
+    """As many as are in time with 0, 1, 2... retransmissions of the last, and a ladder of fewer."""
     calendar = calendar_of(link)
     starts = _full_starts(link, 1 if link.access == "configured" else link.grant_period)
     arrivals = np.arange(calendar.period)
@@ -64,8 +63,9 @@ def _part_counts(link: Link, deadline_ticks: int) -> set[int]:
         / link.repetitions
         for n in range(len(link.per))
     ]
-    fewest = min((count for count in counts if count >= 2), default=0)
-    return {int(count) for count in (*counts, *(share * fewest for share in _FEWER_PARTS))}
+    steps = int(2 * math.log2(max(*counts, 1)))
+    ladder = (round(math.sqrt(2) ** step) for step in range(steps + 1))
+    return {*map(int, counts), *(count for count in ladder if count <= max(counts))}
 
 
 def _for_short_occasions(link: Link, payload: int) -> set[int]:
@@ -82,13 +82,13 @@ def _for_short_occasions(link: Link, payload: int) -> set[int]:
 def payloads_to_try(
     link: Link, size: int, deadline_ms: float, largest_bytes: int
 ) -> list[list[int]]:
-    """In bytes: first whole packets, and then parts. None is past the largest block."""
+    """In bytes, smallest first: whole packets, and then parts. None is past the largest block."""
     if link.block_bytes:
         return [[link.block_bytes]]
     ticks = link.ticks_within(deadline_ms)
     whole = [_bytes_of(count, size) for count in _packet_counts(link, ticks)]
     whole = sorted({*whole, *_for_short_occasions(link, whole[0])})
-    parts = [_bytes_of(1 / count, size) for count in sorted(_part_counts(link, ticks)) if count > 1]
+    parts = sorted({_bytes_of(1 / count, size) for count in _part_counts(link, ticks) if count > 1})
     fitting = [
         [payload for payload in payloads if payload <= largest_bytes] for payloads in (whole, parts)
     ]

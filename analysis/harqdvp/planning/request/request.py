@@ -37,7 +37,7 @@ class Request:
     target: float
     assumptions: list[str]  # beside those of the link
     payload: int | None = None  # the bytes that a TB is to carry; None for the first of `payloads`
-    shares_tbs: bool = False  # Its packets are bytes, though no key says so.
+    needs_bytes: bool = False  # to share a TB or to be segmented, though no key says so
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Request":
@@ -99,25 +99,30 @@ class Request:
     def changed(self, values: Mapping[str, Any]) -> "Request":
         """What a user gets who adds these keywords, with the same payload."""
         changed = Request.of({**self.given, **values})
-        return replace(changed, payload=self.payload, shares_tbs=self.shares_tbs)
+        return replace(changed, payload=self.payload, needs_bytes=self.needs_bytes)
 
     def with_radio(self, **values: float) -> "Request":
         """They may lie outside the ranges that a user can give."""
         return replace(self, question=self.question.with_radio(**values))
 
     def payload_tiers(self) -> Iterator[list["Request"]]:
-        """Whole packets, and then parts of one. With no bytes: one packet, and then several."""
+        """Whole packets, and then parts of one. With no bytes: one packet, several, and parts."""
         yield from ([replace(self, payload=each) for each in tier] for tier in self.payloads)
         if not self.has_bytes:
-            shared = replace(self, shares_tbs=True)
-            if several := [each for each in shared.payloads[0] if each > self.payloads[0][0]]:
-                yield [replace(shared, payload=each) for each in several]
+            in_bytes, one = replace(self, needs_bytes=True), self.question.point.packet_bytes
+            for tier in in_bytes.payloads:
+                if others := [replace(in_bytes, payload=each) for each in tier if each != one]:
+                    yield others
+
+    @property
+    def is_segmented(self) -> bool:
+        return self.carrying[0] < self.question.point.packet_bytes
 
     @cached_property
     def has_bytes(self) -> bool:
         """Whether packets can be split and packed: by its keys, or as no block holds one."""
         point, given = self.question.point, self.given
-        if point.has_bytes or self.shares_tbs or self.finds_ues or "mcs" in given:
+        if point.has_bytes or self.needs_bytes or self.finds_ues or "mcs" in given:
             return True
         if "five_qi" in given and "packet_bytes" not in given:
             return point.packet_bytes > _LARGEST_WHOLE_BURST

@@ -3,7 +3,7 @@
 import math
 
 from harqdvp.planning.request.request import Request
-from harqdvp.planning.search.allocation import best_of, fewest_blocks
+from harqdvp.planning.search.allocation import best_of, fewest_blocks, is_beyond_the_radio
 from harqdvp.planning.search.longest_distance import longest_distance
 from harqdvp.planning.search.lowest_snr import HIGHEST_SNR_DB, crossing
 from harqdvp.planning.search.verdicts import Verdicts
@@ -27,14 +27,31 @@ def _cost(verdicts: Verdicts, request: Request, estimate: DvpEstimate) -> float:
     if request.finds_distance:
         return -longest_distance(verdicts, request)
     if request.finds_snr:
-        return crossing(verdicts, request.at(request.sizes[0]), []) or HIGHEST_SNR_DB
+        snr_db = crossing(verdicts, request.at(request.sizes[0]), [])
+        return HIGHEST_SNR_DB if snr_db is None else snr_db
     return estimate.question.point.n_rb
+
+
+def _may_help(verdicts: Verdicts, request: Request, one_packet: DvpEstimate) -> bool:
+    """Sharing a TB helps only against a backlog, and segments only by a lower MCS or more SNR.
+
+    An allocation that was given is asked about with whole packets.
+    """
+    if not request.is_segmented:
+        return one_packet.part_of(causes.OF_A_BACKLOG) > verdicts.target
+    point = one_packet.question.point
+    can_gain = (point.mcs > 0 or point.distance_m > 0) and "n_rb" not in request.given
+    return (
+        can_gain and verdicts.misses(one_packet) and not is_beyond_the_radio(verdicts, one_packet)
+    )
 
 
 def with_best_payload(verdicts: Verdicts, request: Request) -> tuple[Request, DvpEstimate]:
     """And its best case. A tier of payloads is tried only if none of the one before is enough."""
     tried: list[tuple[Request, DvpEstimate]] = []
     for tier in request.payload_tiers():
+        if tried and not request.has_bytes and not _may_help(verdicts, tier[0], tried[0][1]):
+            continue
         costs: dict[int, float] = {}
         for each in tier:
             fewest = math.inf if request.finds_distance else min(costs.values(), default=math.inf)
@@ -46,7 +63,5 @@ def with_best_payload(verdicts: Verdicts, request: Request) -> tuple[Request, Dv
             return tried[min(costs, key=costs.__getitem__)]
         if verdicts.is_beyond_budget(tried[0][1]):
             return tried[0]
-        if not request.has_bytes and tried[0][1].part_of(causes.OF_A_BACKLOG) <= verdicts.target:
-            break  # Sharing a TB helps only against a backlog.
     lowest = min(estimate.dvp for _, estimate in tried)
     return next(pair for pair in tried if pair[1].low <= lowest)

@@ -71,7 +71,7 @@ def _devices_problems(point: Point) -> dict[str, bool]:
         f"carrier_rb: its attach needs whole allocations of {_LEAST_CARRIER_RB} blocks in all": (
             shared < _LEAST_CARRIER_RB
         ),
-        f"cs_period: the scenario {DEVICES} blocks no slot, which is none": bool(point.cs_period),
+        f"cs_period: the scenario {DEVICES} blocks no slot, so give none": bool(point.cs_period),
         "access: its first grant is a whole allocation, which is request": (
             point.access == "request-report"
         ),

@@ -100,14 +100,18 @@ class Simulator:
         state = empty_state(self.rules, self.link.places, self.errors.soft_buffer_width)
         return Engine(self.rules, state, log, self.halt)
 
-    def play(self, engine: Engine, window: Window, key: np.uint64, replications: int) -> Array:
-        """The fates of the counted packets, one replication after the other."""
-        self.errors.replicate(engine, self.errors.model, window, key, replications)
-        if engine.state.counts["packets_used"] == MOST_QUEUED_PACKETS:
+    def require_not_halted(self) -> None:
+        """The engine halts itself when it has no room for a packet."""
+        if self.halt[0]:
             raise TooLargeError(
                 f"queue_size: over {MOST_QUEUED_PACKETS:,} packets wait in the overloaded cell;"
                 " give a shorter queue or a lower load"
             )
+
+    def play(self, engine: Engine, window: Window, key: np.uint64, replications: int) -> Array:
+        """The fates of the counted packets, one replication after the other."""
+        self.errors.replicate(engine, self.errors.model, window, key, replications)
+        self.require_not_halted()
         return engine.log.fates[: engine.state.counts["packets"]]
 
     def fates(self, window: Window, key: np.uint64, replications: int = 1) -> Array:
