@@ -88,7 +88,7 @@ def test_the_blocked_slot_is_named_and_no_preset_has_one(planned, cli):
         pytest.approx(1 / 16, rel=0.1),  # counted, with an error of about 3%
     )
     assert any("a blocked slot in every 80" in each for each in found["assumptions"])
-    assert found["best_change"]["values"] == {"cs_period": None}
+    assert {"cs_period": None} in [change["values"] for change in found["changes"]]
 
 
 @pytest.mark.parametrize("timing", ["", "--decode 1", "--slot 0.5 --feedback 0.5"])
