@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from harqdvp.experiment.grid import settled
 from harqdvp.rare_events.question import Question
@@ -41,26 +42,31 @@ def question(deadline_ms, survive=0, combining="ir", **values):
 
 
 def deciding_delays(asked, packets, seed):
-    """For each packet, the shortest of its UE's last `in_a_row` delays. A loss is infinite."""
+    """For each packet, the shortest of its UE's last `in_a_row` delays. A loss is infinite.
+
+    A replication's first packets have none, as those before them are of another replication.
+    """
     records = simulate(asked.point, packets, seed, FIT)
     delays = np.nan_to_num(records.packets["delay_ms"], nan=np.inf)
-    if asked.in_a_row > 1 and records.ues is not None:
-        delays = delays[np.argsort(records.ues, kind="stable")]
-    for _ in range(asked.in_a_row - 1):
-        delays = np.minimum(delays, np.roll(delays, 1))
-    return delays
+    if asked.in_a_row == 1:
+        return delays
+    order = slice(None) if records.ues is None else np.argsort(records.ues, kind="stable")
+    arrivals, before = records.packets["arrival_slot"][order], asked.in_a_row - 1
+    spans = arrivals[before:] - arrivals[:-before]
+    follow_each_other = abs(spans - before * asked.link.traffic_period_ticks) < 1
+    return sliding_window_view(delays[order], asked.in_a_row).min(axis=1)[follow_each_other]
 
 
 def brute_force(asked, violations, most_packets=math.inf, shard=50_000):
     """Until it has so many violations. Each shard has its own seed and multipath profiles."""
-    late = []
+    late, judged = [], []
     while len(late) < FEWEST_SHARDS or (
         sum(late) < violations and len(late) * shard < most_packets
     ):
         delays = deciding_delays(asked, shard, len(late) + 1)
         late.append(int(np.count_nonzero(delays > asked.deadline_ms + ROUNDING_MS)))
-    found = proportion(np.array(late), np.full(len(late), shard))
-    return Counted(*found, sum(late), len(late) * shard)
+        judged.append(len(delays))
+    return Counted(*proportion(np.array(late), np.array(judged)), sum(late), sum(judged))
 
 
 def covers(estimate, counted):

@@ -22,6 +22,7 @@ from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.sources_kernel import take_arrival
 from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, Window
 from harqdvp.system.frame.calendar import calendar_of, first_of
+from harqdvp.system.link import Link
 from harqdvp.system.point import Point
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED
 from keyed_draws import subkey, uniform_of
@@ -215,3 +216,12 @@ def test_the_random_cells_reach_every_rule(has_groups):
     assert any(run.cell.rules.sizes.min() > 2 * run.cell.blocks.sizes.max() for run in runs)
     assert any((run.cell.blocks.sizes == 0).any() for run in runs)
     assert any(len(run.cell.flows) > len(run.cell.groups) > 2 for run in runs) == has_groups
+
+
+@pytest.mark.parametrize("ues", [1, 3])
+def test_a_ue_whose_reports_never_get_through_loses_its_packets(ues):
+    cell = {"access": "request-report", "arrival_prob": 0.01, "n_rb": 5, "carrier_rb": 10}
+    link = Link((1.0, 1.0), ues=ues, block_bytes=100, packet_bytes=100, **cell)
+    fates = Simulator.of(link).fates(Window(100, 1000), key_of(1), 3)
+    assert len(fates) > 10
+    assert set(fates["delay"]) == {LOST}

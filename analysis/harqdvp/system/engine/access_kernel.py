@@ -9,6 +9,7 @@ from harqdvp.system.engine.state_kernel import BY_SR, NEVER, NONE, PRE_SCHEDULED
 
 _KINDS = 4
 _SR, _INITIAL_GRANT, _GRANT = range(3)
+_MOST_CONTROL_FAILURES = 10_000  # while one packet waits
 
 
 @helper
@@ -98,8 +99,19 @@ def catch_up(engine: Engine, now: int) -> tuple[int, int]:
 
 
 @helper
+def _gives_up(engine: Engine, ue: Any, tick: int) -> bool:
+    """A UE that never gets through would keep its replication from ending. Its packets are lost."""
+    if tick <= engine.state.counts["last_arrival"] or ue["head"] == NONE:
+        return False
+    failures = ue["control_failures"] - engine.state.packets[ue["head"]]["control_failures"]
+    return bool(failures > _MOST_CONTROL_FAILURES)
+
+
+@helper
 def settle_sr(engine: Engine, number: int, tick: int, is_missed: bool) -> None:
     ue, stated = engine.state.ues[number], engine.rules.initial_grant_bytes
+    if _gives_up(engine, ue, tick):
+        return
     if is_missed:
         ue["control_failures"] += 1
         _trigger_sr(engine, number, tick + 1)
