@@ -9,7 +9,7 @@ from harqdvp.system.engine.state_kernel import BY_SR, NEVER, NONE, PRE_SCHEDULED
 
 _KINDS = 4
 _SR, _INITIAL_GRANT, _GRANT = range(3)
-_MOST_CONTROL_FAILURES = 10_000  # while one packet waits
+_MOST_CONTROL_FAILURES = 256  # while one packet waits. A real UE gives up sooner (sr-TransMax).
 
 
 @helper
