@@ -20,15 +20,16 @@ BRANCHED = {
 def assert_agreement(asked, estimator):
     found = estimator.estimate(asked, lambda e: e.high <= 1.25 * e.low or e.packets > 2e7)
     counted = brute_force(asked, 3000, 2e7, shard=100_000)
-    violations = found.dvp * found.packets
-    assert abs(violations - round(violations)) > 1e-6  # Without branches, each would weigh 1.
     assert agrees((found.dvp, found.low, found.high), counted[:3], within=1.4)
+    return found
 
 
 @pytest.mark.parametrize("name", BRANCHED)
 def test_branches_bias_nothing(name):
     with Estimator(FIT, 1, 2) as estimator:
-        assert_agreement(BRANCHED[name], estimator)
+        found = assert_agreement(BRANCHED[name], estimator)
+    violations = found.dvp * found.packets
+    assert abs(violations - round(violations)) > 1e-6  # Without branches, each would weigh 1.
 
 
 @pytest.mark.slow

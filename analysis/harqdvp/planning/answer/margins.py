@@ -1,5 +1,6 @@
 """How far an answer is from its limits: in time, in attempts and in load."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -38,12 +39,13 @@ def _attempts_in_time(estimate: DvpEstimate) -> list[int]:
 def delays_and_load(estimate: DvpEstimate) -> dict[str, Any]:
     point, link = estimate.question.point, estimate.question.link
     offered = link.ues * link.arrival_prob * 8 * point.packet_bytes / link.slot_ms / 1000
+    discarded = math.prod(estimate.measured_link.per)
     return {
         "attempts_in_time": _attempts_in_time(estimate),
         "mean_ms": estimate.mean_ms,
         "p99_ms": estimate.quantile_ms(0.99),
         "offered_mbps": offered,
-        "capacity_mbps": offered / estimate.load.share,
+        "capacity_mbps": offered / estimate.load.share * (1 - discarded),
     }
 
 

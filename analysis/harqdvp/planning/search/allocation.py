@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from harqdvp.models.carrier_load import carrier_load
 from harqdvp.planning.request.request import Request
 from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.rare_events.estimate import DvpEstimate
+from harqdvp.rare_events.question import Question
 from harqdvp.system import causes
+from harqdvp.system.phy.transport_blocks import allocated_blocks
 
 _WIDER = 1.4  # from one allocation to the next, once the MCS can fall no further
 _SAME_FLOOR = 1.02
@@ -21,6 +24,14 @@ def is_beyond_the_radio(verdicts: Verdicts, estimate: DvpEstimate) -> bool:
     """Whether it would miss the target with fewer errors too: by its frame, or as they are rare."""
     by_the_frame = estimate.part_of(causes.OF_THE_FRAME) > verdicts.target
     return by_the_frame or (verdicts.misses(estimate) and 10 * estimate.first_bler < estimate.low)
+
+
+def _drops_too_many(question: Question, target: float) -> bool:
+    """Even with no error. An overload is the slowest thing to count."""
+    if not question.point.has_bytes:
+        return False
+    load = carrier_load(question.link, allocated_blocks(question.point, question.link))
+    return 1 - 1 / load > target
 
 
 def fewest_blocks(
@@ -38,6 +49,9 @@ def fewest_blocks(
         return verdicts.meets(tried[n_rb]) or verdicts.is_beyond_budget(tried[n_rb])
 
     sizes = [n_rb for n_rb in request.sizes if n_rb >= least] or [least]
+    if is_step:  # Nobody sees its table.
+        hopeless = {n for n in sizes[:-1] if _drops_too_many(request.at(n), verdicts.target)}
+        sizes = [n_rb for n_rb in sizes if n_rb not in hopeless]
     if any(map(ends_search, (n_rb for n_rb in sizes if n_rb <= most))) or sizes[-1] > most:
         return list(tried.values())
     # A wider allocation at the same MCS still meets more of the channel's frequencies.

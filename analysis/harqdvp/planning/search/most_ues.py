@@ -84,8 +84,8 @@ def _best(verdicts: Verdicts, request: Request) -> Question | None:
 
         best, most = None, 0
         for question in sorted(possible, key=possible.__getitem__, reverse=True):
-            if possible[question] > most and (not best or passes(question, most + 1)):
-                least = most + 1 if best else 0
+            least = most + 1 if best or is_first else 0  # Later, the first is likely the best.
+            if possible[question] > most and (not least or passes(question, least)):
                 ues = _last_that_passes(
                     partial(passes, question), least, possible[question], not is_first
                 )

@@ -37,7 +37,8 @@ class Verdicts:
 
     def is_beyond_budget(self, estimate: DvpEstimate) -> bool:
         """Whether even a count with no violation would have shown nothing."""
-        return not self.is_decided(estimate) and estimate.resolution > self.target
+        is_spent = estimate.packets >= self.step_packets
+        return is_spent and not self.is_decided(estimate) and estimate.resolution > self.target
 
     @property
     def step_packets(self) -> float:
