@@ -53,7 +53,7 @@ def deciding_delays(asked, packets, seed):
     order = slice(None) if records.ues is None else np.argsort(records.ues, kind="stable")
     arrivals, before = records.packets["arrival_slot"][order], asked.in_a_row - 1
     spans = arrivals[before:] - arrivals[:-before]
-    follow_each_other = abs(spans - before * asked.link.traffic_period_ticks) < 1
+    follow_each_other = abs(spans - before * float(asked.link.traffic_period_ticks)) < 1
     return sliding_window_view(delays[order], asked.in_a_row).min(axis=1)[follow_each_other]
 
 
