@@ -32,7 +32,7 @@ CODES: dict[str, str] = {
     "target": "The text says how the target was read: as a DVP, or as a reliability.",
     "assumed": "A value was not given, and the text says what is used for it.",
     "last-rate-repeats": "There are more HARQ attempts than error rates, so the last rate repeats.",
-    "rates-unused": "There are more error rates than HARQ attempts, so the later ones are not used.",
+    "rates-unused": "There are more error rates than HARQ attempts, so the later ones are unused.",
     "rates-are-attempts": "The number of HARQ attempts is not known, so each error rate is one.",
     "not-used": "A flag, key, setting or column has no effect.",
     "ambiguous-input": "An input can be read in several ways, and the text says which was taken.",
