@@ -11,7 +11,8 @@ from tables import rounded, write_table
 TRIALS = 400
 
 if __name__ == "__main__":
-    rows = [["DVP of 80% of runs", "Runs", "DVP", "Mean delay", "95th percentile"]]
+    spread = "Runs' DVPs, 10th to 90th percentile"
+    rows = [[spread, "Runs", "DVP", "Mean delay", "95th percentile"]]
     for scatter, runs in product((0.3, 0.6), (5, 20)):
         scales = 2 * np.exp(scatter * norm.ppf([0.1, 0.9]))
         ends = " to ".join(rounded(shares(scale)[DELAYS > DEADLINE].sum()) for scale in scales)

@@ -13,7 +13,7 @@ from harqdvp.system.point import PARAMETERS
 
 WIDEST_UNASKED = 100  # Stored studies with no `n_rb` have their points up to here.
 _FROM_EACH_OTHER = {
-    "n_rb": f"the smallest allocation of each MCS, up to {WIDEST_UNASKED} if the packet fits that",
+    "n_rb": f"the smallest allocation of each MCS, normally up to {WIDEST_UNASKED} RBs",
     "mcs": "the lowest that carries the packet",
 }
 

@@ -70,7 +70,7 @@ class PerTable(f.Section):
     slot_ms: Annotated[f.Number, f.between(0.01, 1)] = f.key(1.0, "The length of a slot")
     zeros: Annotated[f.Word, f.one_of(("unobserved", "exact"))] = f.key(
         "unobserved",
-        "`exact` keeps a 0 after p1, which otherwise counts as 1",
+        "A 0 in p2 or later is taken as unobserved, and counts as 1, unless this is `exact`",
     )
     sheet: f.Text | None = f.key(None, "Needed if several sheets hold data")
 
@@ -135,8 +135,8 @@ class Experiment(f.Section):
     )
     estimates: f.OneOrMore[Estimate] | None = f.key(
         None,
-        "Those of `harqdvp plan`, which `estimates.csv` holds against the counts. By default, "
-        "`builtin` then runs, and `lena` too if one is named and can play the grid",
+        "`plan`'s estimates, which `estimates.csv` compares with the counts. By default,  "
+        "`builtin` then runs, and `lena` too if one is named and supports the grid",
     )
     target: f.Fraction | None = f.key(None, "A DVP to draw as a line, and to judge the counts by")
     program: Any = f.key(None, "Your own ns-3 program, with a grid of its arguments")

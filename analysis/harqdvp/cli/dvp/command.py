@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         "The paper's values, in brackets, are the defaults.",
         without=["direction"],
-        defaults={"feedback_slots": "0.5; with a preset or --gnb, what makes a round trip of 3"},
+        defaults={"feedback_slots": "0.5; with a preset or --gnb, set for a round trip of 3"},
     )
     arguments.add_size_flags(parser)
     routes.add_flags(parser)

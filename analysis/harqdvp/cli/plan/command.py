@@ -34,8 +34,8 @@ _COUNT = ("cores", "max_packets", "side_answers")
 
 COMMON_FLAGS = (
     *("--deadline", "--target", "--5qi", "--snr", "--distance", "--rx-antennas", "--packet-bytes"),
-    *("--traffic-period-ms", "--numerology", "--tdd", "--gnb", "--bandwidth", "--ues"),
-    *("--plot", "--study", "--cores"),
+    *("--traffic-period-ms", "--numerology", "--tdd", "--ue-capability", "--gnb", "--bandwidth"),
+    *("--ues", "--plot", "--study"),
 )
 EXAMPLES = {
     "The fewest resource blocks that deliver 99.999% of the packets within 10 ms": (
@@ -84,7 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_ues,
         default=argparse.SUPPRESS,
         metavar="N",
-        help=f"{DECLARED['ues'].description}; or {MOST}, to find how many meet the target (1)",
+        help=f"{DECLARED['ues'].description}. '{MOST}' finds how many meet the target (1)",
     )
     radio = parser.add_argument_group(
         "the radio",
@@ -95,14 +95,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mcs-rule", choices=MCS_RULES, default=STANDARD, help="the TB size rule (standard)"
     )
     budget = parser.add_argument_group("the link budget", "In place of --snr.")
-    meaning = f"{DECLARED['distance_m'].description}; or {MOST}, to find the longest"
+    meaning = f"{DECLARED['distance_m'].description}. '{MOST}' finds the range"
     budget.add_argument("--distance", dest="distance_m", type=_distance, metavar="X", help=meaning)
     arguments.add_point_flags(budget, BUDGET_KEYS, _DEFAULTS)
     arguments.add_link_flags(
         parser,
         "The cell and the traffic.",
         without=["ues"],
-        defaults={"feedback_slots": "what makes a round trip of 3"},
+        defaults={"feedback_slots": "set for a HARQ round trip of 3 slots"},
     )
     parser.add_argument(
         "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
@@ -112,9 +112,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     count("--cores", type=values.whole, metavar="N", help=meaning)
     meaning = "stop counting a DVP once it has this many packets (1000 / target, from 1e7 to 2e9)"
     count("--max-packets", type=values.whole, metavar="N", help=meaning)
-    meaning = (
-        f"also answer for other fades and antennas (down to a target of {SIDE_ANSWERS_DOWN_TO:g})"
-    )
+    meaning = f"also answer for other fades and antennas (on if target ≥ {SIDE_ANSWERS_DOWN_TO:g})"
     count("--side-answers", action=argparse.BooleanOptionalAction, help=meaning)
     arguments.add_plot_flag(parser, "the DVP by allocation, SNR or number of UEs, with the target")
     parser.add_argument(

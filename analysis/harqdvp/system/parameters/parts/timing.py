@@ -37,7 +37,7 @@ class SymbolTiming:
         allowed=Range(f"three numbers, such as {USUAL_SPECIAL}", is_split),
         label="Special slot",
         short="S of {}",
-        help=f"The downlink, guard and uplink symbols of an S slot. By default {USUAL_SPECIAL}",
+        help=f"The downlink, guard and uplink symbols of an S slot, if not {USUAL_SPECIAL}",
         metavar="D:G:U",
         tidy=plain_split,
     )
