@@ -3,7 +3,7 @@
     python benchmarks/truth.py [FOLDER [FIRST LAST]]
 
 Each finished question is kept in the folder, so that a run can be resumed, and several can share
-the seeds. Seeds under 1000 are for development; take new ones after a change that one prompted.
+the seeds. Seeds under 1000 are for development. A seed that prompts a change joins them.
 """
 
 import json
@@ -22,7 +22,8 @@ from harqdvp.support.atomic import write_text
 from random_questions import KINDS, random_question
 from tables import rounded, write_table
 
-SEEDS = range(1000, 1200)
+USED_IN_DEVELOPMENT = 1004, 1043
+SEEDS = [seed for seed in range(1000, 1202) if seed not in USED_IN_DEVELOPMENT]
 LOWEST_DVP, HIGHEST_DVP = 1e-6, 1e-3
 VIOLATIONS, MOST_PACKETS, LARGEST_SHARD = 200, 100_000_000, 1_000_000
 TARGET_DECADES = -0.7, 0.5  # from brute force's DVP, so that some are under half of it
@@ -61,7 +62,7 @@ def row(name: str, held: list[Held]) -> list[object]:
     ]
 
 
-def main(folder: Path, seeds: range) -> None:
+def main(folder: Path, seeds: list[int]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for seed in seeds:
         if not (path := folder / f"{seed}.json").exists():
@@ -81,4 +82,5 @@ def main(folder: Path, seeds: range) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as work:
         first, last = map(int, sys.argv[2:] or (SEEDS[0], SEEDS[-1]))
-        main(Path(sys.argv[1] if sys.argv[1:] else work), range(first, last + 1))
+        seeds = [seed for seed in SEEDS if first <= seed <= last]
+        main(Path(sys.argv[1] if sys.argv[1:] else work), seeds)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import brute_force
 from harqdvp import HarqDvpWarning, Link, dvp
 from harqdvp.models.monte_carlo.cell_sim import cell_dvp
 from harqdvp.rare_events.estimator import Estimator
@@ -18,6 +19,7 @@ from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.state_kernel import Window
 from harqdvp.system.engine.warm_up import replications_for, warm_up_of
 from harqdvp.system.parameters.building import point_of
+from random_questions import question_of
 from two_estimates import agrees
 
 FIT, CLEAN = BuiltinParameters(), {"snr_db": 60.0, "channel": "awgn", "packet_bytes": 50}
@@ -121,3 +123,20 @@ def test_a_backlog_that_never_drains_is_named_however_rare_its_cause():
     with pytest.warns(HarqDvpWarning, match="does not forget a backlog"):
         assert by_queue_sim(link, 10, 1000).low > 0.9
     assert warm_up_of(Simulator.of(replace(link, ues=3)), key_of(1)).settles
+
+
+@pytest.mark.slow
+def test_a_cell_that_congests_slowly_is_counted_once_it_has():
+    radio = {"snr_db": 4.35, "mcs": 6, "rx_antennas": 2, "channel": "inf-los", "speed_kmh": 3}
+    asked = question_of(
+        15.9028,
+        **radio | {"attempts": 3, "combining": "chase", "n_rb": 40, "packet_bytes": 64},
+        **{"numerology": 2, "tdd": "DDDSU", "ue_capability": 2, "mini_slot": 7, "gnb_lead": 1},
+        **{"access": "request", "sr_period": 2, "first_grant_bytes": 50},
+        **{"ues": 57, "carrier_rb": 203, "traffic_period_ms": 2},
+    )
+    counted = brute_force.brute_force(asked, 0, shard=200_000)[:3]
+    for seed in (1043, 5):  # at which two replications forget their start long before the cell
+        with Estimator(brute_force.FIT, seed, 2) as estimator:
+            found = estimator.estimate(asked, lambda each: each.packets >= 3_000_000)
+        assert agrees((found.dvp, found.low, found.high), counted, within=1.6)

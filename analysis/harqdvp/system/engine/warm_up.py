@@ -19,7 +19,7 @@ _PILOT_PACKETS, _FEWEST_PILOTS = 2000, 2  # in replications of the length that i
 _LONGEST_PILOT_PACKETS, _LONGEST_PILOT_DOUBLINGS = 20_000, 3  # whichever is the longer
 _SAME_DELAY, _COMMON_BLER = 0.01, 0.1
 _WARM_UP_SHARE = 1 / 16  # of what is counted, at least, so that its bias ends in a long count
-_FEWEST_OFFSETS = 32  # the replications that a short count is cut into, for them
+_FEWEST_OFFSETS = 32  # the replications that sample them, in a pilot or a short count
 UNSETTLED = (
     "the cell does not forget a backlog within the longest warm-up, so its delay depends on its"
     " past. The DVP is that of the worse of two starts, with empty and with full buffers"
@@ -37,10 +37,11 @@ def _period(simulator: Simulator) -> int:
     return max(math.ceil(flow.period or 1) for flow in simulator.flows)
 
 
-def _pilot(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -> tuple[float, int]:
+def _pilot(
+    simulator: Simulator, ticks: int, outage: int, key: np.uint64, replications: int
+) -> tuple[float, int]:
     """The mean delay, and the longest wait for a first attempt."""
-    replications = max(_FEWEST_PILOTS, _PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1))
-    fates = simulator.fates(Window(ticks, ticks, outage), key, int(replications))
+    fates = simulator.fates(Window(ticks, ticks, outage), key, replications)
     if not len(fates := fates[fates["delay"] != LOST]):
         return 1.0, 0
     return 1 + float(fates["delay"].mean()), int((fates["delay"] - fates["harq_delay"]).max())
@@ -49,10 +50,18 @@ def _pilot(simulator: Simulator, ticks: int, outage: int, key: np.uint64) -> tup
 def _two_starts(
     simulator: Simulator, ticks: int, outage: int, key: np.uint64
 ) -> tuple[float, float]:
-    """The mean delay, and what is added by a start that is behind any backlog that it shows."""
-    empty, longest_wait = _pilot(simulator, ticks, 0, key)
-    added = _pilot(simulator, ticks, max(outage, longest_wait), key)[0] - empty
-    return empty, added if abs(added) > _SAME_DELAY * empty else 0.0
+    """The mean delay, and what is added by a start that is behind any backlog that it shows.
+
+    A few replications can show that the start matters, but only a sample of the cell's offsets and
+    drops can show that it does not.
+    """
+    few = int(max(_FEWEST_PILOTS, _PILOT_PACKETS / max(simulator.packets_a_tick * ticks, 1)))
+    for replications in sorted({few, max(few, _FEWEST_OFFSETS)}):
+        empty, longest_wait = _pilot(simulator, ticks, 0, key, replications)
+        added = _pilot(simulator, ticks, max(outage, longest_wait), key, replications)[0] - empty
+        if abs(added) > _SAME_DELAY * empty:
+            return empty, added
+    return empty, 0.0
 
 
 def warm_up_of(simulator: Simulator, key: np.uint64) -> WarmUp:
