@@ -32,6 +32,7 @@ EXPERIMENTS = dict.fromkeys(EARLY, ("links", "scenarios")) | {
 }
 # Format 1's intervals were too narrow. The values that they surround must stay.
 CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
+ROUNDED_BY_THE_CPU = ["sinr_db", "tbler", "mean_sinr"]
 OF_A_PLAN = ("met", "n_rb", "mcs", "ues", "target", "deadline_ms", "packet_bytes", "channel")
 MOST_ERRORS_APART = 4
 
@@ -153,8 +154,10 @@ def test_a_shard_that_is_simulated_again_has_its_records_or_another_folder(later
             before, after = (pd.read_parquet(folder / table.name) for folder in (old, new))
             assert after.dtypes[list(before)].equals(before.dtypes)
             if is_in_place:
-                kept = before.columns.difference(["seconds"])
-                pd.testing.assert_frame_equal(after[kept], before[kept], check_exact=True)
+                rounded = before.columns.intersection(ROUNDED_BY_THE_CPU)
+                exact = before.columns.difference(["seconds", *rounded])
+                pd.testing.assert_frame_equal(after[exact], before[exact], check_exact=True)
+                pd.testing.assert_frame_equal(after[rounded], before[rounded], atol=1e-5)
 
 
 def test_the_tables_are_the_same(release, stored, upgraded):

@@ -107,7 +107,8 @@ def test_no_weight_brings_the_upper_limit_under_what_the_count_can_show(counts, 
 
 def test_with_weights_of_one_it_is_clopper_and_pearsons_interval():
     expected = binomtest(40, 200_000).proportion_ci()
-    assert weighted_proportion(np.full(20, 2), TRIALS, 40, 1)[1:] == pytest.approx(tuple(expected))
+    limits = weighted_proportion(np.full(20, 2), TRIALS, 40, 1)[1:]
+    assert limits == pytest.approx(tuple(expected), rel=1e-4)  # The lower one is Poisson's.
 
 
 def counted(rng, events):

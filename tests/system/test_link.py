@@ -96,3 +96,13 @@ def test_an_unknown_field_is_an_input_error_too():
     with pytest.raises(InputError, match="unknown key 'ttd'") as raised:
         Link(PER, ttd="DDDSU")
     assert isinstance(raised.value, TypeError)
+
+
+@pytest.mark.parametrize("ues", [1, 2])
+@pytest.mark.parametrize("n_rb", [8, 9, 10])
+def test_a_carrier_holds_as_many_allocations_for_one_ue_as_for_several(n_rb, ues):
+    assert Link([0.1], n_rb=n_rb, carrier_rb=35, ues=ues).places == 35 // n_rb
+
+
+def test_the_default_allocation_of_one_ue_fits_any_carrier():
+    assert Link([0.1], carrier_rb=4).places == 1

@@ -156,8 +156,10 @@ class Link(_Fields):
     @property
     def places(self) -> int:
         """The blocks that one occasion can carry."""
-        is_shared = self.ues > 1 or self.n_rb != _DEFAULTS["n_rb"]
-        return places_on(self.carrier_rb, self.n_rb) if is_shared else 1
+        # One UE needs no n_rb, so its default must not be refused on a narrow carrier.
+        may_be_unstated = self.ues == 1 and self.n_rb == _DEFAULTS["n_rb"]
+        n_rb = min(self.n_rb, self.carrier_rb or self.n_rb) if may_be_unstated else self.n_rb
+        return places_on(self.carrier_rb, n_rb)
 
     @property
     def answer_bytes(self) -> int | None:

@@ -62,8 +62,9 @@ def test_the_scenario_refuses_a_blocked_slot_too(binary):
 def test_with_no_errors_every_delay_is_builtins(binary, values):
     together = {"snr_db": 60.0, "traffic_period_ms": 10.0, "traffic_offset": 0}
     point = settled(CELL._replace(**together | values))
-    lena = run_scenario(binary("devices"), point, 600, 1).packets
+    lena = run_scenario(binary("devices"), point, 1200, 1).packets
     ours = simulate(point, 600, 1, BuiltinParameters.read(SHIPPED_FIT)).packets
+    lena = lena[lena["arrival_slot"] >= ours["arrival_slot"][0]][:600]  # after our warm-up
     assert np.array_equal(lena["arrival_slot"], ours["arrival_slot"])
     assert len(np.unique(ours["delay_ms"])) > 1
     assert np.array_equal(np.sort(lena["delay_ms"]), np.sort(ours["delay_ms"]))

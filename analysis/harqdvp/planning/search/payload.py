@@ -38,7 +38,9 @@ def _may_help(verdicts: Verdicts, request: Request, one_packet: DvpEstimate) -> 
     An allocation that was given is asked about with whole packets.
     """
     if not request.is_segmented:
-        return one_packet.part_of(causes.OF_A_BACKLOG) > verdicts.target
+        waits = tuple(name for name in causes.OF_THE_FRAME if name not in causes.OF_A_BACKLOG)
+        floor = max(verdicts.target, one_packet.part_of(waits))
+        return one_packet.part_of(causes.OF_A_BACKLOG) > floor
     point = one_packet.question.point
     can_gain = (point.mcs > 0 or point.distance_m > 0) and "n_rb" not in request.given
     return (
