@@ -45,6 +45,7 @@ def answer(cli, files):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "lost", "said"),
     [
@@ -71,6 +72,7 @@ def test_dvp(answer, words, lost, said):
     assert said in first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

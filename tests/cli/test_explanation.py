@@ -52,6 +52,7 @@ def test_a_setting_that_a_flag_overrides_gets_no_advice(pinged):
     assert "overrides" in found["not_advised"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "agree", "words", "may_be_locked"),
     [

@@ -54,6 +54,7 @@ def estimated(monkeypatch):
     return seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flags", "count", "on_lena"), QUESTIONS)
 def test_each_estimate_is_of_the_point_that_is_counted(
     cli, tmp_path, estimated, flags, count, on_lena
@@ -129,6 +130,7 @@ def counted(folder, *settings):
     return pd.read_csv(folder / "results/plan/estimates.csv")
 
 
+@pytest.mark.slow
 def test_snakemake_alone_confirms_the_answer(cli, tmp_path):
     assert cli("plan", *PAPER.split(), "--study", tmp_path)[0] == 0
     table = counted(tmp_path).set_index("n_rb")

@@ -8,6 +8,7 @@ from harqdvp.system.phy.mcs import allocations, fewest_blocks_for, mcs_for
 from harqdvp.system.point import Point
 
 
+@pytest.mark.slow
 def test_the_offset_of_paper_matched_is_the_fit_to_the_published_p1(shared_data):
     used = {mcs_for(n_rb, 100) for n_rb in allocations(100)}
     published = {

@@ -168,6 +168,7 @@ _EDITS = st.lists(
 )
 
 
+@pytest.mark.slow
 @each_stack
 @settings(max_examples=200)
 @given(edits=_EDITS)

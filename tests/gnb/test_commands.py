@@ -72,6 +72,7 @@ def test_exact_takes_a_grant_in_each_period_as_a_standing_one(cli, saved):
     assert "a grant for one packet every 10 slots" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", ["size deadline --target 0.01 --n-rb 9", "import --method exact"]
 )

@@ -23,6 +23,7 @@ SYMBOLS = f"{FRAME} --special-symbols 8:6:0 --gnb-lead 7"
 ASKS = "--access request --sr-period 40"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "spelt", "warning"),
     [

@@ -9,6 +9,7 @@ LINK = Link((0, 0, 0), 0.4, 7, 5, 0.5, 1.5)
 CHANNEL = Channel((0.8, 0.15, 0.05), ((0.01, 0, 0), (0.5, 0.2, 0.1), (1, 0.9, 0.9)), 6.5)
 
 
+@pytest.mark.slow
 def test_equals_a_simulation_of_the_same_channel():
     delays = played_out(LINK, CHANNEL, 1_500_000)
     expected = [np.mean(delays > deadline) for deadline in DEADLINES]

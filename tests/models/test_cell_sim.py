@@ -57,6 +57,7 @@ def test_random_offsets_collide_as_often_as_they_must():
     assert dvp(link, 1.5) == dvp(link, 1.5, "queue-sim") == pytest.approx([1 / 10 / 2], rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     [

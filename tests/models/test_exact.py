@@ -22,6 +22,7 @@ links = st.builds(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(links)
 @example(Link((1, 1, 1, 1), 0.9, None, 16, 1, 1))

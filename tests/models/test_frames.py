@@ -68,6 +68,7 @@ def links(draw):
         assume(False)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 @settings(max_examples=60)
 @given(links())

@@ -46,6 +46,7 @@ def solved(monkeypatch, large_entries, *case):
     return solver.solve(*case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fading", "promise"), [(False, 1e-4), (True, 1e-2)])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_error_is_within_its_bound_and_the_bound_within_the_promise(
@@ -70,6 +71,7 @@ def test_a_coarse_exact_is_what_queue_sim_counts(monkeypatch, seed):
         assert abs(found[deadline - 1] - counted.value) <= counted.high - counted.low + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_a_coarse_burst_is_what_a_simulation_counts(monkeypatch, seed):
     case = link, channel, horizon = random_case(seed, fading=True)

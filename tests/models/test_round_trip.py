@@ -19,6 +19,7 @@ def links_of(cell):
     return Link(PER["ul"], **cell), Link(PER["dl"], **cell | OF_THE_UPLINK, direction="dl")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_a_random_cell_has_the_delays_of_a_walk_along_its_frame(seed):
     rng = random.Random(seed)
@@ -79,6 +80,7 @@ def simulated(route, packets=40_000):
     return np.concatenate(list(simulated_trips(route, packets, 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_the_scheduler_gives_the_same_where_packets_are_rare(seed):
     cell = random_cell(random.Random(100 + seed)) | {"traffic_period_ms": 1001}

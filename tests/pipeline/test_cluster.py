@@ -37,6 +37,7 @@ def test_a_healthy_cluster_is_asked_about_the_largest_job(check, tmp_path):
     assert "--test-only --time=9 --mem=800 --account=lab" in (tmp_path / "sbatch.log").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "status", "commands", "message"),
     [

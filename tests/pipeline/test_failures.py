@@ -20,6 +20,8 @@ import json, os, pathlib, sys, time
 import numpy as np
 from harqdvp.system.records import PACKET, TRANSMISSION
 
+pytestmark = pytest.mark.slow
+
 flags = dict(argument[2:].split("=") for argument in sys.argv[1:])
 count, rng = int(flags["packets"]), np.random.default_rng(int(flags["seed"]))
 packets, sent = np.zeros(count, PACKET), np.zeros(count, TRANSMISSION)

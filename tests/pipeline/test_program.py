@@ -52,6 +52,7 @@ def study(tmp_path):
     return ProgramStudy(tmp_path / "my study")
 
 
+@pytest.mark.slow
 def test_from_the_yaml_to_the_figures_and_then_only_what_is_missing(study):
     assert "12 of 12 runs to make" in study.run()
     calls = study.calls()
@@ -89,6 +90,7 @@ def test_from_the_yaml_to_the_figures_and_then_only_what_is_missing(study):
     assert stored < set(study.folder.rglob("summary-*.npz"))
 
 
+@pytest.mark.slow
 def test_a_failed_run_is_named_and_the_others_are_kept(study):
     def ask(more=""):
         study.ask(ues=(1, 2), more=more)
@@ -112,6 +114,7 @@ def test_a_failed_run_is_named_and_the_others_are_kept(study):
     assert study.of_program("points")["failed_runs"].tolist() == [0, 0, 3, 3]
 
 
+@pytest.mark.slow
 def test_a_wrong_name_stops_before_any_run(study):
     path = study.folder / "config/small.yaml"
     study.write(path.read_text().replace("method:", "slost:"))
@@ -119,6 +122,7 @@ def test_a_wrong_name_stops_before_any_run(study):
     assert not study.calls()
 
 
+@pytest.mark.slow
 def test_a_precision_is_reached_with_fresh_runs(study):
     study.ask(ues=[4])
     study.run()  # A precision must also take effect on results that are there.
@@ -132,6 +136,7 @@ def test_a_precision_is_reached_with_fresh_runs(study):
     assert "Nothing to be done" in study.run()
 
 
+@pytest.mark.slow
 def test_a_new_precision_holds_for_a_table_that_is_asked_for_by_name(study):
     table = ["results/small/program/points.csv"]
     study.ask(ues=[4])
@@ -142,6 +147,7 @@ def test_a_new_precision_holds_for_a_table_that_is_asked_for_by_name(study):
     assert "Nothing to be done" in study.run(flags=table)
 
 
+@pytest.mark.slow
 def test_a_recording_gives_the_same_tables_with_no_program(study):
     study.ask(ues=[4])
     study.run()
@@ -173,6 +179,7 @@ def test_the_shipped_example_gives_on_any_release_what_was_recorded(ns3, tmp_pat
     assert newest_change() == before
 
 
+@pytest.mark.slow
 def test_a_study_with_no_program_keeps_its_own_names(tmp_path):
     study = Study(tmp_path)
     snakefile = tmp_path / "Snakefile"

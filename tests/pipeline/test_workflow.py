@@ -205,6 +205,8 @@ def test_the_workflow_is_a_module(tmp_path):
     (tmp_path / "Snakefile").write_text("""
 import harqdvp
 
+pytestmark = pytest.mark.slow
+
 module link:
     snakefile: harqdvp.WORKFLOW
     config: {"experiment": "small", "precision": {"relative": 0.5, "max_packets": 2000}}

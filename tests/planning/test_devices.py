@@ -35,6 +35,7 @@ def test_a_clean_channel_takes_the_narrowest_allocation(planned):
     assert (found["ues"], found["n_rb"]) == (40, 2)
 
 
+@pytest.mark.slow
 def test_a_full_carrier_is_named_as_the_limit(planned):
     found = planned(f"{TOGETHER} --n-rb 10 --block-bytes 100 --deadline 50 --ues most")
     assert found["ues"] in (39, 40)  # The last one leaves no room at all.
@@ -47,6 +48,7 @@ def test_configured_grants_end_where_the_carrier_does(planned):
     assert (found["ues"], found["limit"]) == (15, "configured grants")
 
 
+@pytest.mark.slow
 def test_the_most_ues_keep_the_promise_in_builtin_and_one_more_do_not(capacity, counted):
     cell = CELL | {"n_rb": capacity.n_rb, "mcs": capacity.mcs, "arrival_prob": 0.125}
     kept, broken = (
@@ -57,11 +59,13 @@ def test_the_most_ues_keep_the_promise_in_builtin_and_one_more_do_not(capacity, 
     assert capacity.dvp == pytest.approx(kept, rel=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_rb", [3, 4, 6, 8, 12])
 def test_no_other_allocation_carries_more(capacity, n_rb):
     assert plan(**CELL, **PROMISE, ues="most", n_rb=n_rb).ues <= capacity.ues
 
 
+@pytest.mark.slow
 def test_an_allocation_is_tried_whose_special_slot_holds_a_packet():
     cell = {"numerology": 1, "tdd": "DDDSU", "direction": "dl", "ue_capability": 2, "snr_db": 5}
     cell |= {"channel": "awgn", "packet_bytes": 64, "traffic_period_ms": 2, "carrier_rb": 40}
@@ -122,6 +126,7 @@ def test_a_cell_that_fails_one_ue_carries_none(planned):
     assert (found["met"], found["ues"]) == (False, 0)
 
 
+@pytest.mark.slow
 def test_a_frame_that_no_transport_block_holds_is_split(planned):
     flags = "--packet-bytes 20kB --traffic-period-ms 16.67 --bandwidth 40 --numerology 1"
     found = planned(f"{CLEAN} {flags} --ue-capability 1 --direction dl --deadline 10")
@@ -140,6 +145,7 @@ def test_the_5qis_of_video_are_split(five_qi, deadline, size):
     assert answer.block_bytes < size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "change"),
     [
@@ -205,6 +211,7 @@ def test_one_more_than_the_most_fits_no_allocation(planned):
         planned(f"{flags} 12")
 
 
+@pytest.mark.slow
 def test_a_carrier_is_full_when_its_allocations_are(planned):
     found = planned(f"{SMALL} --n-rb 3 --mcs 14 --deadline 20 --ues most --max-packets 1e7")
     assert (found["limit"], found["carrier_share"] < 0.82) == ("overload", True)
@@ -215,6 +222,7 @@ def test_several_ues_need_a_carrier():
         plan(snr_db=12, ues=10, **PROMISE)
 
 
+@pytest.mark.slow
 def test_configured_grants_are_advised_with_a_period_that_holds_the_ues(planned):
     flags = "--cell-preset srsran-default --traffic-period-ms 20 --deadline 10 --carrier-rb 24"
     change = planned(f"{CLEAN} {flags} --ues 30")["best_change"]

@@ -13,6 +13,7 @@ SHARED = {"ues": 10, "carrier_rb": 24, "mcs": 6, "access": "request", "traffic_p
 CLEAN = "--channel awgn --snr 40 --n-rb 10 --cs-period none --target 1e-2 --max-packets 1e5"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "more_ms"),
     [
@@ -68,6 +69,7 @@ def test_the_attempts_that_fit_the_deadline(planned, flags, attempts):
     assert planned(f"{CLEAN} --arrival 0.01 {flags}")["attempts_in_time"] == attempts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "offered", "capacity"),
     [
@@ -84,6 +86,7 @@ def test_the_offered_load_and_the_capacity(planned, flags, offered, capacity):
     assert (found["offered_mbps"], found["capacity_mbps"]) == pytest.approx((offered, capacity))
 
 
+@pytest.mark.slow
 def test_the_capacity_is_where_the_overload_begins():
     link = PROMISE | {"snr_db": 8, "n_rb": 8, "mcs": 6, "block_bytes": 100, "target": 0.5}
     link |= {"deadline_ms": 100, "queue_size": 256, "channel_update_ms": 1, "max_packets": 100_000}
@@ -93,6 +96,7 @@ def test_the_capacity_is_where_the_overload_begins():
     assert plan(**link, arrival_prob=1.05 * most).floor == "overload"
 
 
+@pytest.mark.slow
 def test_the_text_has_them_all(said):
     text = said(f"{CLEAN} --traffic-period-ms 4 --deadline 7.5")
     for words in (

@@ -19,6 +19,7 @@ ASKING = "--numerology 1 --tdd DDSU --k1 2 --k2 2 --cs-period none"
 ASKING += " --access request-report --sr-period 4"
 
 
+@pytest.mark.slow
 def test_with_no_spare_grant_a_backlog_never_clears(planned, cli):
     found = planned(f"{ONE_PACKET} --target 1e-3 {EVERY_GRANT}")
     assert (found["met"], found["floor"], found["dvp"]) == (False, "overload", pytest.approx(1))
@@ -42,6 +43,7 @@ def test_a_full_queue_that_is_still_in_time_loses_only_its_overflow(planned, cou
     assert "overload" in found["codes"]
 
 
+@pytest.mark.slow
 def test_retransmissions_that_miss_every_grant_are_no_overload(planned):
     cell = "--traffic-period-ms 20 --grant-period 20 --cs-period none"
     found = planned(f"--snr 20 --n-rb 14 --deadline 30 --target 1e-3 {cell}")
@@ -66,6 +68,7 @@ def test_a_plain_target_near_one_gets_a_warning(planned, cli, tmp_path):
     assert "give 0.001" in cli("size", "deadline", table, "--target", 0.999)[2]
 
 
+@pytest.mark.slow
 def test_the_search_goes_past_the_lowest_mcs(planned, counted):
     found = planned("--snr 14 --packet-bytes 32 --deadline 10 --target 1e-4")
     assert found["mcs"] == 0
@@ -74,6 +77,7 @@ def test_the_search_goes_past_the_lowest_mcs(planned, counted):
     assert 1e-4 / 1.6 < run.dvp(10) < 1.15e-4  # The count's own error is about 15%.
 
 
+@pytest.mark.slow
 def test_the_blocked_slot_is_named_and_no_preset_has_one(planned, cli):
     promise = "--snr 20 --n-rb 19 --deadline 3 --target 1e-3 --traffic-period-ms 10"
     promise += " --max-packets 1e6"
@@ -105,6 +109,7 @@ def test_a_preset_gives_plan_and_dvp_one_timing(cli, timing):
     assert ("round trip of 3 slots" in from_dvp) == (timing == "--decode 1")
 
 
+@pytest.mark.slow
 def test_a_promise_with_scheduling_requests_asks_for_a_margin(planned):
     def warnings(access):
         found = planned(f"--snr 25 --n-rb 20 --deadline 20 --target 1e-2 --access {access}")
@@ -123,6 +128,7 @@ def test_a_5qi_sends_one_burst_in_each_budget(planned):
     assert planned("--snr 25 --n-rb 20 --5qi 82 --arrival 0.1")["link"]["arrival_prob"] == 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -143,6 +149,7 @@ def test_following_the_advice_gives_its_dvp(planned, said, flags):
     assert [row["n_rb"] for row in followed["curve"]] == [change["n_rb"]]
 
 
+@pytest.mark.slow
 def test_a_close_call_is_decided_or_says_that_it_is_not(planned, cli, counted):
     link = "--snr 12 --n-rb 8 --deadline 10 --no-side-answers --max-packets 2e6"
     truth = counted(5_000_000, snr_db=12, n_rb=8).dvp(10)
@@ -202,6 +209,7 @@ def test_a_fixed_allocation_is_not_said_to_be_all_that_there_are(said):
     assert out.count("this allocation meets the target") == 2
 
 
+@pytest.mark.slow
 def test_dense_small_packets_share_a_transport_block(planned):
     cell = "--bandwidth 20 --numerology 1 --tdd DDDSU --packet-bytes 40 --arrival 0.5"
     found = planned(f"--snr 25 {cell} --deadline 10 --target 1e-2 --max-packets 1e6")
@@ -230,6 +238,7 @@ def test_four_cameras_are_advised_more_uplink_slots(planned):
 LARGE = "--snr 10 --deadline 50 --traffic-period-ms 50 --packet-bytes 1000 --target 1e-3"
 
 
+@pytest.mark.slow
 def test_a_narrow_carrier_segments_a_packet_for_one_ue_as_for_two(planned):
     found = planned(f"{LARGE} --bandwidth 5 --max-packets 1e6")
     assert found["met"]

@@ -13,6 +13,7 @@ def answer():
     return plan(snr_db=20, **PROMISE | {"side_answers": None})
 
 
+@pytest.mark.slow
 def test_it_takes_the_fewest_blocks_that_meet_the_target(answer, counted):
     sizes = [each.n_rb for each in answer.curve]
     smaller, chosen = (
@@ -24,6 +25,7 @@ def test_it_takes_the_fewest_blocks_that_meet_the_target(answer, counted):
     assert sum(answer.causes.values()) == pytest.approx(answer.dvp)
 
 
+@pytest.mark.slow
 def test_the_margin_leads_to_the_lowest_snr(answer):
     lowest = plan(n_rb=answer.n_rb, **PROMISE)
     assert lowest.snr_db == pytest.approx(20 - answer.snr_margin_db, abs=0.6)
@@ -31,17 +33,20 @@ def test_the_margin_leads_to_the_lowest_snr(answer):
     assert not plan(n_rb=answer.n_rb, snr_db=lowest.snr_db - 1, **PROMISE).met
 
 
+@pytest.mark.slow
 def test_longer_fades_need_more(answer):
     shorter, longer = answer.other_fades
     assert shorter.dvp < answer.dvp < longer.dvp
     assert shorter.n_rb < answer.n_rb <= longer.n_rb
 
 
+@pytest.mark.slow
 def test_a_5qi_fills_in_the_promise():
     answer = plan(five_qi=85, snr_db=25, n_rb=20)
     assert (answer.deadline_ms, answer.target, answer.packet_bytes) == (3, 1e-5, 255)
 
 
+@pytest.mark.slow
 def test_a_floor_is_named_with_the_change_that_helps(cli):
     asks = ("--numerology", 1, "--tdd", "DDDDDDSUUU", "--k2", 4, "--cs-period", "none")
     asks += (

@@ -11,6 +11,7 @@ PROMISE["max_packets"] = 2_000_000
 QUICK = {"deadline_ms": 10, "side_answers": False, "max_packets": 100_000}
 
 
+@pytest.mark.slow
 def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
     flags = "--distance 60 --channel inf-nlos --rx-antennas 4 --speed 3 --numerology 1 --tdd DDDSU"
     code, out, _ = cli("plan", *flags.split(), "--k2", 2, "--5qi", 82, "--max-packets", 10**6)
@@ -28,6 +29,7 @@ def test_a_factory_gets_its_answer_with_all_that_it_rests_on(cli):
         assert words in text
 
 
+@pytest.mark.slow
 def test_the_range_is_where_the_promise_just_holds(counted):
     found = plan(distance_m="most", rx_antennas=2, **PROMISE)
     radio = {"snr_db": found.snr_db, "n_rb": found.n_rb, "rx_antennas": 2, "packet_bytes": 32}
@@ -42,6 +44,7 @@ def test_a_range_past_the_formula_is_not_extrapolated():
     assert (found.met, found.distance_m) == (True, 150)
 
 
+@pytest.mark.slow
 def test_under_a_power_limit_more_resource_blocks_stop_helping():
     found = plan(distance_m=140, **PROMISE)
     assert not found.met
@@ -55,6 +58,7 @@ def test_more_antennas_are_among_the_changes_that_help():
     assert "has the power" in found.assumptions[0]
 
 
+@pytest.mark.slow
 def test_correlated_antennas_and_a_lower_speed_cost_reliability():
     found = plan(
         snr_db=5,
@@ -73,6 +77,7 @@ def test_a_numerology_that_the_default_carrier_lacks_still_gets_its_answer():
         assert plan(snr_db=20, n_rb=9, **QUICK, target=0.1, numerology=3).met
 
 
+@pytest.mark.slow
 def test_advice_on_the_range_names_the_range_that_it_gives():
     asked = {
         "distance_m": "most",
@@ -107,6 +112,7 @@ def test_at_rest_a_weak_drop_lasts_until_it_has_filled_a_long_queue():
     assert all(0.015 < each.dvp < 0.07 for each in found)
 
 
+@pytest.mark.slow
 def test_a_change_that_only_a_short_count_favours_does_not_hide_those_that_help():
     link = {"snr_db": 10, "n_rb": 10, "speed_kmh": 0, "arrival_prob": 0.6, "queue_size": 256}
     found = plan(**link, deadline_ms=300, target=1e-2, seed=2, max_packets=1_000_000)

@@ -21,6 +21,7 @@ LINK = {"snr_db": 14, "n_rb": 8, "deadline_ms": 10}
 CELL = "--snr 10 --rx-antennas 2 --traffic-period-ms 5 --carrier-rb 12"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -40,6 +41,7 @@ def test_the_seed_does(planned):
     assert first["dvp"] == pytest.approx(second["dvp"], rel=0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -76,6 +78,7 @@ def test_each_notice_is_a_warning_too(cli):
     assert re.findall(r"warning: (.*)", err) == warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -96,6 +99,7 @@ def test_a_target_beyond_the_budget_is_never_met(planned, flags):
     assert float(re.search(r"--max-packets (\w+)", text)[1]) * 1e-7 > 100
 
 
+@pytest.mark.slow
 def test_the_budget_that_is_named_is_enough(planned, said):
     asked = "--snr 40 --n-rb 20 --channel awgn --deadline 10 --target 2e-5"
     assert said(f"{asked} --max-packets 1e5").startswith("Nothing is shown to meet the target")
@@ -120,6 +124,7 @@ def test_under_a_low_target_the_side_answers_wait_for_their_flag():
     assert replace(full, other_fades=[], correlated=None) == plain
 
 
+@pytest.mark.slow
 def test_a_side_answer_is_the_main_answer_of_its_own_question():
     asked = {"snr_db": 10, "rx_antennas": 2, "deadline_ms": 10, "target": 1e-3}
     found = plan(**asked, max_packets=2_000_000)
@@ -129,6 +134,7 @@ def test_a_side_answer_is_the_main_answer_of_its_own_question():
     assert side.n_rb == plan(**asked).n_rb > found.n_rb
 
 
+@pytest.mark.slow
 def test_a_side_answer_just_under_the_target_is_not_said_to_miss_it():
     asked = LINK | {"max_packets": 1_000_000}
     longer = plan(**asked, target=0.1).other_fades[1]
@@ -144,6 +150,7 @@ def test_a_side_answer_that_is_not_decided_gets_no_verdict():
     assert "this allocation misses" not in text
 
 
+@pytest.mark.slow
 def test_the_progress_moves_all_through_a_search():
     shares = []
     cell = {"snr_db": 10, "rx_antennas": 2, "traffic_period_ms": 5, "carrier_rb": 12, "ues": "most"}

@@ -71,6 +71,7 @@ def test_a_failure_has_its_cause_command_and_log(tmp_path, args, words):
     assert campaign.is_missing(run)
 
 
+@pytest.mark.slow
 def test_a_run_that_hangs_is_stopped_with_its_children(tmp_path):
     keys = {"args": {"fault": "hang"}, "grid": {"ueNum": [2, 1]}, "runs": 1, "skip_failed": True}
     hung, other = make(campaign := campaign_in(tmp_path, timeout_s=4, **keys), cores=2)
@@ -88,6 +89,7 @@ def test_only_some_failed_runs_keep_their_files(tmp_path):
     assert len(list(tmp_path.rglob("default"))) == KEPT_FAILURES
 
 
+@pytest.mark.slow
 def test_a_wrong_read_stops_the_runs_early_and_loses_none(tmp_path):
     keys = {"runs": 30, "args": {"slots": 200, "journal": str(tmp_path / "journal")}}
     wrong = campaign_in(tmp_path, read={"direction": "dl"}, **keys)

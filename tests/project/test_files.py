@@ -6,6 +6,7 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
 import yaml
 
 from harqdvp import __version__
@@ -22,6 +23,7 @@ def test_the_pins_the_conda_file_and_the_package_agree():
     assert {re.split("[<>=]", d)[0] for d in declared} == {pin.split("==")[0] for pin in pins}
 
 
+@pytest.mark.slow
 def test_all_that_we_import_is_listed_with_a_lowest_version():
     imported = set()
     for source in (ROOT / "analysis").rglob("*.py"):
@@ -42,6 +44,7 @@ def test_the_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
 
 
+@pytest.mark.slow
 def test_snakemakes_lint_finds_only_the_missing_conda_directives():
     """The jobs run in Snakemake's own Python, which has harqdvp. A directive would not be true."""
     command = [sys.executable, "-m", "snakemake", "--lint"]

@@ -7,6 +7,8 @@ from harqdvp.rare_events.estimator import Estimator
 from random_questions import KINDS, question_of, random_question
 from two_estimates import agrees
 
+pytestmark = pytest.mark.slow
+
 MOVING = {"snr_db": 14, "n_rb": 10, "mcs": 5, "packet_bytes": 64, "rx_antennas": 2}
 CELL = MOVING | {"ues": 6, "carrier_rb": 30, "traffic_period_ms": 4.0, "snr_db": 8}
 BRANCHED = {
@@ -32,7 +34,6 @@ def test_branches_bias_nothing(name):
     assert abs(violations - round(violations)) > 1e-6  # Without branches, each would weigh 1.
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
 def test_a_random_question_of_each_kind(seed):
     with Estimator(FIT, 1, 2) as estimator:

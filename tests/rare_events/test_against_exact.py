@@ -57,6 +57,7 @@ def links(draw, lowest, highest):
     raise AssertionError("too few links have such a DVP")
 
 
+@pytest.mark.slow
 def test_a_count_covers_the_truth_is_narrow_and_promises_nothing_false():
     held = []
     for seed, (asked, truth, target) in enumerate(links(awgn_link, 1e-4, 1e-2)):
@@ -71,6 +72,7 @@ def test_a_count_covers_the_truth_is_narrow_and_promises_nothing_false():
     assert ratios.mean() == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_importance_sampling_finds_what_its_count_is_too_short_to_see():
     held = []
     for seed, (asked, truth, _) in enumerate(links(rayleigh_link, 2e-7, 1e-5)):

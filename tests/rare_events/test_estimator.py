@@ -22,6 +22,7 @@ def interval(*question_and_lengths, **settings):
     return found.dvp, found.low, found.high, found.packets
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides_an_estimate():
     assert interval(ONE_UE, 5e5, cores=1) == interval(ONE_UE, 5e5, cores=3)
     assert interval(ONE_UE, 5e5) == interval(ONE_UE, 1e5, 3e6, 5e5)

@@ -110,6 +110,7 @@ def test_the_plot_has_the_measurement_and_the_model(imported, tmp_path, suffix, 
     assert suffix != "svg" or all(w in plot.read_text() for w in ("Measured", "Exact"))
 
 
+@pytest.mark.slow
 def test_each_is_a_source_in_an_experiment(tmp_path):
     study = Study(
         tmp_path,

@@ -151,6 +151,7 @@ def test_a_table_that_contradicts_itself_is_doubted(imported, tmp_path, text, wa
     assert [warned in note for note in notes] == [True] * bool(warned)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 @pytest.mark.parametrize(
     "case", sorted(p for p in CASES.rglob("*.*") if p.is_file()), ids=lambda p: p.name
@@ -200,6 +201,7 @@ def test_size_takes_a_log_as_it_takes_a_table(cli, tmp_path, case, flags, per):
         assert of_log[name] == of_table[name]
 
 
+@pytest.mark.slow
 def test_each_is_a_source_in_an_experiment(tmp_path):
     study = Study(
         tmp_path,

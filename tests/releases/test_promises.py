@@ -112,6 +112,7 @@ def answer_to(cli, command, answer):
     return json.loads(out)
 
 
+@pytest.mark.slow
 def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(early, upgraded):
     stored, today = upgraded.stored_shards, upgraded.shards()
     assert len(stored) == 10
@@ -134,6 +135,7 @@ def test_the_study_keeps_its_shards_and_simulates_only_builtin_again(early, upgr
     assert (upgraded.folder / "results/links/lena/figures/dvp.png").exists()
 
 
+@pytest.mark.slow
 def test_only_the_schedulers_points_may_get_new_shards(later, upgraded):
     stored, today = upgraded.stored_shards, upgraded.shards()
     assert len(stored) == 12
@@ -143,6 +145,7 @@ def test_only_the_schedulers_points_may_get_new_shards(later, upgraded):
         assert not point_in(path).is_paper_link or path.name.endswith("-part1-1500packets-records")
 
 
+@pytest.mark.slow
 def test_a_shard_that_is_simulated_again_has_its_records_or_another_folder(later, stored, upgraded):
     shards = [path for path in stored.shards() if path.match("builtin/*/*/*-part1-*-records")]
     assert sorted(not point_in(path).is_paper_link for path in shards) == [False, False, True, True]
@@ -160,6 +163,7 @@ def test_a_shard_that_is_simulated_again_has_its_records_or_another_folder(later
                 pd.testing.assert_frame_equal(after[rounded], before[rounded], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_tables_are_the_same(release, stored, upgraded):
     others = ["scenarios/lena"] if release.name in EARLY else ["links/builtin", "devices/builtin"]
     for source, name in itertools.product(["links/lena", *others], RESULT_TABLES):
@@ -182,6 +186,7 @@ def on_the_engine(table):
 @pytest.mark.parametrize(
     ("name", "rows"), [("dvp", "method == 'measured'"), ("per", "attempt == 1")]
 )
+@pytest.mark.slow
 def test_the_schedulers_points_measure_much_the_same(later, stored, upgraded, name, rows):
     before, after = (
         table[on_the_engine(table)].query(rows).to_dict("records")
@@ -193,6 +198,7 @@ def test_the_schedulers_points_measure_much_the_same(later, stored, upgraded, na
     assert len(before) >= 2
 
 
+@pytest.mark.slow
 def test_a_programs_runs_are_kept_and_give_their_tables(later, stored, upgraded):
     assert len(upgraded.stored_runs) == 6
     assert runs_of(upgraded) == upgraded.stored_runs
@@ -200,6 +206,7 @@ def test_a_programs_runs_are_kept_and_give_their_tables(later, stored, upgraded)
         pd.testing.assert_frame_equal(*tables_of("own/program", name, stored, upgraded), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_builtins_stored_shards_still_give_their_tables(stored):
     shards = [SummaryFolder(path) for path in stored.shards() if path.parts[-4] == "builtin"]
     tables = stored.folder.glob("results/*/builtin/dvp.parquet")
@@ -227,6 +234,7 @@ def test_builtins_new_tables_have_the_same_shape_and_much_the_same_first_error_r
     assert list(after["per"]) == pytest.approx(list(before["per"]), rel=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("which", ["stored", "upgraded"])
 def test_the_answers_are_the_same(request, release, promised, cli, monkeypatch, which):
     monkeypatch.chdir(request.getfixturevalue(which).folder)
@@ -249,6 +257,7 @@ def test_queue_sim_with_the_scheduler_gives_much_the_same(later, promised, cli):
             assert errors_apart(old, new) < MOST_ERRORS_APART, (command, old, new)
 
 
+@pytest.mark.slow
 def test_a_plan_keeps_its_fields_and_its_verdict(later, promised, cli):
     for command, answer in promised["plans"].items():
         old, new = answer["output"], answer_to(cli, command, answer)

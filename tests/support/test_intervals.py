@@ -67,6 +67,7 @@ WEIGHTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", BATCH_SIZES)
 @pytest.mark.parametrize("name", WEIGHTED)
 def test_a_weighted_interval_misses_the_truth_on_neither_side_too_often(name, sizes):

@@ -4,6 +4,8 @@ import json
 import zipfile
 from dataclasses import replace
 
+import pytest
+
 from harqdvp import Notice
 from harqdvp.programs.summary import RunSummary, from_bytes, to_bytes
 from harqdvp.readers.traces.run import RunData
@@ -18,6 +20,7 @@ def calls_of(name):
                 yield path.relative_to(PACKAGE).as_posix(), node.args
 
 
+@pytest.mark.slow
 def test_the_codes_in_use_are_the_declared_ones():
     codes = [args[0] for _, args in calls_of("Notice")] + [args[1] for _, args in calls_of("warn")]
     # The others pass on a code that they were given.

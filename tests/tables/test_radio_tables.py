@@ -41,6 +41,7 @@ def test_a_slow_fade_widens_the_intervals():
     assert slow > 10 * fast
 
 
+@pytest.mark.slow
 def test_burst_says_why_it_leaves_out_a_run_with_a_speed(tmp_path):
     study = Study(
         tmp_path,

@@ -68,6 +68,7 @@ def test_an_attempt_that_never_happened_counts_as_a_failure():
     assert model["dvp"] < 1e-9 < 3 / 5000 < model["ci_high"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("packets", [500, 20_000])
 def test_the_models_intervals_cover_the_value_of_a_long_run(packets):
     long = observed(Point(), 1_000_000, seed=999)[0]
@@ -89,6 +90,7 @@ def test_burst_predicts_a_recorded_run_that_it_was_not_fitted_to():
     )
 
 
+@pytest.mark.slow
 def test_a_pilot_sizes_a_run_that_meets_the_precision():
     values = {"name": "a", "precision": {"relative": "10%", "max_packets": "1e7"}}
     target = validate(values, "test").precision, [10]

@@ -28,6 +28,7 @@ def outcome(path, options, in_blocks):
     return found.delays_ms.tolist(), found.received.tolist(), found.lost.tolist(), notes
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.integers(0, 2**32))
 def test_the_fast_and_the_careful_path_agree(tmp_path_factory, seed):
@@ -86,6 +87,7 @@ def test_a_late_decimal_comma_shows_that_the_points_were_of_thousands(run_of):
     assert list(found.delays_ms) == [0.0025, 1.5]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(0, 2**32), st.sampled_from([None, 4096, 65536]), st.sampled_from([1, 30, 400]))
 def test_losses_are_found_through_reordering_wraps_and_restarts(run_of, seed, counter, reach):

@@ -125,6 +125,7 @@ WRITERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", WRITERS)
 @settings(max_examples=25)
 @given(packets, st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]))
@@ -137,6 +138,7 @@ def test_the_packets_come_back(read, write, delays, encoding):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [p.name for p in sorted(CASES.iterdir()) if p.is_file()])
 @settings(max_examples=120)
 @given(st.data())

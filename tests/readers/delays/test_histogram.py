@@ -22,6 +22,7 @@ LAYOUTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("header", "row", "flag"), LAYOUTS)
 @settings(max_examples=12)
 @given(st.lists(st.integers(1, 999), min_size=2, max_size=9), st.sampled_from(",;\t"))

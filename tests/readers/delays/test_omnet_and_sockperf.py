@@ -83,6 +83,7 @@ def test_the_chosen_vectors_come_back(run_of, write, delays, encoding):
     assert (arrived(data.delays), notes) == (sorted(delays[1::2]), "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", WRITERS)
 def test_a_vector_longer_than_any_line_or_block(run_of, write):
     vectors = [("Net.ue.app", "endToEndDelay:vector", [0.0051234567, 0.0151234567] * 30_000)]

@@ -131,6 +131,7 @@ def arrived(delays):
 outcomes = st.lists(st.none() | st.integers(1, 40), min_size=1, max_size=12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dialect", DIALECTS)
 @settings(max_examples=20)
 @given(st.lists(st.tuples(outcomes, st.booleans()), max_size=3), st.sampled_from(PREFIXES))

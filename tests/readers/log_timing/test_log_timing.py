@@ -167,6 +167,7 @@ def test_ocudus_lines_give_what_srsrans_do(read, direction, is_debug):
     assert ours.timing == theirs.timing
 
 
+@pytest.mark.slow
 @settings(max_examples=60, deadline=None)
 @given(st.integers(0, 2**32), st.sampled_from(["ul", "dl"]))
 def test_a_damaged_log_gives_a_result_or_names_its_fault(read, seed, direction):

@@ -55,6 +55,7 @@ def as_people_save_it(draw, header, rows):
     return (end.join(title + lines) + draw(st.sampled_from(["", end]))).encode(encoding)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @settings(max_examples=200)
 @given(st.data(), st.lists(st.integers(0, 10_000), min_size=1, max_size=4))
@@ -66,6 +67,7 @@ def test_any_saved_form_gives_the_same_error_rates(saved, data, basis_points):
     assert parsed(saved(content)) == [({"snr_db": 7.5}, dict(enumerate(rates, 1)))]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @settings(max_examples=200)
 @given(st.data(), st.lists(st.integers(0, 10**6), min_size=1, max_size=5), st.booleans())

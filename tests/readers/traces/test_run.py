@@ -89,6 +89,7 @@ blocks = st.lists(
 ).map(lambda drawn: [*drawn, ("UL", 1, 3, 0, 1), ("DL", 1, 3, 0, 1)])
 
 
+@pytest.mark.slow
 @settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(blocks, st.sampled_from(LAYOUTS), st.sampled_from(["ul", "dl"]), st.data())
 def test_blocks_are_counted_once_in_any_layout_and_saved_form(

@@ -132,6 +132,7 @@ def test_a_few_modes_have_the_covariance_of_all_taps():
     assert np.abs(whole - few).mean() < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "point",
     [

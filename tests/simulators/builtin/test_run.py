@@ -52,6 +52,7 @@ def test_the_seed_alone_decides_the_records():
     assert first == again != other
 
 
+@pytest.mark.slow
 def test_the_fit_recovers_known_parameters():
     truth = replace(FIT, gap_db=FIT.gap_db + 1.5, extra_block_slots=3)
     points = [Point(12.0, n_rb, mcs_for(n_rb, 100)) for n_rb in (2, 3, 5, 9, 14)]
@@ -67,6 +68,7 @@ def test_the_shipped_fit_is_that_of_the_papers_recording():
     assert asdict(fitted) == pytest.approx(asdict(FIT), abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["unseen", "combining", "cells", "channels", "radio"])
 def test_agrees_with_runs_that_the_fit_never_saw(name):
     recorded, ratios = SummaryFolder(shipped.ROOT / "resources/recorded" / name), []

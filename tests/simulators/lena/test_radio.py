@@ -30,6 +30,7 @@ def change(gain, slots):
     return np.nanmean((gain[slots:] - gain[:-slots]) ** 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("antennas", "values"), [(2, {}), (4, {}), (3, {"direction": "dl", "k1": 2})], ids=str
 )
@@ -44,6 +45,7 @@ def test_antennas_in_one_spot_fade_together(gains):
     assert np.nanvar(gain) == pytest.approx(4, rel=0.2)
 
 
+@pytest.mark.slow
 def test_with_a_speed_the_fading_is_continuous_and_keeps_its_mean(gains):
     gain = gains(40_000, speed_kmh=3.0)
     assert np.nanmean(gain) == pytest.approx(1, abs=0.15)
@@ -51,6 +53,7 @@ def test_with_a_speed_the_fading_is_continuous_and_keeps_its_mean(gains):
     assert change(gain, 1) < 0.03 < change(gain, 10) < 0.6 < change(gain, 100)
 
 
+@pytest.mark.slow
 def test_the_doppler_shift_goes_with_the_speed_and_the_carrier(gains):
     def typical_step(**values):
         return np.nanmedian(abs(np.diff(np.log(gains(20_000, "--place-ms=50", **values)))))
@@ -73,6 +76,7 @@ def test_awgn_does_not_fade(gains, values):
     assert gain[~np.isnan(gain)] == pytest.approx(2, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_factory_without_a_line_of_sight_fades_like_rayleigh(gains):
     gain = gains(6000, channel="inf-nlos", channel_update_ms=0.5)
     assert np.nanmean(gain < 0.1) == pytest.approx(-np.expm1(-0.1), rel=0.15)

@@ -158,6 +158,7 @@ def assert_is_replayed(run):
     return replay
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_independent_replay_gives_every_tb_and_every_fate(seed):
     assert_is_replayed(played(seed))

@@ -58,6 +58,7 @@ def share_that_waits(ues, period, slots):
     return np.mean(np.array(waits) >= slots)
 
 
+@pytest.mark.slow
 @every_user
 @pytest.mark.parametrize(("ues", "period", "slots"), [(2, 10, 1), (4, 6, 2), (6, 7, 2)])
 def test_the_dvp_is_the_mean_over_all_offsets(count, ues, period, slots):
@@ -72,6 +73,7 @@ def test_a_stated_offset_is_every_ues_for_ever(count):
     assert count(link, 3.5, 40_000)[0] == 1 / 4
 
 
+@pytest.mark.slow
 def test_short_replications_of_a_busy_queue_need_their_warm_up_and_have_it():
     link = Link([0.2, 0], arrival_prob=0.75, cs_period=None, queue_size=64)  # a load of 0.9
     cell, within, exact = Simulator.of(link), link.ticks_within(9), (*dvp(link, 9),) * 3
@@ -86,6 +88,7 @@ def test_short_replications_of_a_busy_queue_need_their_warm_up_and_have_it():
     assert counted(window._replace(warm_up=0)).high < 0.8 * exact[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [by_queue_sim, by_builtin])
 @pytest.mark.parametrize(
     "traffic",

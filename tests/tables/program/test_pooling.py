@@ -25,6 +25,7 @@ from harqdvp.tables.settings import TableSettings
 from pooled_coverage import DEADLINE, DELAYS, coverage, pooled_runs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("runs", "scatter"), [(1, 0), (2, 0.3), (5, 0), (5, 0.3), (25, 0.3)])
 def test_the_intervals_hold_the_scatter_between_runs(runs, scatter):
     assert coverage(runs, scatter).min() >= 0.9
@@ -65,6 +66,7 @@ def tables_of(tmp_path, **keys):
     return tables, " ".join(str(each.message) for each in caught)
 
 
+@pytest.mark.slow
 def test_where_the_models_apply_they_agree_with_the_program(tmp_path):
     args = {"slots": 20_000, "load": 0.2, "numerology": 0, "scenario": "mine"}
     read = {"point": {"cs_period": 320}}
