@@ -36,7 +36,8 @@ fit = BuiltinParameters.read(SHIPPED_FIT)
 for values in {list((POINTS | MOVING_POINTS).values())}:
     print(best_seconds(lambda: simulate(Point(**values), 10**6, 1, fit), 3))
 """
-COMMAND = [sys.executable, "-c", "import sys, harqdvp.cli as c; sys.exit(c.main(sys.argv[1:]))"]
+MAIN = "import sys, harqdvp.cli as c; sys.exit(c.main(sys.argv[1:]) > 1)"  # 1 is an answer too.
+COMMAND = [sys.executable, "-c", MAIN]
 ONE_UE = "--snr 28 --packet-bytes 100 --deadline 10"
 MOVING = "--snr 2 --deadline 10 --rx-antennas 4 --speed 3"
 FACTORY = (
