@@ -1,4 +1,4 @@
-"""`plan` and `builtin` beside the release 4b09051, on the same cores. It takes 15 minutes."""
+"""`plan` and `builtin` beside the release 4b09051, on the same cores. It takes 25 minutes."""
 
 import signal
 import statistics
@@ -55,7 +55,7 @@ PLANS = (
     "--snr 25 --deadline 20 --target 1e-4 --numerology 1 --access request --arrival 0.1",
     "--snr 15 --deadline 3 --target 1e-4 --numerology 1 --tdd DDDSU --arrival 0.05",
 )
-LONG_COUNT = f"{ONE_UE} --n-rb 20 --target 1e-7"
+LONG_COUNT = f"{MOVING} --target 1e-6"
 
 
 def planned(code: Path, flags: str) -> Usage:
