@@ -145,3 +145,12 @@ def test_a_5g_lena_that_is_named_counts_too(ns3, cli, tmp_path):
     table = counted(tmp_path, "--config", f"ns3={ns3}", "lena_packets=3000")
     assert table.set_index("simulator")["packets"].to_dict() == {"builtin": 10**6, "lena": 3000}
     assert (tmp_path / "results/plan/lena/figures/ccdf.png").exists()
+
+
+def test_a_closed_pipe_does_not_lose_the_study(cli, tmp_path, monkeypatch):
+    def closed(*_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("harqdvp.cli.plan.command.print_json", closed)
+    cli("plan", "--snr", 20, *LOOSE.split(), "--format", "json", "--study", tmp_path / "check")
+    assert (tmp_path / "check/Snakefile").is_file()

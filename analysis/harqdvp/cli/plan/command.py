@@ -166,18 +166,20 @@ def run(options: argparse.Namespace) -> int:
 
             study.check_study(options.study, asked)
         answer = plan(**asked, **arguments.given(options, _COUNT), target=target, progress=progress)
-    if options.format == "json":
-        assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
-        print_json(asdict(answer) | assumed | notices_as_json(notes))
-    elif options.format == "csv":
-        print_rows(_csv_rows(answer, has_snr="snr_db" in options), "csv")
-        notes += [Notice("target", reading)] if reading else []
-    else:
-        print(in_words(answer, reading), flush=True)
-    for note in notes:
-        caution(note)
-    if options.study:
-        print(study.write_study(answer, options.study, asked), file=sys.stderr)
-    if options.plot:
-        _plot(answer, options.plot)
+    try:
+        if options.format == "json":
+            assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
+            print_json(asdict(answer) | assumed | notices_as_json(notes))
+        elif options.format == "csv":
+            print_rows(_csv_rows(answer, has_snr="snr_db" in options), "csv")
+            notes += [Notice("target", reading)] if reading else []
+        else:
+            print(in_words(answer, reading), flush=True)
+    finally:  # A closed pipe must not lose what a long count was for.
+        for note in notes:
+            caution(note)
+        if options.study:
+            print(study.write_study(answer, options.study, asked), file=sys.stderr)
+        if options.plot:
+            _plot(answer, options.plot)
     return 0 if answer.met else 1
