@@ -151,6 +151,6 @@ def test_a_closed_pipe_does_not_lose_the_study(cli, tmp_path, monkeypatch):
     def closed(*_):
         raise BrokenPipeError
 
-    monkeypatch.setattr("harqdvp.cli.plan.command.print_json", closed)
+    monkeypatch.setattr(sys.modules["harqdvp.cli.plan.command"], "print_json", closed)
     cli("plan", "--snr", 20, *LOOSE.split(), "--format", "json", "--study", tmp_path / "check")
     assert (tmp_path / "check/Snakefile").is_file()
