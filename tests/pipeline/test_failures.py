@@ -15,12 +15,12 @@ from harqdvp.simulators.lena.installation import find_installation
 from harqdvp.support import shipped
 from study import Study, assert_same_tables, stand_in_prefix
 
+pytestmark = pytest.mark.slow
+
 STAND_IN = f"""#!{sys.executable}
 import json, os, pathlib, sys, time
 import numpy as np
 from harqdvp.system.records import PACKET, TRANSMISSION
-
-pytestmark = pytest.mark.slow
 
 flags = dict(argument[2:].split("=") for argument in sys.argv[1:])
 count, rng = int(flags["packets"]), np.random.default_rng(int(flags["seed"]))

@@ -11,6 +11,8 @@ import harqdvp
 from harqdvp.store.parquet import read_table
 from study import SMALL, Study, assert_same_tables
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
@@ -204,8 +206,6 @@ def test_the_workflow_is_a_module(tmp_path):
     study = Study(tmp_path)
     (tmp_path / "Snakefile").write_text("""
 import harqdvp
-
-pytestmark = pytest.mark.slow
 
 module link:
     snakefile: harqdvp.WORKFLOW
