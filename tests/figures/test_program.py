@@ -7,9 +7,7 @@ from harqdvp.experiment.program import ProgramFigure
 from harqdvp.pipeline.jobs import program as jobs
 from harqdvp.tables.settings import TableSettings
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")]
 KINDS = ("dvp", "ccdf", "per", "accuracy", "delay")
 
 

@@ -135,7 +135,7 @@ class Experiment(f.Section):
     )
     estimates: f.OneOrMore[Estimate] | None = f.key(
         None,
-        "`plan`'s estimates, which `estimates.csv` compares with the counts. By default,  "
+        "`plan`'s estimates, which `estimates.csv` compares with the counts. By default, "
         "`builtin` then runs, and `lena` too if one is named and supports the grid",
     )
     target: f.Fraction | None = f.key(None, "A DVP to draw as a line, and to judge the counts by")
