@@ -8,10 +8,12 @@ from harqdvp.experiment.point_keys import WIDEST_UNASKED, Grid
 from harqdvp.support.errors import InputError
 from harqdvp.system.mac.configured_grants import configured_grants
 from harqdvp.system.parameters.building import frame_of, simulated_link
+from harqdvp.system.parameters.parts.adaptation import ADAPTATION_KEYS, NO_CARRIER
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
 from harqdvp.system.phy import mcs as mcs_rules
 from harqdvp.system.phy.carrier import carrier_blocks, shared_blocks
 from harqdvp.system.phy.transport_blocks import allocated_blocks, most_elements
-from harqdvp.system.point import Point
+from harqdvp.system.point import PARAMETERS, Point
 
 _TO_SPLIT = "To split the packet, give both n_rb and mcs"
 
@@ -49,6 +51,13 @@ def _pairs(block: Grid, load: _Load, can_split: bool) -> Iterator[tuple[int, int
             yield n_rb, mcs
 
 
+def _adaptive_pairs(block: Grid, point: Point) -> list[tuple[int, int]]:
+    """`n_rb` is the widest allocation."""
+    if not (block.n_rb or point.carrier_rb or point.bandwidth_mhz):
+        raise InputError(NO_CARRIER)
+    return [(n_rb, ADAPTIVE_MCS) for n_rb in block.n_rb or [shared_blocks(point._replace(n_rb=1))]]
+
+
 def _pairs_for_bytes(block: Grid, point: Point) -> list[tuple[int, int]]:
     size, elements = point.block_bytes or point.packet_bytes, most_elements(frame_of(point))
     try:
@@ -68,6 +77,12 @@ def _with_bytes(point: Point, names_ues: bool) -> Point:
 
 def points_by_allocation(block: Grid, point: Point, has_carrier: bool) -> list[Point]:
     names_ues = "ues" in block.model_fields_set
+    if ADAPTIVE_MCS in (block.mcs or ()):
+        fixed = block.model_copy(update={"mcs": [m for m in block.mcs or () if m != ADAPTIVE_MCS]})
+        sized = (point._replace(n_rb=n_rb, mcs=mcs) for n_rb, mcs in _adaptive_pairs(block, point))
+        others = points_by_allocation(fixed, point, has_carrier) if fixed.mcs else []
+        return [_with_bytes(each, names_ues) for each in sized] + others
+    point = point._replace(**{name: PARAMETERS[name].default for name in ADAPTATION_KEYS})
     if has_bytes := point.has_bytes or names_ues:
         pairs = _pairs_for_bytes(block, point)
     else:
@@ -76,6 +91,7 @@ def points_by_allocation(block: Grid, point: Point, has_carrier: bool) -> list[P
     # Allocations that were asked for stay, to be refused by name.
     if not (block.n_rb or block.mcs) and (has_carrier or point.carrier_rb):
         most = point.carrier_rb or carrier_blocks(point)
+        most -= point.control_rb * (point.direction == "ul")
         pairs = [pair for pair in pairs if pair[0] <= most] or pairs
     points = [point._replace(n_rb=n_rb, mcs=mcs) for n_rb, mcs in pairs]
     return [_with_bytes(each, names_ues) for each in points] if has_bytes else points

@@ -119,9 +119,9 @@ def values_of(declared: parameter.Parameter, allowed: parameter.Range) -> Any:
         if declared.none and (value in (None, declared.default) or str(value).lower() == "none"):
             return declared.default
         if declared.can_be_off and str(value).lower() == "none":
-            return UNBLOCKED
+            return declared.kind(UNBLOCKED)
         value = parse_value(declared, _as_text(value) if declared.kind is str else value)
-        return _checked(value, *allowed)
+        return declared.words[value] if value in declared.words else _checked(value, *allowed)
 
     return Values[Annotated[Any, BeforeValidator(read)]]
 

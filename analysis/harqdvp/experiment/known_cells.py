@@ -11,9 +11,14 @@ from harqdvp.experiment.point_keys import Grid
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
+from harqdvp.system.point import PARAMETERS
 
 _CELL_KEYS = {"gnb", "cell_preset"}
-_CHANGE_THE_CELL = ("direction", "access", "numerology", "tdd")
+_CHANGE_THE_CELL = (
+    *("direction", "access", "numerology", "tdd", "sr_period", "bandwidth_mhz", "carrier_rb"),
+    *("mcs_table", "min_mcs", "min_rb", "noise_figure_db", "interference_db"),
+)
 
 
 def _blocks_of(cell: AnyCell, block: Grid) -> Iterator[Grid]:
@@ -26,8 +31,14 @@ def _blocks_of(cell: AnyCell, block: Grid) -> Iterator[Grid]:
     for chosen in itertools.product(*axes.values()):
         given = {name: values[0] for name, values in stated.items() if values}
         given |= dict(zip(axes, chosen, strict=True))
+        if ADAPTIVE_MCS in (stated.get("mcs") or ()):
+            given["mcs"] = ADAPTIVE_MCS
         values = cell_values(cell, given) | {"cs_period": "none"}
         own = stated | {name: [given[name]] for name in axes}
+        own = {
+            name: [*map(PARAMETERS[name].as_typed, each)] if name in PARAMETERS and each else each
+            for name, each in own.items()
+        }
         yield Grid.model_validate(values | own)
         if not isinstance(cell, str | None):
             for name, why in cell.assumed_for(given.get("direction", "ul")).items():

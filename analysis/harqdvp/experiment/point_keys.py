@@ -82,6 +82,8 @@ class Grid(_GridKeys):
             dumped["ues"] = stated["ues"]
         if "cs_period" in stated and ("cs_period" in dumped or stated.keys() & SYMBOL_TIMING):
             dumped["cs_period"] = [period or "none" for period in stated["cs_period"]]
+        for name in dumped.keys() & {"mcs", "bler_target", "csi_period"}:
+            dumped[name] = dumped[name] and [*map(PARAMETERS[name].as_typed, dumped[name])]
         return dumped
 
 

@@ -6,16 +6,19 @@ from fractions import Fraction
 from functools import wraps
 from typing import TYPE_CHECKING, Any, get_type_hints
 
-from harqdvp.support.errors import UnknownKeyError
+from harqdvp.support.errors import InputError, UnknownKeyError
 from harqdvp.system.parameters.checks import as_declared, probabilities
 from harqdvp.system.parameters.declaration import part
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.adaptation import Adaptation, require_mcs_range
 from harqdvp.system.parameters.parts.cell import Cell, slot_ms_of
+from harqdvp.system.parameters.parts.control import Control
 from harqdvp.system.parameters.parts.harq import Harq
-from harqdvp.system.parameters.parts.sharing import Sharing, places_on
+from harqdvp.system.parameters.parts.rlc import AM_TIMERS, Rlc
+from harqdvp.system.parameters.parts.sharing import OLDEST, ROUND_ROBIN, Sharing, places_on
 from harqdvp.system.parameters.parts.timing import symbol_keys
 from harqdvp.system.parameters.parts.traffic import Traffic, period_in_ticks
-from harqdvp.system.point import LATER_COLUMNS
+from harqdvp.system.point import LATER_COLUMNS, MAC_PARAMETERS
 
 # Programs pass these by position, so later parameters come after them, in their columns' order.
 _FIRST_FIELDS = (
@@ -29,8 +32,10 @@ _FIRST_FIELDS = (
     "persistent",
 )
 # These shape the error rates, and matter to a link only where it has bytes or several UEs.
-SIZE_KEYS = ("packet_bytes", "n_rb")
-_FIELDS = (*_FIRST_FIELDS, *(n for n in LATER_COLUMNS if DECLARED[n].in_link), *SIZE_KEYS)
+SIZE_KEYS = ("packet_bytes", "n_rb", "mcs_table")
+MAC_KEYS = tuple(name for name in MAC_PARAMETERS if DECLARED[name].in_link)
+_LATER_FIELDS = [n for n in LATER_COLUMNS if DECLARED[n].in_link and n not in MAC_KEYS]
+_FIELDS = (*_FIRST_FIELDS, *_LATER_FIELDS, *SIZE_KEYS, *MAC_KEYS)
 LINK_KEYS = tuple(name for name in _FIELDS if name in DECLARED and name not in SIZE_KEYS)
 # The point's parameters that the models take. The others shape the error rates.
 LINK_PARAMETERS = tuple(name for name in LINK_KEYS if DECLARED[name].column is not None)
@@ -41,15 +46,17 @@ _FOLLOWERS = {name: _DEFAULTS[name] for name in ("slot_ms", "arrival_prob")}
 if TYPE_CHECKING:
 
     @part
-    class _Fields(Cell, Traffic, Sharing, Harq):
+    class _Fields(Cell, Traffic, Sharing, Harq, Adaptation, Control, Rlc):
         n_rb: int
+        mcs_table: str
 
         def __init__(self, per: Sequence[float], *values: Any, **named: Any) -> None: ...
 
 else:
-    _PARTS = (Cell, Traffic, Sharing, Harq)
+    _PARTS = (Cell, Traffic, Sharing, Harq, Adaptation, Control, Rlc)
     _TYPES = {n: kind for each in _PARTS for n, kind in get_type_hints(each).items()} | {
-        "n_rb": int
+        "n_rb": int,
+        "mcs_table": str,
     }
     _Fields = make_dataclass(
         "Link",
@@ -93,7 +100,16 @@ class Link(_Fields):
         packet_bytes, block_bytes: A packet, and what a block holds of packets; None for one.
         first_grant_bytes: The grant that answers a request; None for all that waits.
         ues, n_rb, carrier_rb: The UEs, each one's resource blocks, and those that they share.
-        ue_order: "oldest" packet first, or "round-robin".
+        ue_order: "oldest" packet first, "round-robin", "proportional-fair", "priority" or "qos".
+        max_mcs, mcs_table, min_rb: Each transport block gets the resource blocks that its buffer
+            needs at this MCS, up to `n_rb`, which is then the carrier unless it is given.
+        stack: The gNB software whose built-in rules apply.
+        grants_per_slot, max_ues, control_rb, harq_processes: The limits of the control channels.
+        missed_grant, nack_to_ack: Their error rates.
+        drx_cycle, drx_on, drx_inactivity: DRX, in ms.
+        rlc, reassembly_ms, poll_ms, status_prohibit_ms: "um", or "am" with its timers.
+        reordering_ms: How long PDCP holds packets back behind a missing one.
+        buffer_bytes: A UE's buffer, in place of `queue_size`.
 
     Example:
         >>> Link(per=(0.1, 0.01), arrival_prob=1 / 3, feedback_slots=1.5).round_trip_slots
@@ -108,6 +124,8 @@ class Link(_Fields):
                 raise UnknownKeyError.of(unknown, _FIELDS)
             if symbol_keys(named) and len(values) <= _FIELDS.index("cs_period"):
                 named.setdefault("cs_period", None)
+            if named.get("max_mcs") is not None and named.get("carrier_rb"):
+                named.setdefault("n_rb", named["carrier_rb"])
             super().__init__(*values, **named)
 
     def _settle(self, unstated: Mapping[str, float]) -> None:
@@ -125,6 +143,11 @@ class Link(_Fields):
         if "arrival_prob" in follows:
             values["arrival_prob"] = 1 / period if period else _DEFAULTS["arrival_prob"]
         self._check_traffic(period)
+        self._check_drx()
+        if self.max_mcs is not None:
+            require_mcs_range(self.min_mcs, self.max_mcs, self.mcs_table)
+            if self.block_bytes:
+                raise InputError("block_bytes fixes a transport block, which link adaptation sizes")
         _ = self.places
 
     @property
@@ -158,8 +181,33 @@ class Link(_Fields):
         """The blocks that one occasion can carry."""
         # One UE needs no n_rb, so its default must not be refused on a narrow carrier.
         may_be_unstated = self.ues == 1 and self.n_rb == _DEFAULTS["n_rb"]
-        n_rb = min(self.n_rb, self.carrier_rb or self.n_rb) if may_be_unstated else self.n_rb
-        return places_on(self.carrier_rb, n_rb)
+        n_rb = self.widest_rb if may_be_unstated or self.sizes_tbs else self.n_rb
+        return places_on(self.carrier_rb, n_rb, self.pucch_rb)
+
+    @property
+    def sizes_tbs(self) -> bool:
+        """Whether each transport block gets the resource blocks that its buffer needs."""
+        return self.max_mcs is not None
+
+    @property
+    def pucch_rb(self) -> int:
+        return self.control_rb if self.direction == "ul" else 0
+
+    @property
+    def data_rb(self) -> int:
+        """The resource blocks that the UEs' data share."""
+        return (self.carrier_rb or self.n_rb) - self.pucch_rb
+
+    @property
+    def widest_rb(self) -> int:
+        return max(min(self.n_rb, self.data_rb), 1)
+
+    @property
+    def mac_features(self) -> list[str]:
+        """The fields by which it is more than a fixed allocation with perfect control."""
+        has_no_effect = ("min_mcs", "min_rb", *AM_TIMERS, "drx_on", "drx_inactivity")
+        keys = [n for n in MAC_KEYS if n not in has_no_effect and getattr(self, n) != _DEFAULTS[n]]
+        return keys + ["ue_order"] * (self.ue_order not in (OLDEST, ROUND_ROBIN) and self.ues > 1)
 
     @property
     def answer_bytes(self) -> int | None:
@@ -187,7 +235,7 @@ class Link(_Fields):
             and 0 < (self.answer_bytes or 0) < self.packet_bytes,
             "access": self.access == "configured",
         }
-        return [name for name, does in differs.items() if does]
+        return [name for name, does in differs.items() if does] + self.mac_features
 
     @property
     def beyond_the_paper(self) -> list[str]:

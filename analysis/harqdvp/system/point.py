@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from harqdvp.system.parameters.declaration import Parameter
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.adaptation import Adaptation
 from harqdvp.system.parameters.parts.budget import Budget
 from harqdvp.system.parameters.parts.cell import Cell, slot_ms_of
+from harqdvp.system.parameters.parts.control import Control
 from harqdvp.system.parameters.parts.harq import ATTEMPTS as ATTEMPTS
 from harqdvp.system.parameters.parts.harq import Harq
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS, Radio
 from harqdvp.system.parameters.parts.radio import STANDING_GRANT as STANDING_GRANT
-from harqdvp.system.parameters.parts.radio import Radio
+from harqdvp.system.parameters.parts.rlc import Rlc
 from harqdvp.system.parameters.parts.sharing import Sharing
 from harqdvp.system.parameters.parts.traffic import Traffic
-from harqdvp.system.phy.mcs import Scheme, scheme_of
+from harqdvp.system.phy.mcs import MCS_TABLES, Scheme, scheme_of
 
 _BY_COLUMN = sorted((p.column, name) for name, p in DECLARED.items() if p.column is not None)
 PARAMETERS: dict[str, Parameter] = {name: DECLARED[name] for _, name in _BY_COLUMN}
@@ -23,9 +26,14 @@ POINT_COLUMNS = list(PARAMETERS)
 # Those of format 1, which every name and every table has.
 FIRST_COLUMNS = POINT_COLUMNS[: POINT_COLUMNS.index("scenario") + 1]
 LATER_COLUMNS = POINT_COLUMNS[len(FIRST_COLUMNS) :]
-# With any of these, or a configured grant, a simulator's packets are bytes.
-BYTE_PARAMETERS = POINT_COLUMNS[
-    POINT_COLUMNS.index("ue_capability") : POINT_COLUMNS.index("carrier_rb") + 1
+# What a real gNB does beyond a fixed allocation with perfect control. Only the engine has these.
+MAC_PARAMETERS = POINT_COLUMNS[
+    POINT_COLUMNS.index("min_mcs") : POINT_COLUMNS.index("buffer_bytes") + 1
+]
+# With any of these, a configured grant or link adaptation, a simulator's packets are bytes.
+BYTE_PARAMETERS = [
+    *POINT_COLUMNS[POINT_COLUMNS.index("ue_capability") : POINT_COLUMNS.index("carrier_rb") + 1],
+    *MAC_PARAMETERS,
 ]
 FRAME_PARAMETERS = (
     "numerology",
@@ -42,8 +50,9 @@ _READABLE_KEY_CHARACTERS = 90
 
 if TYPE_CHECKING:
 
-    class _Columns(Cell, Traffic, Sharing, Harq, Radio, Budget):
+    class _Columns(Cell, Traffic, Sharing, Harq, Radio, Budget, Adaptation, Control, Rlc):
         cs_period: int
+        max_mcs: int
         traffic_period_ms: float
         traffic_offset: int
         _fields: ClassVar[tuple[str, ...]]
@@ -76,19 +85,31 @@ class Point(_Columns):
         return slot_ms_of(self.numerology)
 
     @property
+    def is_adaptive(self) -> bool:
+        """`n_rb` is then the widest allocation."""
+        return self.mcs == ADAPTIVE_MCS
+
+    @property
+    def highest_mcs(self) -> int:
+        if not self.is_adaptive:
+            return self.mcs
+        return self.max_mcs if self.max_mcs >= 0 else len(MCS_TABLES[self.mcs_table]) - 1
+
+    @property
     def scheme(self) -> Scheme:
-        return scheme_of(self.mcs, self.mcs_table)
+        return scheme_of(self.highest_mcs, self.mcs_table)
 
     @property
     def has_frame(self) -> bool:
         """Whether its slots, its grants or its traffic are other than the paper's."""
-        return any(getattr(self, name) != self._field_defaults[name] for name in FRAME_PARAMETERS)
+        is_set = (getattr(self, name) != self._field_defaults[name] for name in FRAME_PARAMETERS)
+        return self.is_adaptive or any(is_set)
 
     @property
     def has_bytes(self) -> bool:
         """Whether its blocks are filled from a stream of bytes, or each carry one packet."""
         is_set = (getattr(self, name) != self._field_defaults[name] for name in BYTE_PARAMETERS)
-        return self.access == "configured" or any(is_set)
+        return self.access == "configured" or self.is_adaptive or any(is_set)
 
     @property
     def is_paper_link(self) -> bool:
@@ -126,7 +147,9 @@ class Point(_Columns):
     def __str__(self) -> str:
         always = ("snr_db", "n_rb", "cs_period", "arrival_prob")
         return ", ".join(
-            f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+            f"{name} {value:g}"
+            if isinstance(value, float)
+            else f"{name} {PARAMETERS[name].as_typed(value) if name == 'mcs' else value}"
             for name, value in self._asdict().items()
             if name in always or value != self._field_defaults[name]
         )

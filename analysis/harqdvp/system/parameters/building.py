@@ -1,18 +1,19 @@
 """The one place where a link is built: from a source's values, a known cell, then the flags."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from harqdvp.support.errors import InputError, UnknownKeyError
 from harqdvp.support.notices import Notice, caution
-from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
+from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, MAC_KEYS, SIZE_KEYS, Link
 from harqdvp.system.parameters.attempts import rates_in_cell
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values, stated_numerology
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.parameters.parts.cell import UNBLOCKED, require_same_slot
 from harqdvp.system.parameters.parts.harq import ATTEMPTS
+from harqdvp.system.parameters.parts.rlc import AM, AM_TIMERS
 from harqdvp.system.parameters.parts.timing import SLOT_TIMING, require_one_timing, symbol_keys
 from harqdvp.system.parameters.parts.traffic import BOTH_KINDS_OF_TRAFFIC
 from harqdvp.system.phy.carrier import blocks_in, shared_blocks
@@ -45,12 +46,19 @@ def _overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
     return {name: value for name, value in below.items() if name not in outdated} | dict(above)
 
 
-def stated_values(given: Mapping[str, Any], cell: AnyCell = None) -> dict[str, Any]:
-    """What the user has said of the link, by its keys and by a preset or a gNB's file."""
+def stated_values(
+    given: Mapping[str, Any], cell: AnyCell = None, is_simulated: bool = False
+) -> dict[str, Any]:
+    """What the user has said of the link, by its keys and by a preset or a gNB's file.
+
+    Only a link that is simulated takes the cell's MAC, as the solvers have none.
+    """
     if unknown := set(given) - {*LINK_KEYS, *SIZE_KEYS, "bandwidth_mhz", "persistent", "attempts"}:
         raise UnknownKeyError.of(unknown, LINK_KEYS)
     require_one_timing([name for name in SLOT_TIMING if name in given], given)
-    values = {name: value for name, value in cell_values(cell, given).items() if name in LINK_KEYS}
+    of_cell = cell_values(cell, given, is_simulated)
+    taken = (*LINK_KEYS, *["mcs_table"] * ("max_mcs" in of_cell))
+    values = {name: value for name, value in of_cell.items() if name in taken}
     if cell and not symbol_keys({**values, **given}):
         values["feedback_slots"] = feedback_for(SIMULATED_ROUND_TRIP, given)
     values |= given
@@ -73,21 +81,41 @@ def build_link(
     given: Mapping[str, Any],
     cell: AnyCell = None,
     source: Mapping[str, Any] | None = None,
+    is_simulated: bool = False,
 ) -> Link:
     """`source` has what a file or a simulator says. All else takes the paper's value."""
     source = source or {}
     direction = {"direction": source["direction"]} if "direction" in source else {}
-    values = _overlaid(source, stated_values(direction | dict(given), cell))
+    values = _overlaid(source, stated_values(direction | dict(given), cell, is_simulated))
     if (bandwidth := values.pop("bandwidth_mhz", None)) is not None and "carrier_rb" not in given:
         values["carrier_rb"] = _carrier_rb(bandwidth, values)
     per = rates_in_cell(per, values, cell)
     values.pop("attempts", None)
     link = Link(per, **values)
-    unused = [name for name in ("sr_period", "request_lead", "first_grant_bytes") if name in given]
-    if unused and not link.asks_for_grants and "access" not in given:
-        text = f"{unused[0]} changes nothing, as the UE is pre-scheduled; see access"
-        caution(Notice("not-used", text))
+    _warn_of_unused(link, given)
     return link
+
+
+def _warn_of_unused(link: Link, given: Mapping[str, Any]) -> None:
+    unused_if = {
+        ("sr_period", "request_lead", "first_grant_bytes"): (
+            not link.asks_for_grants and "access" not in given,
+            "the UE is pre-scheduled; see access",
+        ),
+        ("nack_to_ack",): (link.direction == "ul", "the uplink has no HARQ feedback to mishear"),
+        ("control_rb",): (link.direction == "dl", "PUCCH is in the uplink"),
+        AM_TIMERS: (link.rlc != AM, "RLC sends nothing again; see rlc"),
+        ("min_mcs", "min_rb"): (not link.sizes_tbs, "the allocation is fixed"),
+        ("queue_size",): (bool(link.buffer_bytes), "buffer_bytes replaces it"),
+    }
+    for names, (is_unused, reason) in unused_if.items():
+        if is_unused and (name := next((name for name in names if name in given), None)):
+            caution(Notice("not-used", f"{name} changes nothing, as {reason}"))
+
+
+def without_mac(link: Link) -> Link:
+    """The link that the solvers can take of a stack's."""
+    return replace(link, **{name: DECLARED[name].link_default for name in (*MAC_KEYS, "ue_order")})
 
 
 def values_of(link: Link) -> dict[str, Any]:
@@ -107,6 +135,9 @@ def link_values(point: Point) -> dict[str, Any]:
     if point.has_bytes:
         values |= {name: getattr(point, name) for name in SIZE_KEYS}
         values["carrier_rb"] = shared_blocks(point)
+    values.pop("max_mcs", None)
+    if point.is_adaptive:
+        values["max_mcs"] = point.highest_mcs
     return {n: v for n, v in values.items() if n != "arrival_prob" or not point.traffic_period_ms}
 
 
@@ -120,7 +151,7 @@ def simulated_link(point: Point, round_trip_slots: int = SIMULATED_ROUND_TRIP) -
 
 def frame_of(point: Point) -> Link:
     """The link of a point that has no allocation yet."""
-    return simulated_link(point._replace(n_rb=1))
+    return simulated_link(point._replace(n_rb=1, control_rb=0))
 
 
 def point_of(link: Link, radio: Mapping[str, Any]) -> Point:

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.declaration import Parameter, plain_word
 
 
 def is_number(value: object) -> bool:
@@ -37,6 +37,8 @@ def as_declared(declared: Parameter, value: Any, for_link: bool = False) -> Any:
     """The value in the parameter's own type and spelling, or an InputError."""
     if value is None and for_link and declared.takes_none:
         return None
+    if isinstance(value, str) and plain_word(value) in declared.words:
+        return declared.words[plain_word(value)]
     allowed = (for_link and declared.in_models) or declared.allowed
     is_right_kind = isinstance(value, str) if declared.kind is str else is_number(value)
     plain = value

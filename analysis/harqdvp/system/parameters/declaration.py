@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar, dataclass_transform
 
 
@@ -55,6 +55,7 @@ class Parameter:
     # the default, as its columns hold no None.
     none: str = ""
     can_be_off: bool = False  # a Link also takes None, though the default is a value
+    words: Mapping[str, int] = field(default_factory=dict)  # that stand for values out of range
     name: str = ""
 
     def __set_name__(self, part: type, name: str) -> None:
@@ -76,6 +77,12 @@ class Parameter:
     @property
     def takes_none(self) -> bool:
         return self.can_be_off or bool(self.none)
+
+    def as_typed(self, value: Any) -> Any:
+        """A Point's value as a flag or a key gives it."""
+        if (self.can_be_off and value == 0) or (self.none and value == self.default):
+            return "none"
+        return next((word for word, meant in self.words.items() if meant == value), value)
 
     @property
     def shown_default(self) -> str:

@@ -28,6 +28,8 @@ def parse_value(declared: Parameter, typed: Any) -> Any:
     """Its range is for the caller to check."""
     if declared.kind is str:
         return declared.tidy(typed)
+    if (word := str(typed).strip().lower()) in declared.words:
+        return word
     if declared.name == "numerology" and isinstance(typed, str):
         return _numerology(typed)
     if declared.name == "arrival_prob" and _RATE.search(str(typed)):

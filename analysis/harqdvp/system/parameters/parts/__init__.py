@@ -4,17 +4,31 @@
 """
 
 from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.parts.adaptation import Adaptation
 from harqdvp.system.parameters.parts.budget import Budget
 from harqdvp.system.parameters.parts.cell import Cell
+from harqdvp.system.parameters.parts.control import Control
 from harqdvp.system.parameters.parts.harq import Harq
 from harqdvp.system.parameters.parts.radio import Radio
+from harqdvp.system.parameters.parts.rlc import Rlc
 from harqdvp.system.parameters.parts.sharing import Sharing
 from harqdvp.system.parameters.parts.timing import SymbolTiming
 from harqdvp.system.parameters.parts.traffic import Traffic
 
 DECLARED: dict[str, Parameter] = {
     name: value
-    for each in (Cell, SymbolTiming, Traffic, Sharing, Harq, Radio, Budget)
+    for each in (
+        Cell,
+        SymbolTiming,
+        Traffic,
+        Sharing,
+        Harq,
+        Radio,
+        Budget,
+        Adaptation,
+        Control,
+        Rlc,
+    )
     for name, value in vars(each).items()
     if isinstance(value, Parameter)
 }

@@ -8,6 +8,7 @@ from harqdvp.system.phy.mcs import MAX_BLOCKS, MCS_TABLES, QAM64
 
 STANDING_GRANT = "standing-grant"
 AWGN = "awgn"
+ADAPTIVE, ADAPTIVE_MCS = "adaptive", -1  # as it is typed, and in a Point
 CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", AWGN, "tdl-a30", "tdl-b100", "tdl-c300")
 _USUAL_UPDATE_MS = 10.0
 _OTHER_TABLE_NAMES = dict(zip("123", MCS_TABLES, strict=True)) | {
@@ -49,7 +50,8 @@ class Radio:
         allowed=between(0, 28),
         label="MCS index",
         short="MCS {}",
-        help="The index in the MCS table",
+        help=f"The index in the MCS table, or {ADAPTIVE} for link adaptation",
+        words={ADAPTIVE: ADAPTIVE_MCS},
     )
     channel_update_ms: float = declared(
         default=_USUAL_UPDATE_MS,

@@ -5,7 +5,8 @@ from harqdvp.system.parameters.declaration import between, declared, one_of, par
 from harqdvp.system.phy.mcs import MAX_BLOCKS
 
 MOST_UES, LARGEST_PACKET_BYTES = 1000, 1_000_000
-OLDEST, ROUND_ROBIN = "oldest", "round-robin"
+ORDERS = ("oldest", "round-robin", "proportional-fair", "priority", "qos")
+OLDEST, ROUND_ROBIN, PROPORTIONAL_FAIR, PRIORITY, QOS = ORDERS
 
 
 @part
@@ -50,18 +51,27 @@ class Sharing:
     ue_order: str = declared(
         default=OLDEST,
         column=46,
-        allowed=one_of((OLDEST, ROUND_ROBIN)),
+        allowed=one_of(ORDERS),
         label="Order of the UEs",
         short="{}",
         help="The order in which the gNB schedules new data",
-        tidy=spelt({"oldest-first": OLDEST, "fifo": OLDEST, "rr": ROUND_ROBIN}),
+        tidy=spelt(
+            {"oldest-first": OLDEST, "fifo": OLDEST, "rr": ROUND_ROBIN, "pf": PROPORTIONAL_FAIR}
+        ),
     )
 
 
-def places_on(carrier_rb: int | None, n_rb: int) -> int:
+def places_on(carrier_rb: int | None, n_rb: int, control_rb: int = 0) -> int:
     """The allocations that a carrier holds side by side."""
     if carrier_rb and n_rb > carrier_rb:
         raise InputError(
             f"n_rb: {n_rb} resource blocks are past the carrier, which has {carrier_rb}"
         )
-    return (carrier_rb or n_rb) // n_rb
+    if control_rb and not carrier_rb:
+        raise InputError("control_rb is a part of the carrier; give bandwidth_mhz or carrier_rb")
+    if n_rb > (left := (carrier_rb or n_rb) - control_rb):
+        raise InputError(
+            f"n_rb: {n_rb} resource blocks do not fit the carrier, of whose {carrier_rb} PUCCH takes"
+            f" {control_rb} (control_rb)"
+        )
+    return left // n_rb
