@@ -24,6 +24,17 @@ PROCESSING = {
     1: (Processing(8, 10), Processing(10, 12), Processing(17, 23), Processing(20, 36)),
     2: (Processing(3, 5), Processing(4.5, 5.5), Processing(9, 11)),
 }
+# N1 of capability 1 with additional DMRS, by numerology: the other column of Table 5.3-1.
+N1_WITH_ADDITIONAL_DMRS = (13, 13, 20, 24)
+
+
+def extra_n1(symbols: int, is_mini_slot: bool) -> int:
+    """d1,1 of TS 38.214, 5.3, for capability 1. A mini-slot overlaps no PDCCH here.
+
+    >>> extra_n1(14, False), extra_n1(6, False), extra_n1(4, True), extra_n1(2, True)
+    (0, 2, 3, 3)
+    """
+    return min(max(7 - symbols, 0), 3) if is_mini_slot else max(7 - (symbols - 1), 0)
 
 
 def plain_split(text: str) -> str:

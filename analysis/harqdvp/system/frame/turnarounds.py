@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from harqdvp.support.arrays import Array, Ints
-from harqdvp.system.frame.symbols import SYMBOLS, occasions_in
+from harqdvp.system.frame.symbols import N1_WITH_ADDITIONAL_DMRS, SYMBOLS, extra_n1, occasions_in
 from harqdvp.system.frame.tdd import DATA_SLOTS, DOWNLINK_CONTROL, UPLINK_CONTROL
-from harqdvp.system.parameters.parts.cell import ROUNDING, Cell
+from harqdvp.system.link import Link
+from harqdvp.system.parameters.parts.cell import ROUNDING, Cell, numerology_of
+from harqdvp.system.parameters.parts.control import OAI, SRSRAN
 
 
 class Turnarounds(NamedTuple):
@@ -60,16 +62,29 @@ def _lengths(cell: Cell, direction: str, period: int) -> Ints:
     return np.resize(lengths, period)
 
 
-def _in_symbols(cell: Cell, period: int) -> Turnarounds:
-    (n1, n2), turn = cell.processing, _whole(cell.turn_symbols)
+def _feedback_symbols(link: Link, down: Ints) -> Ints:
+    """N1, by the last tick of a downlink occasion. The stacks configure additional DMRS."""
+    n1 = np.full(len(down), _whole(link.processing.n1))
+    if link.stack in (SRSRAN, OAI) and link.ue_capability != 2:
+        base = N1_WITH_ADDITIONAL_DMRS[numerology_of(link.slot_ms) or 0]
+        for start in np.flatnonzero(down[: len(link.tdd) * SYMBOLS]).tolist():
+            symbols = int(down[start])
+            ends = slice(start + symbols - 1, None, len(link.tdd) * SYMBOLS)
+            n1[ends] = base + extra_n1(symbols, bool(link.mini_slot))
+    return n1
+
+
+def _in_symbols(cell: Link, period: int) -> Turnarounds:
+    n2, turn = cell.processing.n2, _whole(cell.turn_symbols)
     down, up = _lengths(cell, "dl", period), _lengths(cell, "ul", period)
+    n1 = _feedback_symbols(cell, down)
 
     def by_grant(last: Ints) -> Ints:
         grant = first_of(down, last + 1 + turn)
         return np.maximum(grant + 1 + _whole(n2), (grant // SYMBOLS + cell.k2) * SYMBOLS)
 
     def by_feedback(last: Ints) -> Ints:
-        soonest = np.maximum(last + 1 + _whole(n1), (last // SYMBOLS + cell.k1) * SYMBOLS)
+        soonest = np.maximum(last + 1 + n1[last % period], (last // SYMBOLS + cell.k1) * SYMBOLS)
         feedback = first_of(up, soonest)
         return np.asarray(feedback + up[feedback % period] + turn)
 
@@ -79,6 +94,6 @@ def _in_symbols(cell: Cell, period: int) -> Turnarounds:
     return Turnarounds(down, up, by_feedback, ready, to_ask=0, to_read_report=0)
 
 
-def turnarounds_of(cell: Cell, period: int) -> Turnarounds:
+def turnarounds_of(cell: Link, period: int) -> Turnarounds:
     """Over so many ticks, which are a whole number of patterns."""
     return _in_symbols(cell, period) if cell.counts_symbols else _in_slots(cell, period)

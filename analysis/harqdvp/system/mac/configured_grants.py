@@ -6,6 +6,7 @@ retransmissions. With T turns, UE u has turn u mod T, and there place u div T of
 
 import bisect
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from harqdvp.support.errors import InputError
 from harqdvp.system.frame.calendar import calendar_of, first_after_multiples
 from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.link import Link
-from harqdvp.system.phy.transport_blocks import attempt_symbols
+from harqdvp.system.mac.stacks import header_bytes
+from harqdvp.system.phy.transport_blocks import attempt_symbols, tb_table
 
 NO_TURN = -1
 
@@ -60,7 +62,8 @@ def _turns_by_period(link: Link, sizes: Ints) -> list[list[int]]:
 
 def configured_room(link: Link, sizes: Ints) -> int:
     """The most UEs whose configured grants fit the carrier."""
-    return link.places * min(map(len, _turns_by_period(link, sizes)))
+    places = link.data_rb // max(link.min_rb, 1) if link.sizes_tbs else link.places
+    return places * min(map(len, _turns_by_period(link, sizes)))
 
 
 def widest_configured(link: Link, carrier_rb: int) -> int:
@@ -76,19 +79,33 @@ def widest_configured(link: Link, carrier_rb: int) -> int:
     return carrier_rb // side_by_side
 
 
+def configured_rb(link: Link) -> int:
+    """Of one grant. Under link adaptation it has `min_rb`, or else a packet at the lowest MCS."""
+    if not link.sizes_tbs:
+        return link.n_rb
+    if link.min_rb > 1:
+        return min(link.min_rb, link.widest_rb)
+    sizes = tb_table(link).sizes[-1, link.min_mcs]
+    needed = int(sizes.searchsorted(link.packet_bytes + header_bytes(link)[0]))
+    return min(needed, link.widest_rb, widest_configured(link, link.data_rb))
+
+
 def configured_grants(link: Link, sizes: Ints) -> ConfiguredGrants:
     turn, held = np.full(len(sizes), NO_TURN), np.zeros(len(sizes), np.int64)
     if link.access != "configured":
         return ConfiguredGrants(1, turn, held)
+    if link.sizes_tbs:
+        link = replace(link, max_mcs=None, n_rb=configured_rb(link))
     periods = _turns_by_period(link, sizes)
     turns = min(link.ues, *map(len, periods))
     if link.ues > turns * link.places:
         is_blocked = link.cs_period and turns < max(map(len, periods))
         period = "the grant period with the blocked slot" if is_blocked else "a grant period"
+        needed = math.ceil(link.ues / turns) * link.n_rb + link.pucch_rb
         raise InputError(
             f"access: the configured grants of {link.ues} UEs do not fit the carrier, which has"
             f" room for {turns * link.places} in {period}, at {link.n_rb} resource blocks each."
-            f" They need a carrier_rb of {math.ceil(link.ues / turns) * link.n_rb}, a longer"
+            f" They need a carrier_rb of {needed}, a longer"
             f" grant_period, {'a cs_period of none, ' * bool(is_blocked)}or a smaller n_rb"
         )
     for number, starts in enumerate(np.array([each[:turns] for each in periods]).T):

@@ -15,20 +15,10 @@ from harqdvp.system.parameters.parts.sharing import Sharing
 from harqdvp.system.parameters.parts.timing import SymbolTiming
 from harqdvp.system.parameters.parts.traffic import Traffic
 
+_PARTS = (Cell, SymbolTiming, Traffic, Sharing, Harq, Radio, Budget, Adaptation, Control, Rlc)
 DECLARED: dict[str, Parameter] = {
     name: value
-    for each in (
-        Cell,
-        SymbolTiming,
-        Traffic,
-        Sharing,
-        Harq,
-        Radio,
-        Budget,
-        Adaptation,
-        Control,
-        Rlc,
-    )
+    for each in _PARTS
     for name, value in vars(each).items()
     if isinstance(value, Parameter)
 }

@@ -71,7 +71,7 @@ def places_on(carrier_rb: int | None, n_rb: int, control_rb: int = 0) -> int:
         raise InputError("control_rb is a part of the carrier; give bandwidth_mhz or carrier_rb")
     if n_rb > (left := (carrier_rb or n_rb) - control_rb):
         raise InputError(
-            f"n_rb: {n_rb} resource blocks do not fit the carrier, of whose {carrier_rb} PUCCH takes"
-            f" {control_rb} (control_rb)"
+            f"n_rb: {n_rb} resource blocks do not fit the carrier, of whose {carrier_rb} PUCCH"
+            f" takes {control_rb} (control_rb)"
         )
     return left // n_rb
