@@ -9,6 +9,7 @@ from harqdvp.gnb.lookup import Found, Section
 from harqdvp.gnb.settings import Place, Setting, setting_of, steps_of, with_setting
 from harqdvp.support.errors import InputError
 
+YAML, LIBCONFIG, CFG = "yaml", "libconfig", "cfg"
 _CHANGED = Place("the changed settings")
 
 
@@ -16,6 +17,7 @@ class Stack(NamedTuple):
     name: str
     count_cells: Callable[[Section], int]  # which raises an error if there is none
     interpret: Callable[[Section, int], Facts]  # given the cell's index
+    syntax: str  # YAML, LIBCONFIG or CFG
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,16 @@ class GnbCell:
         """The reason for each value that neither the file nor the stack gives."""
         facts = self.facts_for(direction)
         return {name: fact.why for name, fact in facts.items() if fact.origin == ASSUMED}
+
+    def following(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """What the stack works out from these, which are its own under the flags. None is unset."""
+        return self._facts.limits.following(values) if self._facts.limits else {}
+
+    def admission_in_words(self, values: Mapping[str, Any]) -> str:
+        """What limits the UEs that it admits, with the key or the constant that raises it."""
+        if self._facts.limits:
+            return self._facts.limits.admission_in_words(values)
+        return "that is max_ues, as its file gives no limit"
 
     @property
     def unmodelled(self) -> list[Unmodelled]:

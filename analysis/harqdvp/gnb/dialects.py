@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from harqdvp.gnb.cell import Stack
+from harqdvp.gnb.cell import YAML, Stack
 from harqdvp.gnb.settings import Setting
 from harqdvp.gnb.stacks.amarisoft import AMARISOFT
 from harqdvp.gnb.stacks.oai import OAI
@@ -35,7 +35,7 @@ _OF_A_UE = "the configuration of a UE or a core; give that of the gNB"
 # The first that fits counts. Text in place of a dialect says what the file is instead.
 _SIGNS: tuple[tuple[str, Dialect | str], ...] = (
     (_KEY % ("(?:Active_)?gNBs", r"(?:=|:\s*+\()"), _LIBCONFIG),
-    (_KEY % ("(?:Active_)?gNBs", ":"), Dialect(OAI, _yaml)),
+    (_KEY % ("(?:Active_)?gNBs", ":"), Dialect(OAI._replace(syntax=YAML), _yaml)),
     (_KEY % ("(?:Active_)?eNBs", "[=:]"), f"the file of OpenAirInterface's LTE eNB, {_NOT_NR}"),
     (
         r"(?m)^[ \t]*+(?:\[enb(?:_files)?\]|(?:nr_)?cell_list\s*+=|mac_cnfg\s*+=)",

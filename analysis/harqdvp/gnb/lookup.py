@@ -116,6 +116,20 @@ class Section:
 
         return self.get(key, default, f"a number above 0, up to {high:g}", convert)
 
+    def number(self, key: str, default: Any, low: float, high: float) -> Found:
+        def convert(value: Any) -> float | None:
+            number = number_in(value)
+            return number if number is not None and low <= number <= high else None
+
+        return self.get(key, default, f"a number from {low:g} to {high:g}", convert)
+
+    def names(self, key: str) -> Found:
+        """True if the key is there, even with no value, as a group may be."""
+        for full in self._keys(key):
+            if setting := self.tree.at(full):
+                return Found(full, True, setting.place, self.tree.place.file)
+        return Found(self._keys(key)[-1], False, None, self.tree.place.file)
+
     def one_of(self, key: str, default: Any, allowed: Collection[Any], affix: str = "") -> Found:
         """`affix` may stand before or after a number, as in n78 and 30kHz."""
         by_word: Mapping[Any, Any] = {e.lower() if isinstance(e, str) else e: e for e in allowed}

@@ -1,10 +1,10 @@
 """Amarisoft's lteenb, with the defaults that its manual gives."""
 
 from harqdvp.gnb import frame
-from harqdvp.gnb.cell import Stack
-from harqdvp.gnb.facts import Facts, Unmodelled
+from harqdvp.gnb.cell import CFG, Stack
+from harqdvp.gnb.facts import Facts
 from harqdvp.gnb.lookup import REQUIRED, Section
-from harqdvp.gnb.stacks import effects
+from harqdvp.gnb.stacks import effects, mac_values
 
 _PATTERN = {"dl_slots": REQUIRED, "dl_symbols": 0, "ul_slots": REQUIRED, "ul_symbols": 0}
 _PERIODS_MS = (0.5, 0.625, 1, 1.25, 2, 2.5, 3, 4, 5, 10)
@@ -102,13 +102,36 @@ def _add_harq(facts: Facts, cell: Section, direction: str) -> None:
     facts.add("mcs_table", _TABLES[table.value], table, only=direction)
     if (repetitions := channel.one_of("aggregation_factor", 1, (1, 2, 4, 8))).value > 1:
         facts.take("repetitions", repetitions, only=direction)
-    facts.leave_out(channel, "mcs", "a fixed MCS decides how a packet is split", unless=-1)
     facts.leave_out(channel, "fer", "the gNB makes blocks fail on purpose")
+
+
+def _add_adaptation(facts: Facts, cell: Section, direction: str) -> None:
+    fixed = cell.whole(f"{_CHANNELS[direction]}.mcs", -1, -1, 28)
+    if fixed.value >= 0:
+        mac_values.add_mcs_range(facts, direction, fixed, fixed)
+    else:
+        why = "Amarisoft's link adaptation is not published, and ours takes its place"
+        facts.assume("mcs", mac_values.ADAPTIVE, why=why, only=direction)
+        top, why = mac_values.top_mcs(facts, direction), "that is the top of the MCS table"
+        facts.assume("max_mcs", top, fixed, why=why, only=direction)
+
+
+def _add_drx(facts: Facts, cell: Section) -> None:
+    drx = cell.part("mac_config.drx_config", "drx_config")
+    cycle = drx.whole("long_drx_cycle", None, 1, mac_values.LONGEST_DRX_MS)
+    on = drx.number("on_duration_timer", None, 1 / 32, mac_values.LONGEST_DRX_MS)
+    if cycle.place and on.place:
+        inactivity = drx.whole("drx_inactivity_timer", 0, 0, mac_values.LONGEST_DRX_MS)
+        mac_values.add_drx(facts, cycle, on, inactivity)
+        facts.leave_out(drx, "short_drx_cycle", "soon after traffic, the UE wakes more often")
+    else:
+        effect = "it lacks long_drx_cycle or on_duration_timer, and a packet may wait for a cycle"
+        for key in ("mac_config.drx_config", "drx_config"):
+            facts.leave_out(cell, key, effect)
 
 
 def _name_unmodelled(facts: Facts, root: Section, cell: Section) -> None:
     for key, effect in (
-        ("mac_config.drx_config", effects.DRX),
         ("ntn", effects.NTN),
         ("mac_config.sr_prohibit_timer", effects.REQUEST_TIMER),
         ("sr_ignore_count", "the gNB ignores some SRs"),
@@ -119,12 +142,12 @@ def _name_unmodelled(facts: Facts, root: Section, cell: Section) -> None:
         ("ran_slicing", "a slice may have only a share of the carrier"),
     ):
         facts.leave_out(cell, key, effect)
-    facts.leave_out(cell, "drx_config", effects.DRX)
+    facts.leave_out(cell, "n_antenna_dl", effects.LAYERS, unless=1)
     facts.leave_out(root, "test_mode", effects.TEST_MODE)
     partial = cell.flag("pusch.partial_slots")
     if not partial.value and not facts.values("ul").get("special_symbols", ":0").endswith(":0"):
         effect = "it is off, so data that the models send in S goes one slot later"
-        facts.unmodelled.append(Unmodelled(partial.key, partial.place, effect))
+        facts.name_unmodelled(partial, effect)
 
 
 def _interpret(root: Section, index: int) -> Facts:
@@ -134,10 +157,13 @@ def _interpret(root: Section, index: int) -> Facts:
     _add_access(facts, cell)
     for direction in _CHANNELS:
         _add_harq(facts, cell, direction)
+        _add_adaptation(facts, cell, direction)
+    _add_drx(facts, cell)
+    mac_values.add_ue_power(facts, cell.number("p_max", None, -30, 33))
     if (antennas := cell.whole("n_antenna_ul", None, 1, 64)).place:
         facts.add_count("rx_antennas", antennas.value, antennas, only="ul")
     _name_unmodelled(facts, root, cell)
     return facts
 
 
-AMARISOFT = Stack("Amarisoft", _count_cells, _interpret)
+AMARISOFT = Stack("Amarisoft", _count_cells, _interpret, CFG)

@@ -1,12 +1,11 @@
 """OpenAirInterface, with the defaults of September 2025."""
 
 from harqdvp.gnb import frame
-from harqdvp.gnb.cell import Stack
+from harqdvp.gnb.cell import LIBCONFIG, Stack
 from harqdvp.gnb.facts import DIRECTIONS, Facts
 from harqdvp.gnb.lookup import REQUIRED, Section, number_in, warn_of_misplaced
-from harqdvp.gnb.stacks import effects
+from harqdvp.gnb.stacks import effects, oai_mac, uplink_reach
 from harqdvp.support.notices import Notice, caution
-from harqdvp.system.phy.mcs import HEADER_BYTES, transport_block_bits
 
 PERIOD_MS_BY_CODE = (0.5, 0.625, 1, 1.25, 2, 2.5, 5, 10, 3, 4)
 _PERIOD = "dl_UL_TransmissionPeriodicity"
@@ -21,10 +20,10 @@ _OF_THE_MAC = (
     "ul_harq_round_max",
     "dl_harq_round_max",
     "min_grant_prb",
+    "pusch_TargetSNRx10",
+    *(f"{way}_{end}_mcs" for way in DIRECTIONS for end in ("min", "max")),
 )
 _HOMES = {"sl_ahead": ["RUs"], "min_rxtxtime": ["gNBs"]} | {key: ["MACRLCs"] for key in _OF_THE_MAC}
-_GRANT_MCS = 9  # what releases with the key min_grant_mcs had by default
-_GRANT_ELEMENTS = 144  # of a resource block: 13 symbols, one of them for DMRS
 _USUAL_INACTIVITY_FRAMES = 10
 _UNASKED = "an idle UE gets a grant this often, and may then need no SR"
 
@@ -77,15 +76,6 @@ def request_period(first_uplink_slot: int, numerology: int) -> int:
     return next(period for period in periods if first_uplink_slot < period)
 
 
-def _add_first_grant(facts: Facts, mac: Section) -> None:
-    blocks = mac.whole("min_grant_prb", 5, 1, 275)
-    mcs = mac.whole("min_grant_mcs", _GRANT_MCS, 0, 28)
-    bits = transport_block_bits(mcs.value, blocks.value, _GRANT_ELEMENTS)
-    why = f"it has {blocks.value} resource blocks, taken at MCS {mcs.value}; the real MCS varies"
-    size, settings = max(0, bits // 8 - HEADER_BYTES), [blocks, *[mcs] * bool(mcs.place)]
-    facts.assume("first_grant_bytes", size, *settings, why=why, only="ul")
-
-
 def _add_access(facts: Facts, mac: Section, numerology: int) -> None:
     cell, key = facts.values("ul"), "ulsch_max_frame_inactivity"
     inactivity = mac.whole(key, _USUAL_INACTIVITY_FRAMES, 0, 2**31)
@@ -104,7 +94,6 @@ def _add_access(facts: Facts, mac: Section, numerology: int) -> None:
     first = next((slot for slot, kind in enumerate(cell["tdd"]) if kind in uplink), 0)
     why = "the stack derives it from the pattern, and has no key for it"
     facts.add("sr_period", request_period(first, numerology), why=why, only="ul")
-    _add_first_grant(facts, mac)
 
 
 def _add_harq(facts: Facts, gnb: Section, mac: Section, direction: str) -> None:
@@ -119,9 +108,7 @@ def _add_harq(facts: Facts, gnb: Section, mac: Section, direction: str) -> None:
         facts.add("mcs_table", "qam64", off, only=direction)
     else:
         facts.add("mcs_table", "qam256", off, why="for a UE that has it", only=direction)
-    if gnb.whole(f"num_{direction}harq", 16, 1, 32).value < 16:
-        facts.leave_out(gnb, f"num_{direction}harq", effects.FEW_PROCESSES)
-    facts.leave_out(mac, f"{direction}_max_mcs", effects.LIMITED_GRANTS, unless=28)
+    facts.take("harq_processes", gnb.whole(f"num_{direction}harq", 16, 1, 32), only=direction)
 
 
 def _name_unmodelled(facts: Facts, gnb: Section, common: Section, mac: Section) -> None:
@@ -149,8 +136,13 @@ def _interpret(root: Section, index: int) -> Facts:
         text = f"{split.place}: this is a CU's file, and the DU's has the settings of the MAC"
         caution(Notice("missing-data", text))
     numerology = _add_frame(facts, common)
-    is_old = gnb.has("min_rxtxtime_pdsch") and not gnb.has("min_rxtxtime")
-    least = gnb.whole("min_rxtxtime_pdsch" if is_old else "min_rxtxtime", 2, 0, 32)
+    if (retired := gnb.raw("min_rxtxtime_pdsch")).place:
+        text = (
+            f"{retired.place}: min_rxtxtime_pdsch is not used, as OpenAirInterface has ignored it"
+            " since November 2021; its name is now min_rxtxtime"
+        )
+        caution(Notice("not-used", text))
+    least = gnb.whole("min_rxtxtime", 2, 0, 32)
     facts.take("k1", least)
     facts.take("k2", least)
     ahead = radio.whole("sl_ahead", 6, 0, 100)
@@ -163,8 +155,11 @@ def _interpret(root: Section, index: int) -> Facts:
         _add_harq(facts, gnb, mac, direction)
     antennas = gnb.whole("pusch_AntennaPorts", 1, 1, 64)
     facts.add_count("rx_antennas", antennas.value, antennas, only="ul")
+    oai_mac.add_mac(facts, root, gnb, mac)
+    if lost := uplink_reach.lost_by_oai(facts.values("ul")):
+        facts.name_unmodelled(least, lost)
     _name_unmodelled(facts, gnb, common, mac)
     return facts
 
 
-OAI = Stack("OpenAirInterface", _count_cells, _interpret)
+OAI = Stack("OpenAirInterface", _count_cells, _interpret, LIBCONFIG)

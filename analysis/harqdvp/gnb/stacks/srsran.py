@@ -1,16 +1,15 @@
 """The srsRAN Project and OCUDU, with the defaults of srsRAN 25.10, which OCUDU has kept."""
 
 from harqdvp.gnb import frame
-from harqdvp.gnb.cell import Stack
+from harqdvp.gnb.cell import YAML, Stack
 from harqdvp.gnb.facts import Facts
 from harqdvp.gnb.lookup import Found, Section, number_in, warn_of_misplaced
 from harqdvp.gnb.settings import walk
-from harqdvp.gnb.stacks import effects
+from harqdvp.gnb.stacks import effects, srsran_bearers, srsran_mac, uplink_reach
 from harqdvp.support.notices import Notice, caution
 
 FIRST_GRANT_BYTES, DEFAULT_K, DEFAULT_REQUEST_MS = 512, 4, 20
 _PATTERN = {"nof_dl_slots": 6, "nof_dl_symbols": 8, "nof_ul_slots": 3, "nof_ul_symbols": 0}
-_CHANNELS = {"ul": "pusch", "dl": "pdsch"}
 _VERSIONS = {"ul": [0], "dl": [0, 2, 3, 1]}
 _SIMULATED_RADIO = (
     "over ZeroMQ a slot lasts as long as the hosts take, so delays on the clock differ from these"
@@ -21,7 +20,10 @@ _HOMES: dict[str, tuple[str, ...]] = {
     ),
     **dict.fromkeys(("dl_ul_tx_period", *_PATTERN), ("tdd_ul_dl_cfg", "pattern2")),
     **dict.fromkeys(("sr_period_ms", "min_k1"), ("pucch",)),
-    "min_k2": ("pusch",),
+    **dict.fromkeys(("min_k2", "max_puschs_per_slot", "p0_nominal_with_grant"), ("pusch",)),
+    **dict.fromkeys(("min_ue_mcs", "max_ue_mcs", "olla_target_bler"), ("pusch", "pdsch")),
+    **dict.fromkeys(("rr_sched", "qos_sched"), ("policy", "policy_sched_cfg")),
+    "p_max": ("ul_common",),
     "max_proc_delay": ("expert_phy",),
 }
 
@@ -144,7 +146,7 @@ def _add_access(facts: Facts, cell: Section, numerology: int) -> None:
 
 
 def _add_harq(facts: Facts, cell: Section, direction: str) -> None:
-    channel = cell.part(_CHANNELS[direction])
+    channel = cell.part(srsran_mac.CHANNELS[direction])
     retries = channel.whole("max_nof_harq_retxs", 4, 0, 64)
     facts.add_count("attempts", retries.value + 1, retries, only=direction)
     versions = channel.wholes("rv_sequence", _VERSIONS[direction], 0, 3)
@@ -152,10 +154,7 @@ def _add_harq(facts: Facts, cell: Section, direction: str) -> None:
     facts.add("combining", combining, versions, only=direction)
     table = channel.one_of("mcs_table", "qam256", effects.MCS_TABLES)
     facts.add("mcs_table", effects.MCS_TABLES[table.value], table, only=direction)
-    if channel.whole("nof_harqs", 16, 1, 32).value < 16:
-        facts.leave_out(channel, "nof_harqs", effects.FEW_PROCESSES)
-    for key, usual in (("max_ue_mcs", 28), ("max_rb_size", 275)):
-        facts.leave_out(channel, key, effects.LIMITED_GRANTS, unless=usual)
+    facts.take("harq_processes", channel.whole("nof_harqs", 16, 1, 32), only=direction)
     for key in ("harq_mode_b", "harq_feedback_disabled"):
         facts.leave_out(channel, key, "some blocks are sent with no HARQ feedback")
 
@@ -163,16 +162,11 @@ def _add_harq(facts: Facts, cell: Section, direction: str) -> None:
 def _name_unmodelled(facts: Facts, root: Section, cell: Section) -> None:
     if str(root.raw("ru_sdr.device_driver").value).lower() == "zmq":
         facts.leave_out(root, "ru_sdr.device_driver", _SIMULATED_RADIO)
-    facts.leave_out(cell, "drx.long_cycle", effects.DRX)
     facts.leave_out(cell if cell.has("ntn") else root, "ntn", effects.NTN)
     for key in ("sr_cfg.sr_prohibit_timer", "bsr_cfg.lc_sr_delay_timer"):
         facts.leave_out(cell.part("mac_cell_group"), key, effects.REQUEST_TIMER)
     facts.leave_out(cell, "slicing", "a slice may have only a share of the carrier")
     facts.leave_out(root, "test_mode.test_ue.rnti", effects.TEST_MODE)
-    facts.leave_out(root, "qos", "RLC's and PDCP's timers can resend, hold back or discard packets")
-    for index in range(root.count("qos")):
-        key = f"qos[{index}].mac.triggered_ul_grant"
-        facts.leave_out(root, key, "downlink data brings an uplink grant with no SR")
 
 
 def _interpret(root: Section, index: int) -> Facts:
@@ -180,15 +174,18 @@ def _interpret(root: Section, index: int) -> Facts:
     warn_of_misplaced(root.tree, _HOMES)
     numerology, is_tdd = _add_frame(facts, cell)
     facts.take("k1", cell.whole("pucch.min_k1", DEFAULT_K, 0, 15))
-    facts.take("k2", cell.whole("pusch.min_k2", DEFAULT_K, 0, 32))
+    facts.take("k2", k2 := cell.whole("pusch.min_k2", DEFAULT_K, 0, 32))
     _add_lead(facts, root, numerology, is_tdd)
     _add_access(facts, cell, numerology)
-    for direction in _CHANNELS:
+    for direction in srsran_mac.CHANNELS:
         _add_harq(facts, cell, direction)
     antennas = cell.whole("nof_antennas_ul", 1, 1, 64)
     facts.add_count("rx_antennas", antennas.value, antennas, only="ul")
+    srsran_mac.add_mac(facts, cell, srsran_bearers.add_bearers(facts, root))
+    if lost := uplink_reach.lost_by_srsran(facts.values("ul")):
+        facts.name_unmodelled(k2, lost)
     _name_unmodelled(facts, root, cell)
     return facts
 
 
-SRSRAN = Stack("srsRAN", _count_cells, _interpret)
+SRSRAN = Stack("srsRAN", _count_cells, _interpret, YAML)
