@@ -21,8 +21,8 @@ from harqdvp.simulators.builtin.cell_radio_kernel import (
 from harqdvp.simulators.builtin.radio_kernel import Radio
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.compiled import compiled_without_allocation, helper
-from harqdvp.system.engine.play_kernel import restore_state, save_state
 from harqdvp.system.engine.random_kernel import BRANCHES, as_uniform, subkey, uniform
+from harqdvp.system.engine.start_kernel import restore_state, save_state
 from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, Engine, Window
 
 SUMS = np.dtype(

@@ -64,7 +64,7 @@ def causes_of(
         causes.PACKET_SIZE: is_late_alone,
     }
     had = {
-        kind: samples["setbacks"] & kind > 0
+        kind: samples["setbacks"] >> kind & 1 > 0
         for kind in (records.CONTROL_FAILURE, records.FULL_CARRIER)
     }
     found = {name: is_late_alone & holds for name, holds in of_the_frame.items()} | {

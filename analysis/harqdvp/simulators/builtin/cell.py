@@ -1,11 +1,13 @@
 """A point's cell on the engine, with a fading radio for each UE."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
+from harqdvp.simulators.builtin.cell_adaptation import adapted, carrier_subbands, power_of
 from harqdvp.simulators.builtin.cell_radio_kernel import replicate_with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import draw_profiles
@@ -25,6 +27,15 @@ def cell_of(point: Point, link: Link, groups: Sequence[UeGroup] = ()) -> Simulat
     return Simulator.of(link, allocated_blocks(point, link), groups)
 
 
+def _as_received(cell: Simulator, point: Point) -> Point:
+    """Its code block is the largest. Under link adaptation its channel spans the carrier."""
+    if cell.rules.mac and point.is_adaptive:
+        return point._replace(n_rb=cell.link.data_rb, mcs=int(cell.rules.mac.rules["min_mcs"]))
+    if point.has_bytes:
+        return point._replace(packet_bytes=cell.blocks.largest_packet(cell.link.packet_bytes))
+    return point
+
+
 def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Generator) -> Simulator:
     """The same cell, with a set of multipath profiles that `rng` draws."""
     ues = [group.ues for group in cell.groups]
@@ -37,16 +48,19 @@ def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Gener
     )
     if (speeds < 0).any() and (speeds >= 0).any():
         raise ValueError("either all groups of a cell have a speed, or none")
-    # Its code block is the largest, and repetitions add their SINRs in one fade.
-    seen = point._replace(
-        packet_bytes=cell.blocks.largest_packet(cell.link.packet_bytes)
-        if point.has_bytes
-        else point.packet_bytes,
+    snrs_db = (power := power_of(point, snrs_db)).snr_db
+    # Repetitions add their SINRs in one fade.
+    seen = _as_received(cell, point)._replace(
         snr_db=float(snrs_db.max() + 10 * np.log10(point.repetitions)),
         speed_kmh=float(speeds.max()),
     )
     shares = 10 ** ((snrs_db - snrs_db.max()) / 10), speeds / (speeds.max() or 1)
-    radio = radio_for(seen, cell.link, fit, draw_profiles(seen, rng), *shares)
+    subbands = carrier_subbands(seen) if point.is_adaptive else None
+    radio = radio_for(seen, cell.link, fit, draw_profiles(seen, rng), *shares, subbands)
+    if cell.rules.mac and subbands:
+        mac, adaptation = adapted(cell.rules.mac, point, cell.link, fit, power, subbands)
+        # No attempt is judged over the whole carrier.
+        cell, radio = cell.with_mac(mac), radio._replace(adaptation=adaptation, safe_sinr=-math.inf)
     coherence = radio.fade_slots * (point.channel != AWGN)
     if turns_a_slot := seen.doppler_hz * shares[1].min() * point.slot_ms / 1000:
         coherence = min(coherence, _COHERENCE_WAVELENGTHS / turns_a_slot)

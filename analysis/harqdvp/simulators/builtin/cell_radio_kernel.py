@@ -6,13 +6,15 @@ So no channel is drawn before it is needed, and none is a part of a state that i
 import math
 from typing import Any
 
+from harqdvp.simulators.builtin.cell_adaptation_kernel import measured_db, receive_sized
 from harqdvp.simulators.builtin.fading_kernel import draw_fade
 from harqdvp.simulators.builtin.radio_kernel import Radio, observe, receive
-from harqdvp.support.arrays import Array
 from harqdvp.support.compiled import compiled_without_allocation, helper
+from harqdvp.system.engine.mac_state_kernel import Mac
 from harqdvp.system.engine.packets_kernel import is_full
-from harqdvp.system.engine.play_kernel import begin, play
+from harqdvp.system.engine.play_kernel import play
 from harqdvp.system.engine.random_kernel import CHANNELS, as_uniform, normal, subkey, uniform
+from harqdvp.system.engine.start_kernel import begin
 from harqdvp.system.engine.state_kernel import NEVER, Engine, Window
 
 _SUBCARRIERS = 12  # of an SR's one resource block
@@ -64,18 +66,32 @@ def sr_miss_rate(sinr: float, symbols: int) -> float:
 
 @helper
 def _transmit(
-    radio: Radio, slot: int, process: Any, soft_buffers: Array, row: int
+    radio: Radio, engine: Engine, mac: Mac | None, slot: int, which: int, attempt: int
 ) -> tuple[float, float, float]:
+    process = engine.state.processes[which]
     ue = process["ue"]
     _tune_in(radio, ue, slot)
-    bler, left = receive(radio, ue, process["attempt"], process["soft_bits"], soft_buffers, row)
+    if mac is not None and mac.rules["sizes_tbs"]:
+        return receive_sized(radio, engine, mac, which, attempt)
+    bler, left = receive(radio, ue, attempt, process["soft_bits"], engine.state.soft_buffers, which)
     return radio.channels[ue]["mean_sinr"], bler, left
 
 
 @helper
-def _send_sr(radio: Radio, slot: int, ue: int, symbols: int) -> float:
+def _send_sr(radio: Radio, mac: Mac | None, slot: int, ue: int, symbols: int) -> float:
     _tune_in(radio, ue, slot)
-    return sr_miss_rate(radio.channels[ue]["mean_sinr"] / radio.repetitions, symbols)
+    sinr = radio.channels[ue]["mean_sinr"]
+    if mac is not None and mac.rules["sizes_tbs"]:  # PUCCH is at the carrier's edge.
+        sinr = float(radio.sinr[ue, 0])
+    return sr_miss_rate(sinr / radio.repetitions, symbols)
+
+
+@helper
+def _measure(radio: Radio, mac: Mac | None, slot: int, ue: int) -> float:
+    if mac is None:
+        return 0.0
+    _tune_in(radio, ue, slot)
+    return measured_db(radio, radio.sinr[ue], radio.fading.subbands)
 
 
 @compiled_without_allocation
@@ -91,7 +107,7 @@ def begin_with_radio(engine: Engine, radio: Radio, window: Window, key: Any) -> 
 
 @compiled_without_allocation
 def play_with_radio(engine: Engine, radio: Radio, until: int) -> None:
-    play(engine, radio, _transmit, _send_sr, until)
+    play(engine, radio, _transmit, _send_sr, _measure, until)
 
 
 @compiled_without_allocation

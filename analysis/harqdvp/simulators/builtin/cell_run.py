@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from harqdvp.simulators.builtin.cell import cell_of, with_radio
+from harqdvp.simulators.builtin.cell_settling import with_settled_loops
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.system.engine.log_kernel import as_packets
 from harqdvp.system.engine.simulator import key_of
@@ -23,6 +24,7 @@ def simulate_cell(
 ) -> Records:
     """The warm-ups are left out, so the records' time has a gap before each replication."""
     cell, seed = with_radio(cell_of(point, link), point, fit, rng), int(rng.integers(2**63))
+    cell = with_settled_loops(cell, point, fit, seed)
     warm_up = warm_up_of(cell, key_of(seed, 0))
     window, _ = replications_for(cell, warm_up, packets, _COUNTED_WARM_UPS)
     sent = packets * (blocks_a_packet(point) + _OTHER_TBS) * point.attempts  # Untouched is free.

@@ -17,7 +17,7 @@ SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 _LOWEST_FITTED_LOAD = 0.1
 _RULES = ("frame/calendar", "frame/turnarounds", "frame/symbols", "mac/slot_rules_kernel")
-_RULES_OF_A_CELL = ("phy/transport_blocks", "mac/configured_grants")
+_RULES_OF_A_CELL = ("phy/transport_blocks", "mac/configured_grants", "mac/stacks")
 
 # What the experiments that are recorded cover.
 VALIDATED = {
@@ -39,6 +39,10 @@ _RECORDED_CHANNELS = ("inh-los", "inh-nlos", "inf-los")
 
 def code_blocks(scheme: Scheme, packet_bytes: int) -> int:
     return scheme.code_blocks(8 * (packet_bytes + _OVERHEAD_BYTES))
+
+
+def code_block_bits(scheme: Scheme, packet_bytes: int) -> float:
+    return 8 * (packet_bytes + _OVERHEAD_BYTES) / code_blocks(scheme, packet_bytes)
 
 
 def halvings_of_load(point: Point) -> float:
@@ -84,8 +88,7 @@ class BuiltinParameters:
         octaves = math.log2(max(efficiency, EFFICIENCY[0]))
         gap_db = self.gap_db + self.gap_slope_db * octaves + self.gap_curvature_db * octaves**2
         gap_db += self.gap_db_per_order * (scheme.order - 2)
-        bits = 8 * (packet_bytes + _OVERHEAD_BYTES) / code_blocks(scheme, packet_bytes)
-        spread = self.spread / math.sqrt(bits / efficiency)
+        spread = self.spread / math.sqrt(code_block_bits(scheme, packet_bytes) / efficiency)
         return 10 ** (gap_db / 10), efficiency * math.log(2), spread
 
     def error_curves(self, point: Point) -> list[tuple[float, float, float]]:
@@ -137,7 +140,9 @@ def engine_fingerprint() -> str:
 
 def _beyond(point: Point, name: str) -> str | None:
     (low, high), value = VALIDATED[name], getattr(point, name)
-    if name == "speed_kmh" and not point.has_speed:
+    if (name == "speed_kmh" and not point.has_speed) or (
+        name in ("n_rb", "mcs") and point.is_adaptive
+    ):
         return None
     if name == "snr_db" and point.rx_antennas > 1:
         name, value = "snr_db over all antennas", value + 10 * math.log10(point.rx_antennas)

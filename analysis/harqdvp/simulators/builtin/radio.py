@@ -10,7 +10,7 @@ from harqdvp.simulators.builtin.fading_kernel import Fading
 from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_blocks
 from harqdvp.simulators.builtin.lanes_kernel import LANES, in_lanes
 from harqdvp.simulators.builtin.multipath import Profiles
-from harqdvp.simulators.builtin.radio_kernel import CHANNEL, PLANTED, Radio
+from harqdvp.simulators.builtin.radio_kernel import CHANNEL, NO_ADAPTATION, PLANTED, Radio
 from harqdvp.simulators.builtin.subbands import fewest_modes, subband_count, tap_response
 from harqdvp.support.arrays import Array, Floats
 from harqdvp.system.engine.state_kernel import NONE
@@ -92,13 +92,18 @@ def radio_for(
     profiles: Profiles,
     gains: Sequence[float] | Floats = (1.0,),
     speeds: Sequence[float] | Floats = (1.0,),
+    carrier_subbands: int | None = None,
 ) -> Radio:
-    """Each UE has its share of the point's linear SNR, and of its speed."""
+    """Each UE has its share of the point's linear SNR, and of its speed.
+
+    With `carrier_subbands` the band is too wide for a few modes to stand in for its taps.
+    """
     require_one_kind_of_fading(point)
     beta, failing = parameters.beta_for(point.scheme), failing_sinrs(point, parameters)
-    subbands, shifts = subband_count(point, beta, failing[0]), _shifts(point, link, profiles)
+    subbands = carrier_subbands or subband_count(point, beta, failing[0])
+    shifts = _shifts(point, link, profiles)
     response = tap_response(point, profiles, subbands)
-    if not len(shifts):
+    if not (len(shifts) or carrier_subbands):
         at_failure = failing.min() / point.rx_antennas / 10 ** (point.snr_db / 10)
         negligible = min(_NEGLIGIBLE_AT_FAILURE * at_failure, _NEGLIGIBLE_OF_MEAN)
         response = fewest_modes(response, negligible)
@@ -121,4 +126,5 @@ def radio_for(
         rays=np.zeros((len(channels) + 1, rays, *fading.gains.shape[1:]), np.float32),
         sinr=np.zeros((len(channels), fading.response.shape[1] * LANES), np.float32),
         planted=np.full(1, NONE, PLANTED)[0],
+        adaptation=NO_ADAPTATION,
     )

@@ -34,6 +34,20 @@ CHANNEL = np.dtype(
 PLANTED = np.dtype([(name, np.int64) for name in ("ue", "fade", "profile", "origin")])
 _UNKNOWN = -1.0
 _LEAST_EVIDENCE = 1e-300  # so that it has a logarithm
+CURVE = np.dtype([(name, float) for name in ("beta", "gap", "nats", "spread", "code_block_bits")])
+
+
+class Adaptation(NamedTuple):
+    """For a receiver whose TBs each have an MCS and RBs of their own."""
+
+    curves: Array  # [MCS, attempt]
+    modulations: Floats  # rows of [β, the SINR from which it is used], the lowest first
+    carrier_rb: int
+    measures_mean: bool  # of a TB's SINRs, and not the effective one
+    sinrs: Array  # to work in
+
+
+NO_ADAPTATION = Adaptation(np.empty((0, 0), CURVE), np.empty((0, 2)), 0, False, np.empty(0, "f4"))
 
 
 class Radio(NamedTuple):
@@ -50,6 +64,7 @@ class Radio(NamedTuple):
     rays: Array
     sinr: Array
     planted: Any
+    adaptation: Adaptation
 
 
 @helper

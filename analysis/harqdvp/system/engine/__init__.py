@@ -11,14 +11,23 @@ of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. 
 
     groups.py             groups of UEs and their flows
     rules.py              a link and its groups as the kernels take them, and an empty state
+    mac_rules.py          the same for a Mac: all beyond a fixed allocation with perfect control
     simulator.py          replications, from Python
     warm_up.py            how long a replication runs before it counts
     state_kernel.py       the records that the kernels share
+    mac_state_kernel.py   and those of a Mac
+    start_kernel.py       the state at a replication's start, and copies of it
     random_kernel.py      random numbers that follow from a key
     sources_kernel.py     the flows' packets, in order of arrival
-    packets_kernel.py     a packet's way from its UE's buffer to the log
+    packets_kernel.py     a packet's way into its UE's buffer and out of it
     access_kernel.py      how the gNB learns of bytes: SRs, initial grants and BSRs
-    occasion_kernel.py    who sends what in an occasion, and what an ACK or a NACK does
+    events_kernel.py      what happens between the occasions
+    occasion_kernel.py    who sends in an occasion
+    order_kernel.py       under a Mac: the scheduler's order, and DRX
+    grants_kernel.py      under a Mac: each grant's RBs
+    adaptation_kernel.py  under a Mac: the MCS, and the outer loops
+    harq_kernel.py        a TB's attempts, and what an ACK or a NACK does
+    rlc_kernel.py         RLC AM, and delivery in order
     play_kernel.py        the loop over the occasions, with any radio
     log_kernel.py         the log as a simulator's records
 """

@@ -2,14 +2,23 @@
 
 from typing import Any
 
-from harqdvp.support.compiled import helper
-from harqdvp.system.engine.heap_kernel import drop_least, push
-from harqdvp.system.engine.packets_kernel import admit
-from harqdvp.system.engine.state_kernel import BY_SR, NEVER, NONE, PRE_SCHEDULED, Engine
+import numpy as np
 
-_KINDS = 4
-_SR, _INITIAL_GRANT, _GRANT = range(3)
+from harqdvp.support.compiled import helper
+from harqdvp.system.engine.heap_kernel import push
+from harqdvp.system.engine.mac_state_kernel import Mac
+from harqdvp.system.engine.state_kernel import BY_SR, NONE, PRE_SCHEDULED, Engine
+
+EVENT_KINDS = 4
+SR, INITIAL_GRANT, GRANT, FEEDBACK = range(EVENT_KINDS)
 _MOST_CONTROL_FAILURES = 256  # while one packet waits. A real UE gives up sooner (sr-TransMax).
+# The upper ends of a short BSR's levels: TS 38.321, Table 6.1.3.1-1.
+_BSR_LEVELS = np.concatenate(
+    [
+        [0, 10, 14, 20, 28, 38, 53, 74, 102, 142, 198, 276, 384, 535, 745, 1038, 1446, 2014, 2806],
+        [3909, 5446, 7587, 10570, 14726, 20516, 28581, 39818, 55474, 77284, 107669, 150000],
+    ]
+)
 
 
 @helper
@@ -18,15 +27,41 @@ def tick_at(engine: Engine, tick: int) -> Any:
 
 
 @helper
-def _add_event(engine: Engine, tick: int, number: int, kind: int, value: int) -> None:
-    state, counts = engine.state, engine.state.counts
-    counts["events"] = push(state.events, counts["events"], tick, number * _KINDS + kind, value)
+def add_event(engine: Engine, tick: int, number: int, kind: int, value: int) -> None:
+    counts, about = engine.state.counts, number * EVENT_KINDS + kind
+    counts["events"] = push(engine.state.events, counts["events"], tick, about, value)
 
 
 @helper
-def _trigger_sr(engine: Engine, number: int, soonest: int) -> None:
+def _trigger_sr(engine: Engine, mac: Mac | None, number: int, soonest: int) -> None:
+    """An SR that can be cancelled is looked at a tick late, when its slot's TBs are known."""
     engine.state.ues[number]["has_pending_sr"] = True
-    _add_event(engine, soonest + tick_at(engine, soonest)["to_sr"], number, _SR, 0)
+    if mac is None:
+        add_event(engine, soonest + tick_at(engine, soonest)["to_sr"], number, SR, 0)
+        return
+    own, is_late = engine.state.mac_ues[number], mac.rules["repeats_srs"]
+    own["sr_from"] = soonest
+    if own["sr_event"] == NONE or not is_late:
+        turn = mac.ues[number]["sr_turn"]
+        own["sr_event"] = soonest + mac.to_sr[turn, soonest % len(engine.rules.ticks)]
+        add_event(engine, own["sr_event"] + is_late, number, SR, 0)
+
+
+@helper
+def sr_tick(engine: Engine, mac: Mac | None, number: int, event_tick: int) -> int:
+    """When the SR of this event is sent. NONE if it is cancelled, or the UE's own TB hides it."""
+    if mac is None:
+        return event_tick
+    if not mac.rules["repeats_srs"]:
+        return event_tick
+    ue, own, tick = engine.state.ues[number], engine.state.mac_ues[number], event_tick - 1
+    own["sr_event"] = NONE
+    if not ue["has_pending_sr"]:
+        return NONE
+    if tick < own["sr_from"] or ue["free_from"] > tick:
+        _trigger_sr(engine, mac, number, max(own["sr_from"], tick + 1))
+        return NONE
+    return tick
 
 
 @helper
@@ -36,7 +71,7 @@ def has_grant(ue: Any) -> bool:
 
 @helper
 def rank(engine: Engine, ue: Any) -> int:
-    """The scheduler's policy: the UE with the lowest rank gets a free allocation first."""
+    """By age or by turn: the UE with the lowest rank gets a free allocation first."""
     if engine.rules.is_round_robin:
         return int(ue["last_served"])
     return NONE if ue["head"] == NONE else int(engine.state.packets[ue["head"]]["number"])
@@ -51,51 +86,45 @@ def list_if_granted(engine: Engine, number: int) -> None:
 
 
 @helper
-def _arrive(engine: Engine) -> None:
-    rules, arrival = engine.rules, engine.state.counts["next_arrival"]
-    number = admit(engine)
-    if number == NONE:
-        return
-    ue = engine.state.ues[number]
+def announce(engine: Engine, mac: Mac | None, number: int, arrival: int) -> None:
+    """The bytes that have just joined the UE's buffer."""
+    rules, ue = engine.rules, engine.state.ues[number]
     if rules.access == PRE_SCHEDULED:
         ue["granted"] = ue["accepted"]
         list_if_granted(engine, number)
     elif rules.access == BY_SR and not ue["has_pending_sr"] and ue["announced"] <= ue["sent"]:
-        _trigger_sr(engine, number, arrival + rules.to_ask)  # No TB will come to report it.
+        _trigger_sr(engine, mac, number, arrival + rules.to_ask)  # No TB will come to report it.
 
 
 @helper
-def next_ready_packet(engine: Engine) -> int:
-    return int(min(engine.state.counts["next_arrival"] + engine.rules.to_ready, NEVER))
+def take_grant(engine: Engine, mac: Mac | None, number: int, kind: int, value: int) -> None:
+    ue, is_blind, is_by_last_bsr = engine.state.ues[number], False, False
+    if mac is not None:
+        is_blind = bool(mac.rules["grants_blindly"])
+        is_by_last_bsr = bool(mac.rules["grants_by_last_bsr"])
+    if kind == GRANT and is_by_last_bsr:
+        if value or ue["head"] == NONE:  # An empty one must not undo the SR that followed it.
+            ue["initial_grant"] = value if value else NONE
+    elif kind == GRANT:
+        ue["granted"] = max(ue["granted"], value)
+    elif ue["head"] == NONE and not is_blind:  # Another grant has taken its bytes meanwhile.
+        ue["has_pending_sr"] = False
+    else:
+        ue["initial_grant"] = value
+    list_if_granted(engine, number)
 
 
 @helper
-def next_event(engine: Engine) -> int:
-    return int(engine.state.events[0, 0]) if engine.state.counts["events"] else NEVER
-
-
-@helper
-def catch_up(engine: Engine, now: int) -> tuple[int, int]:
-    """Let all happen up to this tick. It stops at an SR, and returns its UE and its tick."""
-    state, counts = engine.state, engine.state.counts
-    while True:
-        ready, tick = next_ready_packet(engine), next_event(engine)
-        if min(ready, tick) > now:
-            return NONE, now
-        if ready <= tick:
-            _arrive(engine)
-            continue
-        (number, kind), value = divmod(state.events[0, 1], _KINDS), state.events[0, 2]
-        counts["events"], ue = drop_least(state.events, counts["events"]), state.ues[number]
-        if kind == _SR:
-            return number, tick
-        if kind == _GRANT:
-            ue["granted"] = max(ue["granted"], value)
-        elif ue["head"] == NONE:  # Another grant has taken its bytes meanwhile.
-            ue["has_pending_sr"] = False
-        else:
-            ue["initial_grant"] = value
-        list_if_granted(engine, number)
+def use_grant(mac: Mac | None, ue: Any, size: int, tb_size: int) -> None:
+    """After a new TB, which holds `size` of the bytes that it could."""
+    if mac is not None and mac.rules["grants_blindly"]:
+        left = ue["initial_grant"] - tb_size if mac.rules["grants_by_last_bsr"] else 0
+        ue["initial_grant"] = left if left > 0 else NONE
+        ue["has_pending_sr"] &= ue["head"] != NONE and not mac.rules["repeats_srs"]
+    elif ue["initial_grant"] != NONE:
+        ue["initial_grant"] -= size
+        if ue["initial_grant"] <= 0 or ue["head"] == NONE:
+            ue["initial_grant"], ue["has_pending_sr"] = NONE, False
 
 
 @helper
@@ -108,33 +137,50 @@ def _gives_up(engine: Engine, ue: Any, tick: int) -> bool:
 
 
 @helper
-def settle_sr(engine: Engine, number: int, tick: int, is_missed: bool) -> None:
+def _answer_sr(engine: Engine, number: int, granted_from: int) -> None:
     ue, stated = engine.state.ues[number], engine.rules.initial_grant_bytes
+    size = stated if stated >= 0 else ue["accepted"] - ue["sent"]
+    add_event(engine, granted_from, number, INITIAL_GRANT, size)
+
+
+@helper
+def settle_sr(engine: Engine, mac: Mac | None, number: int, tick: int, is_missed: bool) -> None:
+    ue, is_repeated = engine.state.ues[number], is_missed
     if _gives_up(engine, ue, tick):
         return
     if is_missed:
         ue["control_failures"] += 1
-        _trigger_sr(engine, number, tick + 1)
     else:
-        granted_from = tick + tick_at(engine, tick)["to_initial_grant"]
-        size = stated if stated >= 0 else ue["accepted"] - ue["sent"]
-        _add_event(engine, granted_from, number, _INITIAL_GRANT, size)
+        _answer_sr(engine, number, tick + tick_at(engine, tick)["to_initial_grant"])
+    if mac is not None:
+        is_repeated = is_missed or bool(mac.rules["repeats_srs"])
+    if is_repeated:
+        _trigger_sr(engine, mac, number, tick + 1)
 
 
 @helper
-def hear_bsr(engine: Engine, process: Any, granted_from: int) -> None:
+def hear_bsr(engine: Engine, mac: Mac | None, process: Any, granted_from: int) -> None:
     ue = engine.state.ues[process["ue"]]
-    if process["bsr"] > max(ue["heard"], ue["sent"]):
+    if mac is not None and mac.rules["grants_by_last_bsr"]:
+        # Each attempt has a new one, with the headers of a whole TB and rounded up to its level.
+        left, header = ue["accepted"] - ue["sent"], mac.rules["tb_header"]
+        level = _BSR_LEVELS[np.searchsorted(_BSR_LEVELS[:-1], left + header)]
+        add_event(engine, granted_from, process["ue"], GRANT, level - header if left else 0)
+    elif process["bsr"] > max(ue["heard"], ue["sent"]):
         ue["heard"], ue["announced"] = process["bsr"], max(ue["announced"], process["bsr"])
-        _add_event(engine, granted_from, process["ue"], _GRANT, process["bsr"])
+        add_event(engine, granted_from, process["ue"], GRANT, process["bsr"])
 
 
 @helper
-def lose_bsr(engine: Engine, process: Any, known_from: int) -> None:
+def lose_bsr(engine: Engine, mac: Mac | None, process: Any, known_from: int) -> None:
     """The UE sends another SR, unless some other TB will report its bytes."""
     ue = engine.state.ues[process["ue"]]
-    if engine.rules.access != BY_SR or process["bsr"] != ue["announced"]:
+    if engine.rules.access != BY_SR:
         return
-    ue["announced"] = ue["heard"]
-    if ue["heard"] <= ue["sent"] < ue["accepted"] and not ue["has_pending_sr"]:
-        _trigger_sr(engine, process["ue"], known_from)
+    if mac is not None and mac.rules["grants_by_last_bsr"]:
+        if not _gives_up(engine, ue, known_from):
+            _answer_sr(engine, process["ue"], known_from)
+    elif process["bsr"] == ue["announced"]:
+        ue["announced"] = ue["heard"]
+        if ue["heard"] <= ue["sent"] < ue["accepted"] and not ue["has_pending_sr"]:
+            _trigger_sr(engine, mac, process["ue"], known_from)

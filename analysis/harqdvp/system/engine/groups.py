@@ -29,6 +29,8 @@ class UeGroup(NamedTuple):
     flows: tuple[Flow, ...]
     snr_db: float | None = None  # None for the point's
     speed_kmh: float | None = None
+    priority: int = 0  # as a 5QI's: the lower goes first
+    delay_budget_ms: float | None = None  # of a delay-critical flow, for the order qos
 
 
 def group_of(link: Link, packet_bytes: int) -> UeGroup:

@@ -18,6 +18,7 @@ _STEP, _FIRST, _SECOND = map(
 )
 # What a replication's key is split into.
 ORIGIN, OFFSETS, ARRIVALS, VERDICTS, SR_VERDICTS, CHANNELS, BRANCHES = range(7)
+MISSED_GRANTS, NACKS, LOOPS, CSI_PHASES = range(7, 11)
 _LAYERS, _TAIL_START = 256, 3.6541528853610088
 
 
@@ -48,6 +49,11 @@ def subkey(key: Any, number: int) -> Any:
 def as_uniform(key: Any) -> float:
     """In (0, 1)."""
     return (float(np.int64(key >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@helper
+def happens(key: Any, kind: int, ue: int, tick: int, chance: float) -> bool:
+    return chance > 0 and as_uniform(subkey(subkey(subkey(key, kind), ue), tick)) < chance
 
 
 @helper

@@ -6,17 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from harqdvp.support.arrays import Array
+from harqdvp.system.engine import mac_state_kernel as mac_records
 from harqdvp.system.engine import state_kernel as records
 from harqdvp.system.engine.groups import UeGroup
+from harqdvp.system.engine.mac_rules import drx_cycle_ticks, mac_of, since_pdcch
 from harqdvp.system.engine.state_kernel import NEVER, NONE, Rules, State
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.mac.configured_grants import configured_grants, configured_rb, granted_occasions
+from harqdvp.system.parameters.parts.control import LENA
 from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
-from harqdvp.system.phy.transport_blocks import Blocks
+from harqdvp.system.phy.transport_blocks import Blocks, tb_table
 
 MOST_QUEUED_PACKETS = 2**21
+_LENA_INITIAL_GRANT_BYTES = 12
 _LONGEST_CYCLE = 2**40  # A longer one is as good as met by a start within this.
 
 
@@ -40,6 +44,10 @@ def _occasions(link: Link, blocks: Blocks) -> tuple[Array, int]:
         table[name] = getattr(calendar, name)[calendar.is_open]
     table["tb_size"], table["is_granted"] = blocks.sizes, granted_occasions(link, blocks.sizes)
     table["turn"], table["kept"] = configured.turn, configured.kept
+    table["from_pdcch"] = since_pdcch(link)
+    if link.sizes_tbs:
+        table["length"] = tb_table(link).lengths
+        table["kept"] *= configured_rb(link) if link.access == "configured" else 0
     return table, configured.turns
 
 
@@ -57,6 +65,13 @@ def _flows(groups: Sequence[UeGroup]) -> Array:
     return np.array(rows, records.FLOW)
 
 
+def _initial_grant_bytes(link: Link, blocks: Blocks) -> int:
+    if (stated := link.answer_bytes) is None:
+        return _LENA_INITIAL_GRANT_BYTES if link.stack == LENA else records.ALL_THAT_WAITS
+    # It is stated for packets, which have their headers beside it.
+    return stated + (blocks.packet_bytes - link.packet_bytes) * (stated > 0)
+
+
 def rules_of(link: Link, blocks: Blocks, groups: Sequence[UeGroup]) -> Rules:
     """The link gives the cell. Its buffers hold `queue_size` of the largest packets."""
     calendar, flows, (occasions, turns) = (
@@ -66,24 +81,27 @@ def rules_of(link: Link, blocks: Blocks, groups: Sequence[UeGroup]) -> Rules:
     )
     sizes = np.concatenate([flow.sizes for group in groups for flow in group.flows])
     access = records.BY_CONFIGURED_GRANT if link.access == "configured" else records.PRE_SCHEDULED
-    initial = records.ALL_THAT_WAITS if link.answer_bytes is None else link.answer_bytes
-    return Rules(
+    periods = (calendar.period, drx_cycle_ticks(link) or 1, *flows["period"].clip(1).tolist())
+    rules = Rules(
         ticks=_ticks(link),
         occasions=occasions,
         flows=flows,
         sizes=sizes,
-        cycle=min(math.lcm(calendar.period, *flows["period"].clip(1).tolist()), _LONGEST_CYCLE),
-        to_ready=calendar.to_ready,
+        cycle=min(math.lcm(*periods), _LONGEST_CYCLE),
+        # 5G-LENA's UE fills a TB as soon as it has the grant.
+        to_ready=max(calendar.to_ready, link.k2 * (link.stack == LENA and link.asks_for_grants)),
         to_ask=calendar.to_ask,
         access=records.BY_SR if link.asks_for_grants else access,
-        # An initial grant is stated for packets, which have their headers beside it.
-        initial_grant_bytes=initial + (blocks.packet_bytes - link.packet_bytes) * (initial > 0),
+        initial_grant_bytes=_initial_grant_bytes(link, blocks),
         is_round_robin=link.ue_order == ROUND_ROBIN,
         turns=turns,
-        buffer_bytes=min(link.queue_size * int(sizes.max()), NEVER),
+        buffer_bytes=link.buffer_bytes or min(link.queue_size * int(sizes.max()), NEVER),
         attempts=NEVER if link.persistent else len(link.per),
         ticks_a_slot=link.ticks_a_slot,
+        mac=None,
     )
+    # Under a Mac, a retransmission can wait for RBs or a grant while its UE sends new TBs.
+    return rules._replace(mac=mac_of(link, groups, blocks.sizes, 2 * _most_processes(rules)))
 
 
 def _most_processes(rules: Rules) -> int:
@@ -104,6 +122,10 @@ def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State
     )
     processes, buffered = ues * _most_processes(rules), rules.buffer_bytes // smallest + 2
     in_a_tb = min(int(rules.occasions["tb_size"].max()) // smallest + 2, buffered)
+    packets, events, mac_ues = ues * buffered + processes * in_a_tb, processes + ues, 0
+    if rules.mac:  # Feedback, repeated SRs, RLC and PDCP all keep more under way.
+        grants, processes = 2 * processes, ues * int(rules.mac.rules["harq_processes"])
+        packets, events, mac_ues = MOST_QUEUED_PACKETS, processes + grants + 3 * ues, ues
     shapes: dict[str, tuple[np.dtype[np.generic] | type, tuple[int, ...]]] = {
         "counts": (records.COUNTS, (1,)),
         "sources": (records.SOURCE, (len(rules.flows),)),
@@ -114,13 +136,15 @@ def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State
         "retries": (np.int64, (1 << processes.bit_length(),)),
         "sending": (np.int64, (allocations,)),
         "allocation_free_from": (np.int64, (allocations,)),
-        "events": (np.int64, (processes + ues + 1, 3)),
+        "events": (np.int64, (events + 1, 3)),
         "ready": (np.int64, (ues + 1, 3)),
         "passed": (np.int64, (ues + 1,)),
-        "packets": (
-            records.QUEUED_PACKET,
-            (min(ues * buffered + processes * in_a_tb, MOST_QUEUED_PACKETS),),
-        ),
+        "mac_ues": (mac_records.MAC_UE, (mac_ues,)),
+        "loops": (mac_records.LOOP, (mac_ues,)),
+        "tbs": (mac_records.TB, (processes if rules.mac else 0,)),
+        "setback_ticks": (np.int64, (mac_ues, mac_records.SETBACKS)),
+        "in_order": (np.int64, (mac_ues,)),
+        "packets": (records.QUEUED_PACKET, (min(packets, MOST_QUEUED_PACKETS),)),
     }
     words = [np.dtype(kind).itemsize * math.prod(shape) // 8 for kind, shape in shapes.values()]
     memory = np.zeros(sum(words), np.int64)

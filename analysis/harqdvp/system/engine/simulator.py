@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.engine import state_kernel as records
 from harqdvp.system.engine.groups import Flow, UeGroup, group_of
+from harqdvp.system.engine.mac_state_kernel import TB, Mac
 from harqdvp.system.engine.play_kernel import replicate_with_error_rates
 from harqdvp.system.engine.rules import MOST_QUEUED_PACKETS, empty_state, rules_of
 from harqdvp.system.engine.state_kernel import NEVER, Engine, Log, Rules, Window
@@ -83,6 +84,19 @@ class Simulator:
         sending = float(calendar.period / tbs_a_period)
         return math.ceil(int(first.max() + len(link.per) * retry.max()) + sending)
 
+    @cached_property
+    def aftermath(self) -> int:
+        """About the most ticks for which DRX, or a lost packet, then holds up other packets."""
+        if not self.rules.mac:
+            return 0
+        timers = self.rules.mac.rules
+        recovery = max(timers["poll"], timers["reassembly"], timers["status_prohibit"])
+        held = min(timers["reordering"], recovery + self.lifetime if timers["is_am"] else NEVER)
+        return int(timers["drx_cycle"] + held)
+
+    def with_mac(self, mac: Mac) -> "Simulator":
+        return replace(self, rules=self.rules._replace(mac=mac))
+
     def most_packets(self, ticks: int, replications: int = 1) -> int:
         expected = self.packets_a_tick * ticks * replications
         rounding = replications * int(self.rules.flows["ues"].sum())
@@ -93,11 +107,13 @@ class Simulator:
             np.empty(packets, records.FATE),
             np.empty(transmissions, TRANSMISSION),
             np.empty(processes, records.HARQ_PROCESS),
+            np.empty(processes, TB),
             np.zeros((len(self.link.per), 2), np.int64),
         )
 
     def new_engine(self, log: Log) -> Engine:
-        state = empty_state(self.rules, self.link.places, self.errors.soft_buffer_width)
+        units = self.link.data_rb if self.link.sizes_tbs else self.link.places
+        state = empty_state(self.rules, units, self.errors.soft_buffer_width)
         return Engine(self.rules, state, log, self.halt)
 
     def require_not_halted(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harqdvp.support.arrays import Array, Ints
+from harqdvp.system.engine.mac_state_kernel import Mac, record_of
 
 NEVER = 2**62
 NONE = -1  # no packet, no allocation, no grant, or no row
@@ -12,20 +13,15 @@ LOST = 2**31 - 1  # in place of a packet's delay
 PRE_SCHEDULED, BY_SR, BY_CONFIGURED_GRANT = range(3)  # how the gNB learns of a packet
 ALL_THAT_WAITS = -1
 
-
-def _record(*whole_numbers: str, **others: type) -> np.dtype[np.void]:
-    return np.dtype([*((name, np.int64) for name in whole_numbers), *others.items()], align=True)
-
-
 # One for each tick of the calendar. The waits count from it.
-TICK = _record(
+TICK = record_of(
     "to_open",
     "occasion",  # the open one that this leads to
     "to_sr",
     "to_initial_grant",
     "sr_symbols",
 )
-OCCASION = _record(
+OCCASION = record_of(
     "to_last",
     "to_due",
     "to_reported",
@@ -33,9 +29,11 @@ OCCASION = _record(
     "is_granted",  # for new data
     "turn",  # these two as in ConfiguredGrants
     "kept",
+    "length",  # its row of a Mac's `tb_sizes`
+    "from_pdcch",  # since the grant for it was sent
 )
 # One for each flow of each group. Its times count in parts of a tick, so that a period is whole.
-FLOW = _record(
+FLOW = record_of(
     "first_ue",
     "ues",
     "parts",
@@ -47,8 +45,8 @@ FLOW = _record(
     "sizes",
     mean_gap=float,  # of Bernoulli arrivals, in chances: each UE has one in each tick
 )
-SOURCE = _record("tick", "ue", "entry", "period_start", stream=np.uint64)  # a flow's next packet
-UE = _record(
+SOURCE = record_of("tick", "ue", "entry", "period_start", stream=np.uint64)  # a flow's next packet
+UE = record_of(
     "head",  # its oldest packet with bytes to send
     "head_sent",
     "tail",
@@ -65,7 +63,7 @@ UE = _record(
     "last_served",  # the number of its last new TB among all UEs'
     "control_failures",  # its missed SRs, and its failed TBs that held only a BSR
 )
-QUEUED_PACKET = _record(
+QUEUED_PACKET = record_of(
     "next",  # of its UE, or in the free list
     "number",  # in order of arrival
     "row",  # in the log, or NONE
@@ -75,8 +73,12 @@ QUEUED_PACKET = _record(
     "is_discarded",
     "control_failures",  # these two: the counts at its arrival
     "full_occasions",
+    "original",  # for bytes that RLC sends again, the packet that they are of; else NONE
+    "rlc_retransmissions",
+    "next_in_order",  # of those that PDCP has yet to deliver, or SKIPPED
 )
-HARQ_PROCESS = _record(
+SKIPPED = -2
+HARQ_PROCESS = record_of(
     "next",  # in the free list
     "ue",
     "packet",  # the first that its TB carries
@@ -91,7 +93,7 @@ HARQ_PROCESS = _record(
     "allocation",
     soft_bits=float,  # what the receiver kept of its earlier attempts
 )
-COUNTS = _record(
+COUNTS = record_of(
     "origin",  # of this replication
     "now",
     "count_from",  # The log gets the packets that arrive from this tick on, and before the next.
@@ -116,22 +118,27 @@ COUNTS = _record(
     "sending",
     "new_tbs",
     "full_occasions",  # in which a UE with a grant found no free allocation
-    "dynamic_grants",  # the counted TBs outside the configured grants
+    "dynamic_grants",  # the counted TBs outside the configured grants, or their RBs if sized
+    "sized_tbs",  # these three: of the counted TBs' first attempts
+    "mcs_sum",
+    "rb_sum",
+    "grant_slot",
+    "grants_in_slot",
+    "next_timer",  # No timer of RLC or PDCP expires sooner.
     key=np.uint64,  # All random numbers of the replication follow from it.
 )
 # What became of a counted packet.
-FATE = _record(
+FATE = record_of(
     "arrival",
     "first_sent",
-    ue=np.int32,
     delay=np.int32,  # to the last tick of its last attempt, or LOST
     harq_delay=np.int32,  # the part of that between its last TB's first attempt and its last
+    ue=np.int16,
+    setbacks=np.uint16,  # a bit for each of SETBACKS
     flow=np.uint8,
     outcome=np.uint8,
     attempts=np.uint8,
-    setbacks=np.uint8,  # a sum of the two below
 )
-CONTROL_FAILURE, FULL_CARRIER = 1, 2
 
 
 class Rules(NamedTuple):
@@ -149,6 +156,7 @@ class Rules(NamedTuple):
     buffer_bytes: int
     attempts: int  # NEVER for persistent HARQ
     ticks_a_slot: int
+    mac: Mac | None
 
 
 class State(NamedTuple):
@@ -167,6 +175,12 @@ class State(NamedTuple):
     events: Ints  # a heap of [tick, UE and kind, bytes]
     ready: Ints  # a heap of [rank, UE, 0], for the UEs that have a grant coming
     passed: Ints  # the UEs that were taken from it in this occasion
+    # These are empty with no Mac.
+    mac_ues: Array
+    loops: Array
+    tbs: Array
+    setback_ticks: Ints  # [UE, setback]: when it last had it
+    in_order: Ints  # the UEs that could send in this occasion
     packets: Array  # last in `memory`, and used from the start
 
 
@@ -176,6 +190,7 @@ class Log(NamedTuple):
     fates: Array  # in order of arrival
     transmissions: Array  # TRANSMISSION records
     processes: Array  # the HARQ_PROCESS of each
+    tbs: Array  # and its TB, under a Mac
     by_attempt: Ints  # rows of [sent, failed]
 
 

@@ -67,7 +67,9 @@ def _two_starts(
 def warm_up_of(simulator: Simulator, key: np.uint64) -> WarmUp:
     link, rate = simulator.link, simulator.packets_a_tick
     life = max(_period(simulator), simulator.lifetime)
-    ticks = shortest = life + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
+    ticks = shortest = (
+        life + simulator.aftermath + math.ceil(simulator.errors.coherence_slots * link.ticks_a_slot)
+    )
     # Periodic packets queue for about a period by themselves. Random ones have no such limit.
     is_periodic = all(flow.period for flow in simulator.flows)
     outage = _period(simulator) if is_periodic else life

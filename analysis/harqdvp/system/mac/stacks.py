@@ -7,12 +7,24 @@ from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.parts.control import LENA, OAI, SRSRAN
 from harqdvp.system.parameters.parts.rlc import AM
-from harqdvp.system.phy.mcs import HEADER_BYTES, elements_in
+from harqdvp.system.phy.mcs import HEADER_BYTES, MCS_TABLES, elements_in
 
 PACKET_HEADER_BYTES = 6  # of HEADER_BYTES: PDCP, RLC and the MAC's subheader, which each packet has
 _AM_HEADER_BYTES = 9  # with sequence numbers of 18 bits
 _LENA_PACKET_HEADER_BYTES, _LENA_SUBHEADER_BYTES, _LENA_BSR_BYTES = 4, 3, 5
 _SRSRAN_TWO_PDCCH_SYMBOLS_MHZ, _OAI_ONE_PDCCH_SYMBOL_RB = 50, 48
+# The PUSCH SNR in dB from which srsRAN 25.10 takes each MCS (lib/scheduler/support), to 0.01 dB.
+_SRSRAN_QAM64_DB = (
+    *(-5.8, -3.55, -2.93, -2.56, -1.05, 0.98, 1.63, 2.54, 3.42, 4.35, 5.37, 5.83, 6.64, 7.64, 9.59),
+    *(10.4, 11.15, 12.11, 12.53, 13.06, 13.53, 13.94, 14.12, 14.55, 14.97, 15.35, 15.92, 16.04),
+    16.59,
+)
+_SRSRAN_QAM256_DB = (
+    *(1.8, 3.55, 4.93, 5.56, 6.05, 7.98, 8.63, 9.54, 10.42, 11.35, 12.37, 12.83, 13.14, 13.85),
+    *(14.69, 15.55, 15.95, 16.11, 16.83, 17.06, 17.43, 17.94, 18.12, 18.55, 18.87, 19.02, 20.59),
+    21.69,
+)
+SRSRAN_UPLINK_SNR_DB = dict.fromkeys(MCS_TABLES, _SRSRAN_QAM64_DB) | {"qam256": _SRSRAN_QAM256_DB}
 
 
 def _dmrs_symbols(symbols: int, most: int = 3) -> int:

@@ -16,9 +16,14 @@ class Scheme(NamedTuple):
     efficiency: float  # data bits of one
     lowest_efficiency: float  # that the table has for this modulation
 
+    @property
+    def largest_code_block(self) -> int:
+        """In bits."""
+        return 3840 if self.efficiency / self.order <= 1 / 4 else 8448
+
     def code_blocks(self, bits: float) -> int:
         """Of a transport block of so many bits with its CRC: TS 38.212, 5.2.2 and 6.2.2."""
-        largest = 3840 if self.efficiency / self.order <= 1 / 4 else 8448
+        largest = self.largest_code_block
         return 1 if bits <= largest else math.ceil(bits / (largest - _CRC_BITS))
 
 
@@ -57,6 +62,12 @@ MCS_TABLES = {
     ),
 }
 EFFICIENCY = tuple(each.efficiency for each in MCS_TABLES[QAM64])
+# The MCS whose efficiency each CQI has, by Tables 5.2.2.1-2 to -4. The lowest CQIs share MCS 0.
+CQI_MCS = {
+    QAM64: (0, 2, 4, 6, 8, 11, 13, 15, 18, 20, 22, 24, 26, 28),
+    "qam256": (0, *range(1, 28, 2)),
+    "low-se": tuple(range(0, 29, 2)),
+}
 _CRC_BITS = 24
 # Table 5.1.3.2-1: the transport block sizes up to 3824 bits.
 _SMALL_SIZES = (

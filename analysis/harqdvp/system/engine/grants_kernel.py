@@ -1,0 +1,230 @@
+"""The grants of an occasion under a Mac: within PDCCH's limit, and sized to each UE's buffer."""
+
+from typing import Any
+
+from harqdvp.support.compiled import helper
+from harqdvp.system.engine.access_kernel import list_if_granted
+from harqdvp.system.engine.adaptation_kernel import fewest_rbs, mcs_of, within_power
+from harqdvp.system.engine.harq_kernel import new_tb, send
+from harqdvp.system.engine.mac_state_kernel import (
+    BY_QOS,
+    BY_THROUGHPUT,
+    BY_TURN,
+    FULL_CARRIER,
+    MCS_TOO_LOW,
+    NO_PDCCH,
+    NO_RB_BESIDE_PUCCH,
+    OVERTAKEN,
+    POWER_LIMITED,
+    Mac,
+)
+from harqdvp.system.engine.order_kernel import add_throughput, has_free_process, line_up
+from harqdvp.system.engine.packets_kernel import set_back
+from harqdvp.system.engine.state_kernel import ALL_THAT_WAITS, NEVER, NONE, Engine
+
+
+@helper
+def _free_units(engine: Engine, occasion: Any, now: int, most: int) -> int:
+    """In a row from `next_allocation` down, which it moves to the highest that is free."""
+    counts, free_from, units = engine.state.counts, engine.state.allocation_free_from, 0
+    top, kept = counts["next_allocation"], occasion["kept"]
+    while top >= kept and free_from[top] > now:
+        top -= 1
+    while units < most and top - units >= kept and free_from[top - units] <= now:
+        units += 1
+    counts["next_allocation"] = top
+    return units
+
+
+@helper
+def _grants_left(engine: Engine, mac: Mac, now: int) -> int:
+    counts = engine.state.counts
+    if now >= (counts["grant_slot"] + 1) * engine.rules.ticks_a_slot:
+        counts["grant_slot"], counts["grants_in_slot"] = now // engine.rules.ticks_a_slot, 0
+    return int(mac.rules["grants_per_slot"] - counts["grants_in_slot"])
+
+
+@helper
+def _grant(engine: Engine, which: int, allocation: int, occasion: Any, now: int) -> None:
+    counts, units = engine.state.counts, engine.state.tbs[which]["units"]
+    send(engine, which, allocation, units, occasion, now)
+    counts["grants_in_slot"] += 1
+    counts["dynamic_grants"] += units * (counts["count_from"] <= now < counts["count_to"])
+
+
+@helper
+def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -> bool:
+    """On as many RBs as before. Returns whether it is sent."""
+    state, rules, process = engine.state, mac.rules, engine.state.processes[which]
+    units, (own, turn) = state.tbs[which]["units"], divmod(process["ue"], engine.rules.turns)
+    if turn == occasion["turn"] and units <= rules["configured_units"]:
+        send(engine, which, own * rules["configured_units"], units, occasion, now)
+        return True
+    if not _grants_left(engine, mac, now):
+        set_back(engine, process["ue"], NO_PDCCH)
+        return False
+    fits, allocation = True, process["allocation"]
+    if rules["retransmits_alone"]:  # In the downlink, those whose own RBs differ go together.
+        for unit in range(allocation, allocation + units):
+            fits &= state.allocation_free_from[unit] <= now
+        fits &= bool(rules["is_downlink"] or not state.counts["sending"])
+    else:
+        fits = _free_units(engine, occasion, now, units) == units
+        allocation = state.counts["next_allocation"] - units + 1
+    if fits:
+        _grant(engine, which, allocation, occasion, now)
+    else:
+        set_back(engine, process["ue"], FULL_CARRIER)
+    return fits
+
+
+@helper
+def _holds(mac: Mac, occasion: Any, mcs: int, units: int) -> int:
+    if mac.rules["sizes_tbs"]:
+        return int(max(mac.tb_sizes[occasion["length"], mcs, units], 0))
+    return int(occasion["tb_size"])
+
+
+@helper
+def _make_tb(
+    engine: Engine, mac: Mac, number: int, most: int, mcs: int, units: int, occasion: Any
+) -> int:
+    state, counts, own = engine.state, engine.state.counts, engine.state.mac_ues[number]
+    which = new_tb(engine, mac, number, most, occasion)
+    tb, process = state.tbs[which], state.processes[which]
+    tb["mcs"], tb["units"], tb["missed"] = mcs, units, 0
+    tb["size"] = _holds(mac, occasion, mcs, units) + mac.rules["tb_header"]
+    own["busy_processes"], own["window_tbs"] = own["busy_processes"] + 1, own["window_tbs"] + 1
+    if process["bytes"]:
+        own["polled_at"] = counts["now"]
+    if mac.rules["order"] in (BY_THROUGHPUT, BY_QOS):
+        add_throughput(engine, number, most)
+    if process["row"] != NONE:
+        counts["sized_tbs"], counts["rb_sum"] = counts["sized_tbs"] + 1, counts["rb_sum"] + units
+        counts["mcs_sum"] += mcs
+    return which
+
+
+@helper
+def use_configured_grant(engine: Engine, mac: Mac, number: int, occasion: Any, now: int) -> None:
+    if has_free_process(engine, mac, number):
+        units = mac.rules["configured_units"]
+        mcs = mcs_of(engine, mac, number) if mac.rules["sizes_tbs"] else 0
+        which = _make_tb(
+            engine, mac, number, _holds(mac, occasion, mcs, units), mcs, units, occasion
+        )
+        send(engine, which, number // engine.rules.turns * units, units, occasion, now)
+
+
+@helper
+def _sized(engine: Engine, mac: Mac, number: int, occasion: Any, most: int) -> tuple[int, int]:
+    """The MCS and the RBs for what the gNB knows of. No RBs if `most` would hold too little."""
+    rules, ue = mac.rules, engine.state.ues[number]
+    if not rules["sizes_tbs"]:
+        return 0, min(most, 1)
+    if most < rules["least_units"]:
+        return 0, 0
+    mcs, size = mcs_of(engine, mac, number), ue["granted"] - ue["sent"]
+    sizes = mac.tb_sizes[occasion["length"]]
+    if size <= 0:  # An initial grant has the same RBs in a short occasion.
+        size, sizes = ue["initial_grant"], mac.tb_sizes[-1]
+        size -= rules["tb_header"] * rules["grants_by_last_bsr"]
+    if sizes[mcs, most] < min(size, rules["least_bytes"]):
+        return 0, 0
+    rbs = fewest_rbs(sizes[mcs], size, rules["least_units"], most)
+    if rules["knows_headroom"] and rbs > mac.ues[number]["full_power_rb"]:
+        mcs, rbs = within_power(engine, mac, number, sizes, size, mcs, most)
+        if sizes[mcs, rbs] < size and rbs < most:
+            set_back(engine, number, POWER_LIMITED)
+    if rbs == rules["most_units"] and sizes[mcs, rbs] < size and mcs < rules["max_mcs"]:
+        set_back(engine, number, MCS_TOO_LOW)
+    return mcs, rbs
+
+
+@helper
+def _shares(engine: Engine, mac: Mac, able: int, occasion: Any, now: int) -> tuple[int, int]:
+    """Where a stack divides a full occasion: the most RBs of a grant, and how many get one more."""
+    rules, state = mac.rules, engine.state
+    if able < 2 or not (rules["waiting_per_sharer"] and rules["sizes_tbs"]):
+        return int(rules["most_units"]), 0
+    free, claimed, sharers = _free_units(engine, occasion, now, NEVER), 0, 0
+    parts = min(max(able // rules["waiting_per_sharer"], 1), rules["most_sharers"])
+    while sharers < min(able, _grants_left(engine, mac, now)) and claimed < free:
+        number = state.in_order[sharers]
+        wanted = _sized(engine, mac, number, occasion, rules["most_units"])[1]
+        state.mac_ues[number]["wanted_units"] = wanted
+        claimed, sharers = claimed + min(wanted, max(free // parts, 1)), sharers + 1
+    share = free // max(sharers, 1)
+    while True:  # What the modest leave goes to the others.
+        left, greedy = free, 0
+        for at in range(sharers):
+            wanted = state.mac_ues[state.in_order[at]]["wanted_units"]
+            left, greedy = left - min(wanted, share), greedy + (wanted > share)
+        if not greedy:
+            return int(rules["most_units"]), 0
+        if left < greedy:
+            return int(share), int(left)
+        share += left // greedy
+
+
+@helper
+def _blame_shortage(engine: Engine, mac: Mac, number: int, youngest: int, of_pucch: bool) -> None:
+    """`youngest` is the number of the latest packet that has gone before this UE."""
+    head = engine.state.ues[number]["head"]
+    is_older = head != NONE and engine.state.packets[head]["number"] < youngest
+    if is_older and mac.rules["order"] > BY_TURN:
+        set_back(engine, number, OVERTAKEN)
+    set_back(engine, number, NO_RB_BESIDE_PUCCH if of_pucch else FULL_CARRIER)
+
+
+@helper
+def _grant_new(
+    engine: Engine, mac: Mac, number: int, mcs: int, units: int, occasion: Any, now: int
+) -> None:
+    ue, counts, most = (
+        engine.state.ues[number],
+        engine.state.counts,
+        _holds(mac, occasion, mcs, units),
+    )
+    is_initial = ue["granted"] <= ue["sent"] and engine.rules.initial_grant_bytes != ALL_THAT_WAITS
+    if is_initial and not mac.rules["fills_initial_grant"]:
+        most = min(most, ue["initial_grant"])
+    which = _make_tb(engine, mac, number, most, mcs, units, occasion)
+    counts["next_allocation"] -= units
+    _grant(engine, which, counts["next_allocation"] + 1, occasion, now)
+    awake_until = now - occasion["from_pdcch"] + mac.rules["drx_inactivity"]
+    engine.state.mac_ues[number]["awake_until"] = awake_until
+
+
+@helper
+def grant_new_data(engine: Engine, mac: Mac, occasion: Any, now: int) -> None:
+    state, rules = engine.state, mac.rules
+    if rules["retransmits_alone"] and state.counts["sending"]:
+        state.counts["next_allocation"] = NONE
+    listed, able = line_up(engine, mac, occasion, now)
+    share, spare = _shares(engine, mac, able, occasion, now)
+    youngest, lacking = NONE, 0
+    for at in range(able):
+        number = state.in_order[at]
+        if not _grants_left(engine, mac, now):
+            set_back(engine, number, NO_PDCCH)
+            continue
+        mcs, wanted = _sized(engine, mac, number, occasion, rules["most_units"])
+        most = wanted if wanted <= share else max(share + (spare > 0), rules["least_units"])
+        spare -= wanted > share
+        units = _free_units(engine, occasion, now, most)
+        if units < wanted:
+            free = units
+            mcs, units = _sized(engine, mac, number, occasion, free)
+            if not units and free == most:  # Its share would hold too little to be of use.
+                free = _free_units(engine, occasion, now, wanted)
+                mcs, units = _sized(engine, mac, number, occasion, free)
+            lacking += wanted - units
+            _blame_shortage(engine, mac, number, youngest, lacking <= rules["pucch_units"])
+        if units:
+            head = state.ues[number]["head"]
+            if head != NONE:
+                youngest = max(youngest, state.packets[head]["number"])
+            _grant_new(engine, mac, number, mcs, units, occasion, now)
+    for at in range(listed):
+        list_if_granted(engine, state.passed[at])

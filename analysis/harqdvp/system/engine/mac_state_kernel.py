@@ -1,0 +1,154 @@
+"""The records of a link with more than a fixed allocation and perfect control. Times are ticks.
+
+A kernel that takes `mac` as an argument is compiled apart for None, so other links pay nothing.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harqdvp.support.arrays import Array, Floats, Ints
+
+
+def record_of(*whole_numbers: str, **others: type) -> np.dtype[np.void]:
+    return np.dtype([*((name, np.int64) for name in whole_numbers), *others.items()], align=True)
+
+
+BY_AGE, BY_TURN, BY_THROUGHPUT, BY_PRIORITY, BY_QOS = range(5)  # as ORDERS has them
+NO_LOOP, OLLA, BLER_WINDOW = range(3)
+# What can hold a packet up. Each is a bit of a fate's `setbacks`.
+SETBACKS = 15
+(
+    CONTROL_FAILURE,
+    FULL_CARRIER,
+    NOT_ADMITTED,
+    MISHEARD_NACK,
+    RLC_RETRANSMISSION,
+    REORDERED,
+    MISSED_GRANT,
+    MCS_TOO_HIGH,
+    MCS_TOO_LOW,
+    POWER_LIMITED,
+    ASLEEP,
+    NO_HARQ_PROCESS,
+    NO_PDCCH,
+    NO_RB_BESIDE_PUCCH,
+    OVERTAKEN,
+) = range(SETBACKS)
+
+MAC_RULES = record_of(
+    "order",
+    "is_downlink",
+    "grants_per_slot",
+    "max_ues",
+    "harq_processes",
+    # An allocation is so many units: RBs where TBs are sized, and else one fixed allocation.
+    "sizes_tbs",
+    "least_units",
+    "most_units",
+    "configured_units",
+    "pucch_units",
+    "tb_header",
+    "least_bytes",  # for which a TB is worth sending
+    # Link adaptation
+    "min_mcs",
+    "max_mcs",
+    "outer_loop",
+    "holds_at_limits",  # The offset stays put where it could not move the MCS.
+    "bler_window",
+    "csi_period",  # these two in slots; 0 for none
+    "csi_age",
+    "measures_tbs",
+    "knows_headroom",  # The gNB allows for the power that an allocation takes.
+    # DRX
+    "drx_cycle",
+    "drx_on",
+    "drx_inactivity",
+    # RLC and PDCP
+    "is_am",
+    "reassembly",
+    "poll",
+    "status_prohibit",
+    "status_trip",
+    "reordering",
+    # A stack's own, as in StackRules
+    "grants_blindly",  # It grants what was asked for, though the UE has nothing left.
+    "fills_initial_grant",
+    "repeats_srs",
+    "srs_go_first",
+    "ages_downlink",
+    "waiting_per_sharer",
+    "most_sharers",
+    "retransmits_alone",
+    "grants_by_last_bsr",
+    fairness=float,
+    missed_grant=float,
+    nack_to_ack=float,
+    bler_target=float,
+    ack_step_db=float,
+    nack_step_db=float,
+    offset_limit_db=float,
+)
+UE_RULES = record_of(
+    "priority",
+    "delay_budget",  # 0 for none
+    "sr_turn",  # its row of `to_sr`
+    "drx_start",
+    "first_loop",  # these two: its rows of `settled_loops`
+    "loops",
+    full_power_rb=float,  # Over more RBs than these, its power in each falls.
+)
+# What link adaptation has learnt of a UE.
+LOOP = record_of("mcs", measured_db=float, offset_db=float, bler=float)
+MAC_UE = record_of(
+    "csi_phase",  # these three in slots
+    "csi_slot",
+    "measured_slot",
+    "window_from",
+    "window_tbs",
+    "window_failures",
+    "busy_processes",
+    "failed_tbs",  # that HARQ will send again
+    "awake_until",
+    "sr_event",  # the tick of the one that is on the heap, or NONE
+    "sr_from",
+    "wanted_units",
+    # RLC AM
+    "first_lost",  # these two: the list of what is to be sent again
+    "last_lost",
+    "polled_at",
+    "failed_from",  # when the oldest TB that the receiver lacks was first sent
+    "gap_from",  # when a later one showed that it is missing
+    "last_status",
+    "status_at",
+    # PDCP
+    "first_in_order",
+    "last_in_order",
+    "highest_received",  # these two are packets' numbers
+    "reordered_up_to",
+    "reordering_ends",
+    log_throughput=float,  # of its average, as if that had not decayed since the origin
+)
+# One beside each HARQ process.
+TB = record_of(
+    "mcs",
+    "units",
+    "size",  # with its headers and its padding
+    "missed",  # of its attempts
+    "sent_slot",
+    "is_received",  # these three: of its last attempt
+    "is_corrupt",
+    "is_over",
+    measured_db=float,
+)
+
+
+class Mac(NamedTuple):
+    rules: Any  # a MAC_RULES record
+    ues: Array
+    to_sr: Ints  # [turn, tick of the calendar]
+    tb_sizes: Ints  # [length of occasion, MCS, RBs]
+    log_efficiency: Floats  # these two by MCS
+    thresholds_db: Floats  # the SINR from which it is chosen
+    cqi_db: Floats  # those that a CQI can report; empty if a measurement is not rounded
+    settled_loops: Array  # from which each replication draws its UEs'

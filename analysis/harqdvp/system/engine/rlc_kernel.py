@@ -1,0 +1,191 @@
+"""What follows a TB's last attempt: RLC AM sends lost bytes again, and PDCP delivers in order."""
+
+from typing import Any
+
+from harqdvp.support.compiled import helper
+from harqdvp.system.engine.access_kernel import announce
+from harqdvp.system.engine.mac_state_kernel import REORDERED, RLC_RETRANSMISSION, Mac
+from harqdvp.system.engine.packets_kernel import free_packet, log_part, new_packet, row_of, set_back
+from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, SKIPPED, Engine
+
+MOST_RLC_RETRANSMISSIONS = 32  # the highest maxRetxThreshold, and that of both stacks
+
+
+@helper
+def _resend_at(mac: Mac, own: Any) -> int:
+    if own["first_lost"] == NONE:
+        return NEVER
+    return int(min(own["polled_at"] + mac.rules["poll"], own["status_at"]))
+
+
+@helper
+def _watch_timers(engine: Engine, mac: Mac, own: Any) -> None:
+    counts = engine.state.counts
+    counts["next_timer"] = min(counts["next_timer"], _resend_at(mac, own), own["reordering_ends"])
+
+
+@helper
+def _hand_over(engine: Engine, index: int, tick: int) -> None:
+    packet = engine.state.packets[index]
+    if row_of(engine, packet) != NONE:
+        fate, delay = engine.log.fates[packet["row"]], min(tick - packet["arrival"], LOST - 1)
+        if delay > fate["delay"]:
+            fate["delay"], fate["setbacks"] = delay, fate["setbacks"] | 1 << REORDERED
+        engine.state.counts["unsettled"] -= 1
+    free_packet(engine, index)
+
+
+@helper
+def _deliver_in_order(engine: Engine, mac: Mac, own: Any, tick: int, given_up_to: int) -> None:
+    """TS 38.323, 5.2.2. The packets up to the number `given_up_to` are no longer waited for."""
+    packets = engine.state.packets
+    while own["first_in_order"] != NONE:
+        index = own["first_in_order"]
+        packet = packets[index]
+        is_received = not (packet["unsettled_bytes"] or packet["is_discarded"])
+        if not is_received and packet["number"] > given_up_to:
+            break
+        own["first_in_order"] = packet["next_in_order"]
+        if is_received:
+            _hand_over(engine, index, tick)
+        elif packet["unsettled_bytes"]:  # It will come too late to be taken.
+            packet["is_discarded"], packet["next_in_order"] = True, SKIPPED
+        else:
+            free_packet(engine, index)
+    awaited = NEVER if own["first_in_order"] == NONE else packets[own["first_in_order"]]["number"]
+    if awaited > own["reordered_up_to"]:
+        own["reordering_ends"] = NEVER
+        if awaited < own["highest_received"]:
+            own["reordered_up_to"] = own["highest_received"]
+            own["reordering_ends"] = tick + mac.rules["reordering"]
+            _watch_timers(engine, mac, own)
+
+
+@helper
+def _complete(engine: Engine, mac: Mac | None, number: int, index: int, tick: int) -> None:
+    """A packet whose last part is decoded or lost."""
+    packet, counts = engine.state.packets[index], engine.state.counts
+    if mac is not None and mac.rules["reordering"] and packet["next_in_order"] != SKIPPED:
+        if packet["is_discarded"]:  # It stays as the gap for which PDCP waits.
+            counts["unsettled"] -= row_of(engine, packet) != NONE
+        else:
+            own = engine.state.mac_ues[number]
+            own["highest_received"] = max(own["highest_received"], packet["number"])
+            _deliver_in_order(engine, mac, own, tick, NONE)
+        return
+    counts["unsettled"] -= row_of(engine, packet) != NONE
+    free_packet(engine, index)
+
+
+@helper
+def _keep_for_resending(engine: Engine, own: Any, original: int, part: int, times: int) -> None:
+    packets = engine.state.packets
+    index = new_packet(engine, part)
+    if index == NONE:
+        return
+    again, packet = packets[index], packets[original]
+    again["original"], again["rlc_retransmissions"] = original, times
+    again["row"], again["arrival"] = packet["row"], packet["arrival"]
+    again["number"], again["control_failures"] = packet["number"], packet["control_failures"]
+    if own["first_lost"] == NONE:
+        own["first_lost"] = index
+    else:
+        packets[own["last_lost"]]["next"] = index
+    own["last_lost"] = index
+
+
+@helper
+def _settle_under_am(
+    engine: Engine, number: int, index: int, part: int, is_lost: bool
+) -> tuple[int, int]:
+    """Returns the packet that these bytes are of, and how many of them are now settled."""
+    packet = engine.state.packets[index]
+    original, times = packet["original"], packet["rlc_retransmissions"]
+    if original == NONE:
+        original = index
+    else:
+        packet["unsettled_bytes"] -= part
+        if not packet["unsettled_bytes"]:
+            free_packet(engine, index)
+    if is_lost and times < MOST_RLC_RETRANSMISSIONS:
+        _keep_for_resending(engine, engine.state.mac_ues[number], original, part, times + 1)
+        return int(original), 0
+    return int(original), part
+
+
+@helper
+def settle_bytes(
+    engine: Engine, mac: Mac | None, process: Any, last_tick: int, are_lost: bool
+) -> None:
+    """After a TB's last attempt. A packet is received with its last part, or lost with any."""
+    index, left, skipped = process["packet"], process["bytes"], process["skipped"]
+    while left:
+        packet = engine.state.packets[index]
+        part, following = min(left, packet["size"] - skipped), packet["next"]
+        settled = part
+        if mac is not None and mac.rules["is_am"]:
+            index, settled = _settle_under_am(engine, process["ue"], index, part, are_lost)
+            packet = engine.state.packets[index]
+        packet["unsettled_bytes"] -= settled
+        packet["is_discarded"] |= are_lost and settled > 0
+        if row_of(engine, packet) != NONE:
+            log_part(engine, mac, packet, process, last_tick)
+        if not packet["unsettled_bytes"]:
+            _complete(engine, mac, process["ue"], index, last_tick)
+        index, left, skipped = following, left - part, 0
+
+
+@helper
+def follow_gap(engine: Engine, mac: Mac, process: Any, tick: int, is_decoded: bool) -> None:
+    """Under AM, after each attempt: the receiver sees a gap once it decodes a later TB."""
+    own, rules = engine.state.mac_ues[process["ue"]], mac.rules
+    if process["bytes"] and not is_decoded:
+        own["failed_from"] = min(own["failed_from"], process["first_sent"])
+    elif process["bytes"]:
+        if process["first_sent"] > own["failed_from"]:
+            own["gap_from"] = min(own["gap_from"], tick)
+        if tick >= own["last_status"] + rules["status_prohibit"]:  # Its poll is answered.
+            own["last_status"] = tick
+    if own["first_lost"] != NONE:
+        # A poll that expired during HARQ has its effect now.
+        own["polled_at"] = max(own["polled_at"], tick + 1 - rules["poll"])
+        if own["gap_from"] != NEVER and own["status_at"] == NEVER:
+            allowed = max(own["last_status"] + rules["status_prohibit"], tick)
+            reported = max(own["gap_from"] + rules["reassembly"], allowed)
+            own["status_at"] = reported + rules["status_trip"]
+        _watch_timers(engine, mac, own)
+    elif not own["failed_tbs"]:
+        own["failed_from"] = own["gap_from"] = NEVER
+
+
+@helper
+def _resend(engine: Engine, mac: Mac, number: int, tick: int) -> None:
+    """The lost bytes go before all others, but behind the rest of a packet that is begun."""
+    ue, own, packets = engine.state.ues[number], engine.state.mac_ues[number], engine.state.packets
+    size, index, last = 0, own["first_lost"], packets[own["last_lost"]]
+    while index != NONE:
+        size, index = size + packets[index]["size"], packets[index]["next"]
+    if ue["head_sent"]:
+        last["next"], packets[ue["head"]]["next"] = packets[ue["head"]]["next"], own["first_lost"]
+    else:
+        last["next"], ue["head"] = ue["head"], own["first_lost"]
+    if last["next"] == NONE:
+        ue["tail"] = own["last_lost"]
+    ue["accepted"] += size
+    engine.state.counts["unsent_bytes"] += size
+    own["first_lost"] = NONE
+    own["status_at"] = own["failed_from"] = own["gap_from"] = NEVER
+    set_back(engine, number, RLC_RETRANSMISSION)
+    announce(engine, mac, number, tick)
+
+
+@helper
+def expire_timers(engine: Engine, mac: Mac, tick: int) -> None:
+    engine.state.counts["next_timer"] = NEVER
+    for number in range(len(engine.state.mac_ues)):
+        own = engine.state.mac_ues[number]
+        if _resend_at(mac, own) <= tick:
+            _resend(engine, mac, number, tick)
+        if own["reordering_ends"] <= tick:
+            _deliver_in_order(engine, mac, own, tick, own["reordered_up_to"])
+        _watch_timers(engine, mac, own)
