@@ -36,7 +36,7 @@ void ValidateRadio(const Options& o)
     Require(o.carrierGhz >= 0.5 && o.carrierGhz <= 7.125,
             "--carrier-ghz must be from 0.5 to 7.125");
     Require(o.mcsTable == "qam64" || o.mcsTable == "qam256", "--mcs-table must be qam64 or qam256");
-    Require(o.mcs <= (o.mcsTable == "qam64" ? 28 : 27),
+    Require(o.IsAdaptive() || (o.mcs >= 0 && o.mcs <= (o.mcsTable == "qam64" ? 28 : 27)),
             "--mcs must be from 0 to 28, or to 27 in qam256");
     Require(o.attempts == kMaxAttempts, "--attempts must be 4");
 }

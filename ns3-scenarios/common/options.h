@@ -31,6 +31,8 @@ struct Options : PointOptions
 
     bool HasFrame() const { return !calendar.empty(); }
     bool IsDownlink() const { return direction == "dl"; }
+    bool IsAdaptive() const { return mcs == -1; }
+    bool IsAcknowledged() const { return rlc == "am"; }
     bool IsInSight() const { return !channel.ends_with("nlos"); }
     bool IsMoving() const { return speedKmh >= 0; }
     double MetresPerSecond() const { return speedKmh / 3.6; }

@@ -120,7 +120,8 @@ void Recorder::OnVerdict(RxPacketTraceParams verdict)
     {
         return;
     }
-    if (verdict.m_rbAssignedNum != m_options.nRb || verdict.m_mcs != m_options.mcs)
+    if (!m_options.IsAdaptive() &&
+        (verdict.m_rbAssignedNum != m_options.nRb || verdict.m_mcs != m_options.mcs))
     {
         throw std::runtime_error("a block was sent with another allocation or MCS than asked for");
     }
@@ -142,7 +143,7 @@ void Recorder::OnVerdict(RxPacketTraceParams verdict)
             packet->record.firstSlot = slot;
         }
         packet->record.attempts = std::max(packet->record.attempts, attempt);
-        if (verdict.m_corrupt && attempt == kMaxAttempts)
+        if (verdict.m_corrupt && attempt == kMaxAttempts && !m_options.IsAcknowledged())
         {
             packet->record.outcome = Outcome::Discarded;
             packet->settled = true;
@@ -158,13 +159,32 @@ void Recorder::OnVerdict(RxPacketTraceParams verdict)
 
 void Recorder::OnDecoded(Ptr<const Packet> pdu)
 {
-    ForEachPiece(pdu, [this](uint32_t id, uint32_t bytes) {
+    Receive(pdu, CurrentSlot());
+}
+
+void Recorder::OnDelivered(Ptr<const Packet> packet)
+{
+    // RLC delivers only as a block reaches it, which is the decoding time after that block's end.
+    const Time decoding = Seconds(m_options.decodeSlots * m_options.SlotMs() * 1e-3);
+    Receive(packet, SlotAt(Simulator::Now() - decoding));
+    ForEachPiece(packet, [this](uint32_t id, uint32_t) {
+        if (OpenPacket* open = FindUnsettled(id); open && open->missingBytes == 0)
+        {
+            open->record.outcome = Outcome::Delivered;
+            open->settled = true;
+        }
+    });
+    WriteSettled();
+}
+
+void Recorder::Receive(Ptr<const Packet> pdu, int64_t slot)
+{
+    ForEachPiece(pdu, [=, this](uint32_t id, uint32_t bytes) {
         OpenPacket* packet = FindUnsettled(id);
         if (packet && (packet->missingBytes -= bytes) == 0)
         {
             // A transmission counts as filling its slot, as in the paper.
-            const double slots =
-                CurrentSlot() + 1 - packet->record.arrivalSlot + m_options.decodeSlots;
+            const double slots = slot + 1 - packet->record.arrivalSlot + m_options.decodeSlots;
             packet->record.delayMs = slots * m_options.SlotMs() + m_options.extraDelayMs;
         }
     });

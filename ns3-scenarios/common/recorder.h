@@ -31,6 +31,8 @@ class Recorder
     void OnVerdict(ns3::RxPacketTraceParams verdict);
     /// A decoded MAC PDU, as the PHY hands it up.
     void OnDecoded(ns3::Ptr<const ns3::Packet> pdu);
+    /// A packet as RLC AM hands it up, which takes the place of OnDecoded and alone settles it.
+    void OnDelivered(ns3::Ptr<const ns3::Packet> packet);
 
     /// Throws if a packet has been open for longer than any queue could explain.
     void CheckProgress() const;
@@ -46,6 +48,7 @@ class Recorder
     };
 
     OpenPacket* FindUnsettled(uint32_t id);
+    void Receive(ns3::Ptr<const ns3::Packet> pdu, int64_t slot);
     void WriteSettled();
     void CheckRedraws(double sinr);
 

@@ -195,6 +195,10 @@ int Run(const Scenario& scenario, int argc, char* argv[])
     try
     {
         const Options options = ParseOptions(argc, argv);
+        if (options.IsAdaptive() || options.IsAcknowledged())
+        {
+            throw std::invalid_argument("--mcs must be fixed and --rlc um, except in devices");
+        }
         RngSeedManager::SetRun(options.seed);
         // The fastest with the handful of events that one UE keeps pending.
         Simulator::SetScheduler(ObjectFactory("ns3::PriorityQueueScheduler"));

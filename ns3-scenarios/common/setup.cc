@@ -88,7 +88,7 @@ void SetDefaults(const Options& options)
     {
         Config::SetDefault("ns3::NrMacSchedulerNs3::FixedMcs" + direction, BooleanValue(true));
         Config::SetDefault("ns3::NrMacSchedulerNs3::StartingMcs" + direction,
-                           UintegerValue(options.mcs));
+                           UintegerValue(options.IsAdaptive() ? 0 : options.mcs));
     }
     Config::SetDefault(kRlcMappingAttribute, EnumValue(NrGnbRrc::RLC_UM_ALWAYS));
     Config::SetDefault("ns3::NrRlcUm::EnablePdcpDiscarding", BooleanValue(false));

@@ -39,9 +39,14 @@ inline ns3::Time StartOf(int64_t slot)
     return ns3::NanoSeconds((g_clock.firstSlot + slot) * g_clock.slotNs);
 }
 
+inline int64_t SlotAt(ns3::Time time)
+{
+    return time.GetNanoSeconds() / g_clock.slotNs - g_clock.firstSlot;
+}
+
 inline int64_t CurrentSlot()
 {
-    return ns3::Simulator::Now().GetNanoSeconds() / g_clock.slotNs - g_clock.firstSlot;
+    return SlotAt(ns3::Simulator::Now());
 }
 
 } // namespace harqdvp

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 // Several UEs on one carrier, whose packets RLC splits and packs. The downlink, and the uplink with
 // requests, run on 5G-LENA's own OFDMA scheduler. The uplink's standing grant is OldestFirst.
+// At an adaptive MCS, 5G-LENA also sizes each allocation, and may run RLC AM.
+#include "adaptation.h"
 #include "cell-relay.h"
 #include "common/recorder.h"
+#include "delivery-tap.h"
 #include "shared-cell.h"
 #include "traffic.h"
 
 #include "ns3/core-module.h"
 #include "ns3/nr-gnb-mac.h"
 #include "ns3/nr-gnb-phy.h"
+#include "ns3/nr-mac-scheduler-ofdma-pf.h"
 #include "ns3/nr-pdcp.h"
 #include "ns3/nr-rlc.h"
 #include "ns3/nr-spectrum-phy.h"
@@ -42,6 +46,14 @@ TypeId SchedulerFor(const Options& options)
     {
         return OldestFirst::GetTypeId();
     }
+    if (options.ueOrder == "proportional-fair")
+    {
+        if (sideBySide)
+        {
+            throw std::invalid_argument("--side-by-side needs --ue-order=round-robin");
+        }
+        return NrMacSchedulerOfdmaPF::GetTypeId();
+    }
     return sideBySide ? SideBySide::GetTypeId() : NrMacSchedulerOfdmaRR::GetTypeId();
 }
 
@@ -71,6 +83,10 @@ class CellMeasurement
         {
             ue.bearer->m_rlc->TraceConnectWithoutContext(
                 "TxDrop", MakeCallback(&CellMeasurement::OnDrop, this));
+            if (m_options.IsAcknowledged())
+            {
+                ue.receivingBearer->m_rlc->SetNrRlcSapUser(&m_tap);
+            }
             if (m_options.IsDownlink())
             {
                 Listen(ue.device->GetPhy(0), "RxPacketTraceUe");
@@ -87,9 +103,14 @@ class CellMeasurement
     template <typename Phy>
     void Listen(Ptr<Phy> phy, const std::string& verdicts)
     {
-        const bool passToMac = m_options.access != "standing" || !m_options.shortcuts;
+        const bool isAcknowledged = m_options.IsAcknowledged();
+        const bool passToMac =
+            m_options.access != "standing" || !m_options.shortcuts || isAcknowledged;
         phy->GetSpectrumPhy()->SetPhyRxDataEndOkCallback([=, this](const Ptr<Packet>& pdu) {
-            m_recorder.OnDecoded(pdu);
+            if (!isAcknowledged)
+            {
+                m_recorder.OnDecoded(pdu);
+            }
             if (passToMac)
             {
                 phy->PhyDataPacketReceived(pdu);
@@ -101,7 +122,10 @@ class CellMeasurement
 
     void OnSignal(Ptr<SpectrumSignalParameters> signal)
     {
-        if (const auto data = DynamicCast<NrSpectrumSignalParametersDataFrame>(signal))
+        // RLC AM's status reports go the other way.
+        const bool isDownlink = signal->txPhy->GetDevice() == m_cell.gnb;
+        const auto data = DynamicCast<NrSpectrumSignalParametersDataFrame>(signal);
+        if (data && isDownlink == m_options.IsDownlink())
         {
             m_onAir[data->rnti] = data;
         }
@@ -186,6 +210,7 @@ class CellMeasurement
     const std::vector<Arrival> m_arrivals;
     SharedCell m_cell;
     Recorder m_recorder;
+    DeliveryTap m_tap{m_recorder};
     CellRelay m_relay;
     std::map<uint16_t, Ptr<SpectrumSignalParameters>> m_onAir; ///< by UE, until their verdict
     uint32_t m_arrived{0};
@@ -206,6 +231,7 @@ Options ParseCellOptions(int argc, char* argv[])
     {
         throw std::invalid_argument("--ues must be at least 1, and --text-traces must be false");
     }
+    ValidateAdaptation(options);
     return options;
 }
 

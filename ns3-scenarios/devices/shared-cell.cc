@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "shared-cell.h"
 
+#include "adaptation.h"
 #include "common/block-fading.h"
 #include "common/cell.h"
 #include "common/release.h"
@@ -34,9 +35,15 @@ void SetSharing(const Options& options)
     Config::SetDefault("ns3::NrMacSchedulerNs3::EnableSrsInFSlots", BooleanValue(false));
     // Room for Q_max whole packets, and for the rest of one that is begun.
     const uint32_t packetBytes = options.packetBytes + kPdcpHeaderBytes;
-    Config::SetDefault("ns3::NrRlcUm::MaxTxBufferSize",
-                       UintegerValue((options.queueSize + 1) * packetBytes - 1));
-    if (options.shortcuts)
+    const UintegerValue buffer(options.bufferBytes ? options.bufferBytes
+                                                   : (options.queueSize + 1) * packetBytes - 1);
+    Config::SetDefault("ns3::NrRlcUm::MaxTxBufferSize", buffer);
+    Config::SetDefault("ns3::NrRlcAm::MaxTxBufferSize", buffer);
+    if (options.IsAdaptive())
+    {
+        SetAdaptation(options);
+    }
+    else if (options.shortcuts)
     {
         // The cheaper way to a CQI, which nothing reads at a fixed MCS.
         Config::SetDefault("ns3::NrAmc::AmcModel", EnumValue(NrAmc::ShannonModel));
@@ -120,26 +127,30 @@ void SharedCell::EndAttach()
     {
         auto& ue = ues[number];
         ue.rnti = ue.device->GetRrc()->GetRnti();
-        FindBearer(ue);
+        ue.bearer = FindBearer(ue, m_carrier.IsDownlink());
+        ue.receivingBearer = FindBearer(ue, !m_carrier.IsDownlink());
         BeginMeasuring(m_carrier, channel, gnb, ue.device);
         DiscardForwarded(ue.device->GetNas(), &NrEpcUeNas::SetForwardUpCallback);
         ue.device->GetPhy(0)->GetSpectrumPhy()->SetPhyRxCtrlEndOkCallback(
             [this, number](const ControlMessages& messages, auto) { Deliver(number, messages); });
     }
+    if (m_carrier.IsAdaptive())
+    {
+        BeginAdapting(m_carrier, gnb);
+    }
 }
 
-void SharedCell::FindBearer(Ue& ue) const
+Ptr<NrDataRadioBearerInfo> SharedCell::FindBearer(const Ue& ue, bool atGnb) const
 {
-    const auto node = m_carrier.IsDownlink() ? gnb->GetNode() : ue.device->GetNode();
-    const std::string owner =
-        m_carrier.IsDownlink() ? "NrGnbRrc/UeMap/" + std::to_string(ue.rnti) : "NrUeRrc";
+    const auto node = atGnb ? gnb->GetNode() : ue.device->GetNode();
+    const std::string owner = atGnb ? "NrGnbRrc/UeMap/" + std::to_string(ue.rnti) : "NrUeRrc";
     const auto bearers = Config::LookupMatches("/NodeList/" + std::to_string(node->GetId()) +
                                                "/DeviceList/*/" + owner + "/DataRadioBearerMap/*");
     if (bearers.GetN() != 1)
     {
         throw std::runtime_error("a UE did not attach");
     }
-    ue.bearer = DynamicCast<NrDataRadioBearerInfo>(bearers.Get(0));
+    return DynamicCast<NrDataRadioBearerInfo>(bearers.Get(0));
 }
 
 void SharedCell::Deliver(uint32_t ue, const ControlMessages& messages) const

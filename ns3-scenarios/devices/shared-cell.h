@@ -22,7 +22,8 @@ inline uint32_t PlacesOf(const Options& options)
 }
 
 /// One gNB, and UEs that all stand where Cell's one does, each with a fading of its own. A resource
-/// block group is N_RB blocks, and every block has the same power. No UE sends a sounding signal.
+/// block group is N_RB blocks, or one at an adaptive MCS, and every block has the same power. No UE
+/// sends a sounding signal.
 class SharedCell
 {
   public:
@@ -30,9 +31,10 @@ class SharedCell
     {
         ns3::Ptr<ns3::NrUeNetDevice> device;
         ns3::Ptr<ns3::ThreeGppSpectrumPropagationLossModel> fading;
-        /// These two are known after the attach. The bearer is the sender's end.
+        /// These are known after the attach. The bearer is the sender's end.
         uint16_t rnti{0};
         ns3::Ptr<ns3::NrDataRadioBearerInfo> bearer{};
+        ns3::Ptr<ns3::NrDataRadioBearerInfo> receivingBearer{};
     };
 
     SharedCell(const Options& options, ns3::TypeId scheduler);
@@ -54,7 +56,7 @@ class SharedCell
     std::function<void(uint32_t ue, int64_t slot)> beforeGrant = [](uint32_t, int64_t) {};
 
   private:
-    void FindBearer(Ue& ue) const;
+    ns3::Ptr<ns3::NrDataRadioBearerInfo> FindBearer(const Ue& ue, bool atGnb) const;
 
     Options m_carrier; ///< the options, with the whole carrier as N_RB
     ns3::OperationBandInfo m_band;

@@ -22,6 +22,9 @@ What they simulate; limits.py lists what they refuse, and common/release.h what 
 - In `devices`, all UEs stand at one spot and fade independently, and a resource block group is one
   allocation. `--side-by-side=true` lets a retransmission share its symbols with other UEs, and
   needs an ns-3 without assertions.
+- At an adaptive MCS a resource block group is one block, and each UE starts at MCS 0. The uplink
+  keeps the two rules above for NACKs and discarded blocks. Under RLC AM the status reports share
+  the data's fading, and the records hold only the blocks of the data's direction.
 - Work that cannot change a record is skipped, and `--shortcuts=false` gives the same bytes.
 
 5G-LENA keeps some memory for each grant, which is one reason for short shards.

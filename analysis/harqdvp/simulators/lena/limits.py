@@ -1,7 +1,9 @@
 """The slot rules and the radios that 5G-LENA cannot play, each refused by name."""
 
 from harqdvp.support.errors import InputError
-from harqdvp.system.parameters.parts.sharing import OLDEST, ROUND_ROBIN
+from harqdvp.system.parameters.parts.control import LENA
+from harqdvp.system.parameters.parts.rlc import AM, AM_TIMERS
+from harqdvp.system.parameters.parts.sharing import OLDEST, PROPORTIONAL_FAIR, ROUND_ROBIN
 from harqdvp.system.point import ATTEMPTS, PARAMETERS, POINT_COLUMNS, STANDING_GRANT, Point
 
 DEVICES = "devices"  # the scenario for several UEs and for bytes
@@ -11,6 +13,10 @@ _CHANNELS = ("inh-los", "inh-nlos", "inf-los", "inf-nlos", "awgn")
 _LEAST_SPEED_KMH, _HIGHEST_CARRIER_GHZ, _LARGEST_PACKET_BYTES = 1, 7.125, 2000
 _MOST_UES, _LEAST_CARRIER_RB = 40, 8
 _SHARING = ("ues", "carrier_rb", "ue_order")
+# Those that the scenario `devices` plays, or that have a limit here, at an adaptive MCS alone.
+_ADAPTIVE = ("stack", "bler_target", "csi_period", "rlc", "reordering_ms", "buffer_bytes")
+_IN_ORDER_MS = 10_000  # The longest t-Reordering stands for a wait with no end.
+_LARGEST_BUFFER_BYTES = 2**32 - 1
 # Those that the scenarios play, that have a limit here, or that the grid has made into snr_db and
 # n_rb, as it does the link budget. Columns never change their order.
 _CONSIDERED = POINT_COLUMNS[: POINT_COLUMNS.index("bandwidth_mhz") + 1]
@@ -45,6 +51,7 @@ def _one_ue_problems(point: Point) -> dict[str, bool]:
         f"{name}: that needs the scenario {DEVICES}": getattr(point, name) != getattr(default, name)
         for name in _SHARING
     } | {
+        f"mcs: adaptive needs the scenario {DEVICES}": point.is_adaptive,
         "cs_period: its UE sends a sounding signal, which blocks a slot": not point.cs_period,
         "access: requests need the scenario dynamic-grant, with access request-report": (
             is_standing and point.access != "standing"
@@ -76,7 +83,44 @@ def _devices_problems(point: Point) -> dict[str, bool]:
             point.access == "request-report"
         ),
         f"grant_period: the scenario {DEVICES} has none": point.grant_period > 1,
-        f"ue_order: that of {owner} scheduler is {order}": point.ue_order != order,
+        f"ue_order: that of {owner} scheduler is {order}": (
+            point.ue_order != order and not point.is_adaptive
+        ),
+    }
+
+
+def _adaptive_problems(point: Point) -> dict[str, bool]:
+    if not point.is_adaptive:
+        return {}
+    is_am = point.rlc == AM
+    return {
+        f"stack: its link adaptation is its own, so give {LENA}": point.stack != LENA,
+        "bler_target: it has no outer loop, so give none": bool(point.bler_target),
+        "csi_period: it measures only the blocks of data, so give none": bool(point.csi_period),
+        "n_rb: its allocations can take the whole carrier, so leave it out": (
+            point.n_rb != point.carrier_rb
+        ),
+        "access: it adapts an uplink only under its own requests, which is request": (
+            point.direction == "ul" and point.access != "request"
+        ),
+        f"ue_order: its schedulers are {ROUND_ROBIN} and {PROPORTIONAL_FAIR}": (
+            point.ue_order not in (ROUND_ROBIN, PROPORTIONAL_FAIR)
+        ),
+        f"reordering_ms: its RLC AM delivers in order, which is {_IN_ORDER_MS}": (
+            is_am and point.reordering_ms != _IN_ORDER_MS
+        ),
+        "reordering_ms: under rlc um a delay ends before any reordering, which is 0": (
+            not is_am and point.reordering_ms != 0
+        ),
+        f"k1, k2: RLC AM uses both directions, so k1 is 1 or more and both up to {_LONGEST_LEAD}": (
+            is_am and (point.k1 == 0 or max(point.k1, point.k2) > _LONGEST_LEAD)
+        ),
+        "rx_antennas: RLC AM's status reports would leave them with no precoder, so give 1": (
+            is_am and point.rx_antennas > 1
+        ),
+        f"buffer_bytes: it takes up to {_LARGEST_BUFFER_BYTES}": (
+            (point.buffer_bytes or 0) > _LARGEST_BUFFER_BYTES
+        ),
     }
 
 
@@ -110,16 +154,19 @@ def _radio_problems(point: Point) -> dict[str, bool]:
 
 def _unread_problems(point: Point) -> dict[str, bool]:
     """Each parameter becomes a flag of the scenario, which would take it and do nothing."""
+    read = {*_CONSIDERED, *_SHARING}
+    if point.is_adaptive:
+        read |= {*_ADAPTIVE, *(AM_TIMERS if point.rlc == AM else ())}
     return {
         f"{name}: the scenarios play only its default": getattr(point, name) != declared.default
         for name, declared in PARAMETERS.items()
-        if name not in (*_CONSIDERED, *_SHARING)
+        if name not in read
     }
 
 
 def require_playable(point: Point) -> None:
     of_scenario = _devices_problems if point.scenario == DEVICES else _one_ue_problems
-    kinds = (_unread_problems, _slot_problems, of_scenario, _radio_problems)
+    kinds = (_unread_problems, _slot_problems, of_scenario, _adaptive_problems, _radio_problems)
     problems = {text: applies for kind in kinds for text, applies in kind(point).items()}
     if problem := next((problem for problem, applies in problems.items() if applies), None):
         key, _, reason = problem.partition(": ")

@@ -16,7 +16,8 @@ def _member(declared: Parameter) -> str:
 
 def _type(declared: Parameter) -> str:
     if declared.kind is int:
-        return "int32_t" if declared.default < 0 else "uint32_t"
+        is_signed = min((declared.default, *declared.words.values())) < 0
+        return "int32_t" if is_signed else "uint32_t"
     return "double" if declared.kind is float else "std::string"
 
 
