@@ -18,6 +18,7 @@ def test_the_cell_follows_the_macros(read):
         **{"gnb_lead": 8, "ue_capability": 1, "access": "request", "sr_period": 20},
         **{"attempts": 3, "combining": "ir", "mcs_table": "low-se", "rx_antennas": 2},
         **{"carrier_ghz": 3.6, "bandwidth_mhz": 40, "carrier_rb": 106},
+        **{"mcs": "adaptive", "max_mcs": 28},
     }
     assert {"gnb_lead", "first_grant_bytes"} < set(cell.assumed_for("ul"))
     assert read(edited(AMARISOFT, "PATTERN 1", "PATTERN 2")).values["tdd"] == "DDDSUUDDDD"

@@ -30,6 +30,16 @@ def test_import_shows_the_cell_and_no_secret(cli, saved, stack):
     assert SECRET not in text + csv + as_json
 
 
+def test_import_shows_the_mac_with_its_origins(imported, saved):
+    path = saved(SRSRAN + "  pusch: {max_ue_mcs: 9}\n  ul_common: {p_max: 10}\n")
+    shown = imported(path)
+    has(shown["cell"], max_mcs=9, max_ues=96, rlc="am", tx_power_dbm=10)
+    has(shown["origins"], max_mcs="read", max_ues="default", rlc="assumed")
+    shown = imported(path, "--sr-period", "5ms")
+    has(shown["cell"], max_ues=24, tx_power_dbm=10)
+    has(shown["origins"], max_ues="flag", max_mcs="read")
+
+
 def test_import_takes_overlays_and_a_direction_and_refuses_lte_by_name(cli, imported, saved):
     shown = imported(saved(SRSRAN), "--gnb", saved(SRSRAN_OVERLAY, "more"), "--direction", "dl")
     has(shown["cell"], tdd="DDSU", combining="ir", access=None)
@@ -49,11 +59,11 @@ def test_a_log_that_begins_with_its_configuration_is_a_log(cli, saved):
 
 
 def test_dvp_takes_the_file_below_the_flags_and_says_what_it_assumed(cli, saved):
-    path, flags = saved(SRSRAN + "  drx: {long_cycle: 80}\n"), ("--sr-period", "5ms", "--k2", 2)
+    path, flags = saved(SRSRAN + "  nof_antennas_dl: 2\n"), ("--sr-period", "5ms", "--k2", 2)
     _, out, err = cli(*DVP, *flags, "--gnb", path, "--format", "json")
     assert out == cli(*DVP, *flags, "--cell-preset", "srsran-default", "--format", "json")[1]
     for words in (
-        "line 15: cell_cfg.drx",
+        "line 15: cell_cfg.nof_antennas_dl",
         "ue_capability 1, as",
         "attempt 2, repeats",
         "5 attempts",

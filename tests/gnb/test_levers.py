@@ -41,6 +41,15 @@ def test_srsrans_requests_are_a_multiple_of_its_pattern(variants):
     }
 
 
+def test_each_uplink_slot_can_be_granted(variants):
+    assert values(variants(SRSRAN % ("", "")), "tdd", "k2") == {
+        *(("DDDDDDSUUU", k2) for k2 in (3, 4)),
+        *(("DDDSU", k2) for k2 in (2, 3, 4)),
+        *((tdd, k2) for tdd in ("DDSU", "DDSUU") for k2 in (2, 3)),
+    }
+    assert ("DDSUU", 6) not in values(variants(OAI % ""), "tdd", "k2")
+
+
 def test_at_15_khz_srsran_has_other_request_periods(variants):
     found = variants("cell_cfg: {band: 3, common_scs: 15}")
     assert values(found, "tdd", "sr_period") == {("F", n) for n in (1, 2, 4, 5, 8, 10, 20)}
@@ -85,4 +94,5 @@ def test_amarisofts_k_min_is_offered_only_with_no_lists(variants):
 @pytest.mark.parametrize("direction", ["ul", "dl"])
 def test_the_settings_of_a_preset_give_that_preset(name, direction):
     stated, read = Preset(name).values_for(direction), cell_of_preset(name).values_for(direction)
+    del stated["grants_per_slot"]  # which follows a carrier, and a preset has none
     assert {key: read.get(key) for key in stated} == stated

@@ -1,17 +1,9 @@
 import pytest
 
-from gnb_files import OAI, edited, has
+from gnb_files import OAI, OAI_AS_YAML, edited, has
 from notice_codes import warns_of
 
 pytestmark = pytest.mark.filterwarnings("error")
-AS_YAML = """\
-gNBs:
-  - gNB_ID: 0xe01
-    servingCellConfigCommon:
-      - dl_absoluteFrequencyPointA: 640008
-        dl_carrierBandwidth: 106
-        dl_UL_TransmissionPeriodicity: 6
-"""
 
 
 def test_libconfig_and_yaml_give_one_cell_with_the_stacks_defaults(read):
@@ -19,10 +11,15 @@ def test_libconfig_and_yaml_give_one_cell_with_the_stacks_defaults(read):
     assert cell.values == {
         **{"numerology": 1, "tdd": "DDDDDDDSUU", "special_symbols": "6:4:4", "k1": 2, "k2": 2},
         **{"gnb_lead": 6, "ue_capability": 1, "access": "request", "sr_period": 10},
-        **{"first_grant_bytes": 111, "attempts": 4, "combining": "ir", "mcs_table": "qam256"},
+        **{"first_grant_bytes": 8, "attempts": 4, "combining": "ir", "mcs_table": "qam256"},
         **{"carrier_ghz": 3.6192, "bandwidth_mhz": 40, "carrier_rb": 106, "rx_antennas": 1},
+        **{"stack": "oai", "mcs": "adaptive", "min_mcs": 0, "max_mcs": 27, "min_rb": 5},
+        **{"bler_target": 0.1, "csi_period": "none", "target_snr": 20, "tx_power_dbm": 20},
+        **{"ue_order": "proportional-fair", "max_ues": 16, "grants_per_slot": 4},
+        **{"harq_processes": 16, "rlc": "am", "reassembly_ms": 15, "poll_ms": 45},
+        **{"status_prohibit_ms": 15, "reordering_ms": 100, "buffer_bytes": 10_000_000},
     }
-    assert read(AS_YAML).values == cell.values
+    assert read(OAI_AS_YAML).values == cell.values
     assert "first_grant_bytes" in cell.assumed_for("ul")
 
 

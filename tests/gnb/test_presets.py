@@ -6,16 +6,29 @@ from gnb_files import OAI, SRSRAN, SRSRAN_OVERLAY
 from harqdvp.system.parameters.presets import CELL_PRESETS, Preset
 
 DEFAULT_FILES = {"srsran-default": [SRSRAN], "srsran-tuned": [SRSRAN, SRSRAN_OVERLAY], "oai": [OAI]}
-OF_A_SITE = ("carrier_ghz", "bandwidth_mhz", "carrier_rb", "rx_antennas", "mcs_table")
+OF_A_SITE = (
+    "carrier_ghz",
+    "bandwidth_mhz",
+    "carrier_rb",
+    "rx_antennas",
+    "grants_per_slot",
+    "control_rb",
+)
 DVP = ("dvp", "--per", "0.1,0.01", "--arrival", 0.002, "--deadline", 20, "--method", "exact")
 
 
 @pytest.mark.parametrize("name", CELL_PRESETS)
 @pytest.mark.parametrize("direction", ["ul", "dl"])
 def test_a_preset_is_its_stacks_default_configuration(read, name, direction):
-    values = read(*DEFAULT_FILES[name]).values_for(direction)
-    wanted = {key: value for key, value in values.items() if key not in OF_A_SITE}
-    assert Preset(name).values_for(direction) == wanted | {"cs_period": None}
+    cell, preset = read(*DEFAULT_FILES[name]), Preset(name)
+    values = cell.values_for(direction)
+    site = {key: values[key] for key in OF_A_SITE if key in values}
+    assert preset.values_for(direction) | site == values | {"cs_period": None}
+    values |= {"direction": direction}
+    assert preset.following(values).items() >= cell.following(values).items()
+    assert preset.admission_in_words(values) == cell.admission_in_words(values)
+    assumed = cell.assumed_for(direction)
+    assert preset.assumed_for(direction) | {"ue_capability": assumed["ue_capability"]} == assumed
 
 
 FRAME = "--tdd DDDDDDSUUU --k1 4 --k2 4 --cs-period none"

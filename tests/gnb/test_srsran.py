@@ -14,6 +14,11 @@ def test_a_tdd_band_brings_the_stacks_defaults(read):
         **{"gnb_lead": 7, "ue_capability": 1, "access": "request", "sr_period": 40},
         **{"first_grant_bytes": 512, "attempts": 5, "combining": "chase", "mcs_table": "qam256"},
         **{"carrier_ghz": 3.6, "bandwidth_mhz": 40, "carrier_rb": 106, "rx_antennas": 1},
+        **{"stack": "srsran", "mcs": "adaptive", "min_mcs": 0, "max_mcs": 27, "min_rb": 1},
+        **{"bler_target": 0.01, "olla_limit_db": 5, "csi_period": "none", "target_snr": 40.45},
+        **{"ue_order": "qos", "max_ues": 96, "grants_per_slot": 16, "control_rb": 18},
+        **{"harq_processes": 16, "rlc": "am", "reassembly_ms": 20, "poll_ms": 100},
+        **{"status_prohibit_ms": 10, "reordering_ms": 220, "buffer_bytes": 6_172_672},
     }
     has(cell.values_for("dl"), combining="ir", access=None, sr_period=None, rx_antennas=None)
     origins = {name: fact.origin for name, fact in cell.facts_for("ul").items()}
@@ -42,9 +47,9 @@ def test_a_radio_unit_on_the_fronthaul_has_no_sample_buffer(read):
 
 def test_the_last_overlay_counts_and_cells_go_before_all(read):
     has(read(SRSRAN, SRSRAN_OVERLAY).values, tdd="DDSU", sr_period=4, k1=2, k2=2, carrier_rb=106)
-    own = SRSRAN + "cells:\n  - pucch: {sr_period_ms: 10}\n    channel_bandwidth_MHz: 10\n"
+    own = SRSRAN + "cells:\n  - pucch: {sr_period_ms: 10}\n    channel_bandwidth_MHz: 20\n"
     last = "cell_cfg: {pucch: {min_k1: 3}}"
-    has(read(own, SRSRAN_OVERLAY, last).values, sr_period=20, k1=3, k2=2, carrier_rb=24)
+    has(read(own, SRSRAN_OVERLAY, last).values, sr_period=20, k1=3, k2=2, carrier_rb=51)
 
 
 def test_of_several_cells_the_first_is_read_unless_one_is_picked(read):
@@ -67,7 +72,6 @@ def pattern(*counts):
     ("keys", "tdd", "special", "origin"),
     [
         (pattern(10, 7, 6, 2, 4), "DDDDDDDSUU", "6:8:0", "read"),
-        (pattern(5, 3, 0, 2, 0), "DDDUU", None, None),
         (pattern(10, 4, 8, 4, 0), "DDDDSSUUUU", "0:14:0", "assumed"),
         (
             f"{pattern(6, 3, 8, 2, 0)}, pattern2: {{{pattern(4, 4, 0, 0, 0)}}}",
@@ -79,6 +83,12 @@ def test_patterns(read, keys, tdd, special, origin):
     cell = read(SRSRAN + f"  tdd_ul_dl_cfg: {{{keys}}}\n")
     has(cell.values, tdd=tdd, special_symbols=special)
     assert getattr(cell.facts_for("ul").get("special_symbols"), "origin", None) == origin
+
+
+def test_a_pattern_with_no_s_slot(read):
+    with warns_of("gnb-may-refuse", "no slot of 5 for S"):
+        cell = read(SRSRAN + f"  tdd_ul_dl_cfg: {{{pattern(5, 3, 0, 2, 0)}}}\n")
+    has(cell.values, tdd="DDDUU", special_symbols=None)
 
 
 def test_an_early_releases_period_in_ms(read):
@@ -93,12 +103,6 @@ def test_harq_by_direction_and_ocudus_configured_grant(read):
     has(cell.values, attempts=2, combining="ir", access="configured", grant_period=10)
     assert cell.values_for("dl")["attempts"] == 8
     assert "the file gives 21" in cell.assumed_for("dl")["attempts"]
-
-
-def test_drx_is_named_only_where_it_is_on(read):
-    assert read(SRSRAN + "  drx: {long_cycle: 0}\n").unmodelled == []
-    [(key, place, _)] = read(SRSRAN + "  drx: {long_cycle: 80}\n").unmodelled
-    assert (key, place.line) == ("cell_cfg.drx.long_cycle", 15)
 
 
 @pytest.mark.parametrize(

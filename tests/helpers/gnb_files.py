@@ -54,6 +54,15 @@ RUs = ({{ bands = [78]; sdr_addrs = "addr=10.0.0.3;#//"; }});
 security = {{ key = "{SECRET}"; }};
 """
 
+OAI_AS_YAML = """\
+gNBs:
+  - gNB_ID: 0xe01
+    servingCellConfigCommon:
+      - dl_absoluteFrequencyPointA: 640008
+        dl_carrierBandwidth: 106
+        dl_UL_TransmissionPeriodicity: 6
+"""
+
 AMARISOFT = f"""\
 /* A made-up cell */
 #define IS_TDD 1 // or 0

@@ -47,6 +47,10 @@ class GnbCell:
         return " + ".join(self.files)
 
     @property
+    def syntax(self) -> str:
+        return self._rules.syntax
+
+    @property
     def values(self) -> dict[str, Any]:
         return self.values_for("ul")
 

@@ -9,6 +9,7 @@ from typing import Any
 from harqdvp.gnb.cell import GnbCell, Stack
 from harqdvp.gnb.dialects import SRSRAN_YAML, Dialect, dialect_of, is_output, source_in_words
 from harqdvp.gnb.facts import DIRECTIONS
+from harqdvp.gnb.fragments import is_whole, with_fragment
 from harqdvp.gnb.levers import refusals_of
 from harqdvp.gnb.settings import Place, Setting, overlaid
 from harqdvp.gnb.syntax.files import Includes, as_typed, bounded_text
@@ -30,24 +31,41 @@ def is_configuration(path: Path) -> bool:
     return not is_output(head) and dialect_of(head) is not None
 
 
-def _dialect(paths: list[Path], texts: list[str]) -> Dialect:
+def _dialects(paths: list[Path], texts: list[str]) -> list[Dialect]:
+    """Of each file. One that does not show its own has that of the first that does."""
     dialects = []
     for path, text in zip(paths, texts, strict=True):
         if isinstance(dialect := dialect_of(text), str):
             raise InputError(f"{path} is {dialect}")
-        dialects += [dialect] if dialect else []
-    if not dialects:
+        dialects.append(dialect)
+    if not (first := next(filter(None, dialects), None)):
         what = "is not" if texts[0].strip() else "is empty, and so not"
         raise InputError(
             f"{paths[0]} {what} a gNB's configuration: it has neither srsRAN's cell_cfg, nor"
             " OpenAirInterface's gNBs, nor Amarisoft's nr_cell_list"
         )
-    if len(paths) > 1 and (other := next((d for d in dialects if d != SRSRAN_YAML), None)):
-        raise InputError(
-            f"only srsRAN's and OCUDU's files overlay each other, and one of"
-            f" {', '.join(map(str, paths))} is {other.stack.name}'s; give that alone"
-        )
-    return dialects[0]
+    for path, other in zip(paths, dialects, strict=True):
+        if other and other.stack.name != first.stack.name:
+            raise InputError(
+                f"the files of two stacks do not overlay each other, and {path} is"
+                f" {other.stack.name}'s; give that alone"
+            )
+    return [dialect or first for dialect in dialects]
+
+
+def _combined(stack: Stack, trees: list[Setting], place: Place) -> Setting:
+    tree = overlaid(Setting({}, place), trees[0])
+    for later in trees[1:]:
+        if stack is SRSRAN_YAML.stack:
+            tree = overlaid(tree, later)
+        elif is_whole(later):
+            raise InputError(
+                f"only srsRAN's and OCUDU's whole files overlay each other, and {later.place} is"
+                f" {stack.name}'s; give that alone, or first and before the lines that change"
+            )
+        else:
+            tree = with_fragment(tree, later)
+    return tree
 
 
 def _is_like(cell: GnbCell, stack: Stack, tree: Setting, index: int) -> bool:
@@ -73,16 +91,18 @@ def _listed(paths: Paths) -> list[Path]:
 def read_gnb(paths: Paths, cell: int | None = None) -> GnbCell:
     """The cell of a configuration of srsRAN, OCUDU, OpenAirInterface or Amarisoft.
 
-    Several of srsRAN's files overlay each other, and the last counts. `cell` picks one of several
-    cells, from 1.
+    Several of srsRAN's files overlay each other, and the last counts. The other stacks have no
+    overlays, so a further file must be a fragment, which names no gNB and no carrier. `cell` picks
+    one of several cells, from 1.
     """
     listed = _listed(paths)
     texts, files = [bounded_text(path) for path in listed], tuple(map(str, listed))
-    stack, parse = _dialect(listed, texts)
-    tree, includes = Setting({}, Place(" + ".join(files))), Includes(listed[0], texts[0])
+    dialects, includes = _dialects(listed, texts), Includes(listed[0], texts[0])
+    stack = dialects[0].stack
     try:
-        for path, text in zip(listed, texts, strict=True):
-            tree = overlaid(tree, parse(path, text, includes))
+        parts = zip(dialects, listed, texts, strict=True)
+        trees = [dialect.parse(path, text, includes) for dialect, path, text in parts]
+        tree = _combined(stack, trees, Place(" + ".join(files)))
         found = GnbCell.of(stack, files, tree, 0 if cell is None else cell - 1)
     except InputError as error:
         hints = [*includes.left_out[:3], *source_in_words("\n".join(texts))]

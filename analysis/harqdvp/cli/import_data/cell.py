@@ -16,15 +16,18 @@ from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import cell_values
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.adaptation import ADAPTATION_KEYS
+from harqdvp.system.parameters.parts.rlc import AM_TIMERS
 from harqdvp.system.parameters.presets import OF_THE_UPLINK
 
-_NEVER_MODELLED = (
-    "link adaptation, RLC's retransmissions, the control channel's capacity, and the core"
-)
+_NEVER_MODELLED = "several MIMO layers, other cells' load, handover, random access and the core"
 _FLAG = "flag"  # an origin
 _ORDER = (
     *("numerology", "tdd", "special_symbols", "k1", "k2", "gnb_lead", "ue_capability", "access"),
     *("sr_period", "first_grant_bytes", "grant_period", "attempts", "repetitions", "combining"),
+    *("harq_processes", "carrier_ghz", "bandwidth_mhz", "carrier_rb", "rx_antennas", "stack"),
+    *("mcs", "mcs_table", *ADAPTATION_KEYS, "target_snr", "tx_power_dbm", "ue_order", "max_ues"),
+    *("grants_per_slot", "control_rb", "rlc", *AM_TIMERS, "reordering_ms", "buffer_bytes"),
 )
 
 
@@ -33,7 +36,9 @@ def _facts(cell: GnbCell, direction: str, flags: Mapping[str, Any]) -> dict[str,
     facts = cell.facts_for(direction)
     if flags:
         flags = {n: v for n, v in flags.items() if direction == "ul" or n not in OF_THE_UPLINK}
-        values = cell_values(cell, flags | {"direction": direction}) | flags
+        # The file's limit on the power is shown even with no distance, which would use it.
+        power = {name: fact.value for name, fact in facts.items() if name == "tx_power_dbm"}
+        values = power | cell_values(cell, flags | {"direction": direction}) | flags
         facts = {
             name: facts[name]
             if name not in flags and facts[name].value == value

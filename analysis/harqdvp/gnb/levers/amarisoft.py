@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from harqdvp.gnb.cell import GnbCell
-from harqdvp.gnb.levers import lever
+from harqdvp.gnb.levers import lever, promise
 from harqdvp.gnb.levers.lever import Lever, value_of
 
 _LONGEST_OFFERED_SLOTS = 20
@@ -49,6 +49,17 @@ def levers(cell: GnbCell) -> Iterator[Lever]:
             lever.prach_obstacle(section, "prach.prach_config_index", None),
         ],
     )
+
+
+def promise_levers(cell: GnbCell, direction: str) -> Iterator[Lever]:
+    key = f"{'pusch' if direction == 'ul' else 'pdsch'}.mcs"
+    for lower in promise.lower_mcs(cell, direction, key):
+        yield lower._replace(name="a fixed MCS", note=f"it ends link adaptation; {lower.note}")
+    yield from promise.more_attempts(cell, direction, f"{direction}_max_harq_tx")
+    if "drx_cycle" in cell.values:
+        yield Lever("DRX", [], "it is turned off by removing drx_config from the file")
+    if direction == "ul":
+        yield from promise.full_power(cell, "p_max")
 
 
 def refusals(cell: GnbCell) -> Iterator[str]:

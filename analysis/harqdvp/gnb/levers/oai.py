@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from harqdvp.gnb.cell import GnbCell
-from harqdvp.gnb.levers import lever
+from harqdvp.gnb.levers import lever, promise
 from harqdvp.gnb.levers.lever import Lever, value_of
 from harqdvp.gnb.lookup import number_in
 from harqdvp.gnb.stacks.oai import PERIOD_MS_BY_CODE
+from harqdvp.gnb.stacks.oai_mac import BLER_BAND, DEFAULT_TARGET_SNR_X10
 
 _PERIOD, _INACTIVITY = "dl_UL_TransmissionPeriodicity", "ulsch_max_frame_inactivity"
 _LEAST_LEAD = 3
@@ -48,6 +49,35 @@ def levers(cell: GnbCell) -> Iterator[Lever]:
         least = _LEAST_LEAD * max(1, 2 ** (numerology - 1))
         yield from lever.lowered(cell, "the gNB's lead", least, ["sl_ahead"], lever.FAST_HOST)
     yield from _patterns(cell)
+
+
+def _uplink_levers(cell: GnbCell) -> Iterator[Lever]:
+    values = cell.values
+    sizes = (n for n in (10, 20, 40, 80) if values["min_rb"] < n <= values["carrier_rb"])
+    note = "each SR then takes more RBs, and a far UE has less power for each"
+    yield from promise.offered("the smallest grant", ({"min_grant_prb": n} for n in sizes), note)
+    lowest = (mcs for mcs in (3, 6, 9, 14) if values["min_mcs"] < mcs <= values["max_mcs"])
+    note = "a UE with a weak link fails more often, and older releases lack ul_min_mcs"
+    yield from promise.offered("the lowest MCS", ({"ul_min_mcs": mcs} for mcs in lowest), note)
+    yield from promise.full_power(cell, "pMax")
+    if value_of(cell, "pusch_TargetSNRx10") < DEFAULT_TARGET_SNR_X10:
+        options = [{"pusch_TargetSNRx10": DEFAULT_TARGET_SNR_X10}]
+        yield Lever(promise.TARGET_SNR, options, promise.LOUDER)
+
+
+def promise_levers(cell: GnbCell, direction: str) -> Iterator[Lever]:
+    yield from promise.lower_mcs(cell, direction, f"{direction}_max_mcs", f"{direction}_min_mcs")
+    bands = (
+        {f"{direction}_bler_target_{edge}": round(bler * by, 6) for edge, by in BLER_BAND.items()}
+        for bler in promise.lower_blers(cell.values_for(direction)["bler_target"], 5, 25)
+    )
+    yield from promise.offered(promise.BLER, bands, promise.MORE_RBS)
+    if value_of(cell, "disable_harq"):
+        yield Lever(promise.ATTEMPTS, [{"disable_harq": 0}], promise.LATE_ATTEMPTS)
+    else:
+        yield from promise.more_attempts(cell, direction, f"{direction}_harq_round_max")
+    if direction == "ul":
+        yield from _uplink_levers(cell)
 
 
 def refusals(cell: GnbCell) -> Iterator[str]:
