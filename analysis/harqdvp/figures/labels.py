@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from harqdvp.system.link import LINK_PARAMETERS, Link
+from harqdvp.system.link import LINK_PARAMETERS, MAC_KEYS, Link
 from harqdvp.system.parameters.method_names import TRANSFERRED
 from harqdvp.system.parameters.parts.cell import UNBLOCKED
 from harqdvp.system.point import PARAMETERS
@@ -47,6 +47,8 @@ def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) 
             parts[-1] = PARAMETERS[name].none
         elif name == "cs_period" and value == UNBLOCKED:
             parts[-1] = "no blocked slot"
+        elif name in PARAMETERS and isinstance(typed := PARAMETERS[name].as_typed(value), str):
+            parts[-1] = _VALUES[name].format(typed).replace("every none ms", "none")
         elif name == "snr_db" and snr_offset_db is not None:
             parts[-1] += f" (paper: {value - snr_offset_db:g} dB)"
     return ", ".join(parts)
@@ -58,12 +60,15 @@ def link_label(link: Link) -> str:
     shown = {n: v for n, v in values.items() if v is not None and v != PARAMETERS[n].default}
     unused = ["arrival_prob", *["sr_period", "request_lead"] * (not link.asks_for_grants)]
     unused += ["carrier_rb", "ue_order"] * (link.ues == 1)
+    unused += [name for name in MAC_KEYS if link.stack and name not in ("stack", "max_mcs")]
     shown = {name: value for name, value in shown.items() if name not in unused}
     if link.counts_symbols:
         shown["ue_capability"] = link.ue_capability or 1
         shown |= {"cs_period": link.cs_period} if link.cs_period else {}
     if link.beyond_one_packet:
-        shown |= {"packet_bytes": link.packet_bytes} | ({"n_rb": link.n_rb} if link.ues > 1 else {})
+        shown |= {"packet_bytes": link.packet_bytes} | (
+            {"n_rb": link.n_rb} if link.ues > 1 and not link.sizes_tbs else {}
+        )
     traffic = {} if link.traffic_period_ms else {"arrival_prob": link.arrival_prob}
     return values_label(traffic | shown)
 

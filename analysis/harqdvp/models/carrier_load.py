@@ -7,7 +7,12 @@ import numpy as np
 from harqdvp.models.capacity import capacity, is_overloaded, overload_in_words
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import NO_TURN, configured_grants, granted_occasions
+from harqdvp.system.mac.configured_grants import (
+    NO_TURN,
+    configured_grants,
+    configured_rb,
+    granted_occasions,
+)
 from harqdvp.system.phy.transport_blocks import Blocks
 
 _FOLLOWED_ATTEMPTS = 64  # of persistent HARQ
@@ -20,12 +25,17 @@ def _attempts_a_block(link: Link) -> float:
 
 
 def carrier_share(link: Link, blocks: Blocks, dynamic_grants_a_tick: float) -> float:
-    """Of the resource blocks in its direction. A configured grant takes its own, used or not."""
+    """Of the resource blocks in its direction. A configured grant takes its own, used or not.
+
+    Where TBs are sized, the dynamic grants are counted in resource blocks.
+    """
     turns, turn, _ = configured_grants(link, blocks.sizes)
     configured = np.ceil((link.ues - turn[turn != NO_TURN]) / turns).sum()
-    grants = dynamic_grants_a_tick * calendar_of(link).period + configured
-    allocations = min(grants * link.repetitions / np.count_nonzero(blocks.sizes), link.places)
-    return float(allocations * link.n_rb / (link.carrier_rb or link.n_rb))
+    unit, most = (1, link.data_rb) if link.sizes_tbs else (link.n_rb, link.n_rb * link.places)
+    rbs = dynamic_grants_a_tick * calendar_of(link).period * unit
+    rbs += configured and configured * configured_rb(link)
+    used = min(rbs * link.repetitions / np.count_nonzero(blocks.sizes), most)
+    return float(used / (link.carrier_rb or link.n_rb))
 
 
 def carrier_load(link: Link, blocks: Blocks) -> float:
@@ -33,11 +43,17 @@ def carrier_load(link: Link, blocks: Blocks) -> float:
     sizes, slots = blocks.sizes, calendar_of(link).period / link.ticks_a_slot
     _, turn, kept = configured_grants(link, sizes)
     owned = sizes[turn == 0].sum() / (link.repetitions if link.grant_period == 1 else 1)
-    shared = np.minimum(link.places - kept, link.ues) / link.ues / link.repetitions  # of one UE
+    places: float = link.places
+    if link.sizes_tbs:  # In units of the widest allocation, which `sizes` are of.
+        width = configured_rb(link) / link.widest_rb if link.access == "configured" else 0
+        places, kept, owned = link.data_rb / link.widest_rb, kept * width, owned * width
+    ues = min(link.ues, link.max_ues or link.ues)
+    side_by_side = min(ues, link.grants_per_slot or ues)
+    shared = np.minimum(places - kept, side_by_side) / ues / link.repetitions  # of one UE
     most = min(owned + sizes @ shared, sizes.sum() / link.repetitions) / _attempts_a_block(link)
     if link.grant_period > 1 and link.access != "configured":
         granted = sizes[granted_occasions(link, sizes)].sum()
-        most = min(most, granted * min(link.places / link.ues, 1))
+        most = min(most, granted * min(places / ues, 1))
     return float(link.arrival_prob * blocks.packet_bytes * slots / most)
 
 

@@ -38,12 +38,22 @@ def request_caveats(link: Link, first_per: float, dvp: float = 1.0) -> list[Noti
     return []
 
 
+def admission_caveat(link: Link, reason: str = "max_ues sets that") -> Notice:
+    return Notice(
+        "not-admitted",
+        f"the cell admits {link.max_ues} of the {link.ues} UEs, and the others' packets count as"
+        f" lost: {reason}",
+    )
+
+
 def warn_about(link: Link, channel: Channel | None = None) -> None:
     if link.beyond_one_packet:
         if overload := carrier_overload(link, stated_blocks(link)):
             caution(Notice("overload", overload))
     elif is_overloaded(link, channel):
         caution(Notice("overload", overload_in_words(link, channel)))
+    if link.ues > (link.max_ues or link.ues):
+        caution(admission_caveat(link))
     for caveat in timing_caveats(link):
         caution(caveat)
 

@@ -15,6 +15,7 @@ from harqdvp.system.engine.state_kernel import LOST
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.frame.ue_timing import most_processes, outstanding
 from harqdvp.system.link import Link
+from harqdvp.system.parameters.parts.rlc import AM
 
 LEVELS = (0.5, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 _UNSETTLED = 1e-6  # The packets that are still under way then change no figure.
@@ -63,7 +64,8 @@ def _simulated(link: Link, seed: int) -> DelayDistribution:
     delays = simulated_delays(link, _SIMULATED_PACKETS, seed)
     ticks = delays[delays != LOST]
     shares = np.bincount(ticks, minlength=1) / len(delays)
-    discarded = 0.0 if link.persistent else math.prod(link.per)  # known, and too rare to count
+    # Known, and too rare to count
+    discarded = 0.0 if link.persistent or link.rlc == AM else math.prod(link.per)
     return DelayDistribution(link, shares, 0.0, max(1 - len(ticks) / len(delays), discarded), 0.0)
 
 

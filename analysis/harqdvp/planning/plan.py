@@ -20,10 +20,12 @@ from harqdvp.support.errors import UnknownKeyError
 from harqdvp.support.notices import caution
 from harqdvp.system.link import LINK_KEYS
 from harqdvp.system.parameters.checks import require, whole_number
+from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy import mcs as mcs_rules
 from harqdvp.system.point import Point
 
 _MOST_CORES, _SMALLEST_BUDGET, _LARGEST_BUDGET = 1024, 100_000, 10**13
+_TAKE_NONE = (*LINK_KEYS, *(name for name in RADIO_KEYS if DECLARED[name].can_be_off))
 _USUAL_SHARE = 0.2  # of the budget, that a plan counts in all
 
 
@@ -45,7 +47,7 @@ def plan(
     packet_bytes: int | None = None,
     five_qi: int | None = None,
     n_rb: int | None = None,
-    mcs: int | None = None,
+    mcs: int | str | None = None,
     survive: int = 0,
     channel: str = Point().channel,
     channel_update_ms: float = Point().channel_update_ms,
@@ -66,6 +68,8 @@ def plan(
         snr_db: The mean SNR of a resource block. With none, it finds the lowest for `n_rb`.
         five_qi: Gives the deadline, the target, the packet size and the traffic that are not given.
         n_rb, mcs: Try only this allocation, or this MCS. With both, a packet may be split.
+            With `mcs="adaptive"` the gNB chooses both for each transport block, up to `n_rb`. So
+            does that of a file or a preset, unless either is given.
         survive: Aim the target at more than so many periodic packets in a row being late or lost.
         gnb: A gNB's configuration, or several that overlay. Other keywords override its cell.
         progress: Called now and then with the share of the work that is done, roughly.
@@ -106,7 +110,7 @@ def plan(
         {name: value for name, value in optional.items() if value is not None}
         | {"channel": channel, "channel_update_ms": channel_update_ms, "combining": combining}
         | {"survive": survive, "mcs_rule": mcs_rule}
-        | {n: v for n, v in link_values.items() if v is not None or n in LINK_KEYS}
+        | {n: v for n, v in link_values.items() if v is not None or n in _TAKE_NONE}
     )
     require(side_answers in (None, True, False), "side_answers", "True or False", side_answers)
     with_sides = request.target >= SIDE_ANSWERS_DOWN_TO if side_answers is None else side_answers

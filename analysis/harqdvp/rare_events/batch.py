@@ -1,8 +1,6 @@
 """Some replications with one set of multipath profiles. Batches are independent of each other."""
 
 import math
-from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +9,14 @@ from harqdvp.rare_events import branches_kernel as kernel
 from harqdvp.rare_events.proposal import NO_PROPOSAL, proposal_for
 from harqdvp.rare_events.question import Question
 from harqdvp.simulators.builtin.cell import cell_of, with_radio
+from harqdvp.simulators.builtin.cell_settling import with_settled_loops
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.radio import retry_slots
 from harqdvp.support.arrays import Ints
-from harqdvp.system.engine.simulator import Simulator, key_of, new_halt_flag
+from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.state_kernel import FATE, Window
 from harqdvp.system.engine.warm_up import replications_for, warm_up_of
+from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.parameters.parts.radio import AWGN
 
 # In transport blocks. The largest still meets each of its profiles only some hundred times.
@@ -27,6 +27,11 @@ _BRANCH_PACKETS = 10  # that take as long as the copy of a state and the draw of
 _SAME_FADE_WAVELENGTHS, _MOST_ANCHORS_NEAR = 0.03, 32
 _MOST_TIMES = 3
 _CLEAN_SNR_DB = 100.0
+_NO_POWER_LIMIT = {"distance_m": 0, "target_snr": DECLARED["target_snr"].default}
+# The buffer keeps the link on the kernel that is compiled already.
+_NO_LIMITS = dict.fromkeys(
+    ("max_ues", "harq_processes", "drx_cycle", "drx_on", "drx_inactivity")
+) | {"missed_grant": 0.0, "buffer_bytes": 2**32}
 _SLACK_BINS, _DELAY_BINS, _SAMPLES, _KNOWN_RATIOS = 1024, 16_384, 64, 256
 _NO_BRANCHES = kernel.Branching(0.0, 1, 0, NO_PROPOSAL)
 
@@ -37,6 +42,7 @@ class Batch(NamedTuple):
     dynamic_grants: int
     window: Window
     replications: int
+    sized: Ints  # under a Mac, of the counted first attempts: their number, MCS sum and RB sum
 
 
 class Batches:
@@ -44,7 +50,9 @@ class Batches:
 
     def __init__(self, question: Question, fit: BuiltinParameters, seed: int):
         self.question, self._fit, self._seed = question, fit, seed
-        self._cell = cell_of(question.point, question.link)
+        self._cell = with_settled_loops(
+            cell_of(question.point, question.link), question.point, fit, seed
+        )
         self.warm_up = warm_up_of(self._with_profiles(0), key_of(seed, 0))
         self._tbs_a_packet = math.ceil(
             self._cell.blocks.packet_bytes / self._cell.blocks.sizes.max()
@@ -54,12 +62,14 @@ class Batches:
         """From another thread. No batch can be played afterwards."""
         self._cell.halt[0] = True
 
-    @cached_property
-    def clean_cell(self) -> Simulator:
-        """On a radio that never fails."""
-        point = self.question.point._replace(channel=AWGN, snr_db=_CLEAN_SNR_DB)
-        cell = replace(self._cell, halt=new_halt_flag())
-        return with_radio(cell, point, self._fit, np.random.default_rng(0))
+    def clean_cell(self, mcs: int) -> Simulator:
+        """At this MCS, with nothing that fails, and none of the limits that have their own cause."""
+        question = self.question.with_radio(channel=AWGN, snr_db=_CLEAN_SNR_DB, **_NO_POWER_LIMIT)
+        if question.link.mac_features:
+            fixed = {"min_mcs": mcs, "max_mcs": mcs} if question.link.sizes_tbs else {}
+            question = question.with_link(**_NO_LIMITS | fixed)
+        cell = cell_of(question.point, question.link)
+        return with_radio(cell, question.point, self._fit, np.random.default_rng(0))
 
     def _with_profiles(self, number: int) -> Simulator:
         rng = np.random.default_rng((self._seed, number))
@@ -126,5 +136,7 @@ class Batches:
             plain, branch, cell.errors.model, branching, tally, saved, logged, key, replications
         )
         cell.require_not_halted()
-        grants = int(plain.state.counts["dynamic_grants"]) * window.counted // logged.counted
-        return Batch(tally, plain.log.by_attempt, grants, window, replications)
+        counts = plain.state.counts
+        grants = int(counts["dynamic_grants"]) * window.counted // logged.counted
+        sized = np.array([counts[name] for name in ("sized_tbs", "mcs_sum", "rb_sum")])
+        return Batch(tally, plain.log.by_attempt, grants, window, replications, sized)

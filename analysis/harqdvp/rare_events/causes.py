@@ -7,6 +7,7 @@ import numpy as np
 
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.system import causes
+from harqdvp.system.engine import mac_state_kernel as setbacks
 from harqdvp.system.engine import state_kernel as records
 from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.frame.calendar import calendar_of, first_of
@@ -44,6 +45,45 @@ def _pre_scheduled(cell: Simulator) -> Simulator:
     )
 
 
+def _had(samples: Array, setback: int) -> Array:
+    return np.asarray(samples["setbacks"] >> setback & 1 > 0)
+
+
+def _of_errors(samples: Array, is_late_by_harq: Array) -> list[tuple[str, Array]]:
+    is_discarded, is_resent = (
+        samples["outcome"] == DISCARDED,
+        _had(samples, setbacks.RLC_RETRANSMISSION),
+    )
+    is_by_harq = is_late_by_harq | _had(samples, setbacks.CONTROL_FAILURE)
+    return [
+        (causes.NACK_TO_ACK, (is_discarded | is_resent) & _had(samples, setbacks.MISHEARD_NACK)),
+        (causes.MISSED_GRANTS, (is_discarded | is_by_harq) & _had(samples, setbacks.MISSED_GRANT)),
+        (causes.DISCARDS, is_discarded),
+        (causes.OVERFLOW, samples["outcome"] == DROPPED),
+        (causes.RLC_RETRANSMISSIONS, is_resent),
+        (causes.LINK_ADAPTATION, is_by_harq & _had(samples, setbacks.MCS_TOO_HIGH)),
+        (causes.RETRANSMISSIONS, is_by_harq),
+        (causes.REORDERING, _had(samples, setbacks.REORDERED)),
+    ]
+
+
+def _of_waits(samples: Array, has_other_ues: bool) -> list[tuple[str, Array]]:
+    """The last two are of a TB that went before the packet's own, such as that with its BSR."""
+    by_setback = (
+        (causes.DRX, setbacks.ASLEEP),
+        (causes.HARQ_PROCESSES, setbacks.NO_HARQ_PROCESS),
+        (causes.GRANTS_PER_SLOT, setbacks.NO_PDCCH),
+        (causes.SCHEDULING_ORDER, setbacks.OVERTAKEN),
+        *[(causes.OTHER_UES, setbacks.FULL_CARRIER)] * has_other_ues,
+        (causes.PUCCH, setbacks.NO_RB_BESIDE_PUCCH),
+        (causes.TRANSMIT_POWER, setbacks.POWER_LIMITED),
+        (causes.LINK_ADAPTATION, setbacks.MCS_TOO_LOW),
+        (causes.MISSED_GRANTS, setbacks.MISSED_GRANT),
+        (causes.LINK_ADAPTATION, setbacks.MCS_TOO_HIGH),
+    )
+    return [(name, _had(samples, setback)) for name, setback in by_setback]
+
+
 def causes_of(
     cell: Simulator, ticks_within: int, samples: Array, weights: Floats
 ) -> dict[str, float]:
@@ -63,20 +103,14 @@ def causes_of(
         causes.BLOCKED_SLOT: in_open + length - arrivals >= ticks_within,
         causes.PACKET_SIZE: is_late_alone,
     }
-    had = {
-        kind: samples["setbacks"] >> kind & 1 > 0
-        for kind in (records.CONTROL_FAILURE, records.FULL_CARRIER)
-    }
-    found = {name: is_late_alone & holds for name, holds in of_the_frame.items()} | {
-        causes.DISCARDS: samples["outcome"] == DISCARDED,
-        causes.OVERFLOW: samples["outcome"] == DROPPED,
-        causes.RETRANSMISSIONS: (lone + samples["harq_delay"] >= ticks_within)
-        | had[records.CONTROL_FAILURE],
-        causes.OTHER_UES: had[records.FULL_CARRIER] & (cell.link.ues > 1),
-    }
+    found = [
+        (causes.ADMISSION, _had(samples, setbacks.NOT_ADMITTED)),
+        *((name, is_late_alone & holds) for name, holds in of_the_frame.items()),
+        *_of_errors(samples, is_late_by_harq=lone + samples["harq_delay"] >= ticks_within),
+        *_of_waits(samples, has_other_ues=cell.link.ues > 1),
+    ]
+    names = np.select([holds for _, holds in found], [name for name, _ in found], causes.QUEUEING)
     parts = Counter[str]()
-    for name, weight in zip(
-        np.select(list(found.values()), list(found), causes.QUEUEING), weights, strict=True
-    ):
+    for name, weight in zip(names, weights, strict=True):
         parts[str(name)] += weight
     return dict(parts)

@@ -37,6 +37,7 @@ class Sums:
         self.samples, self.sample_weights = np.empty(0, FATE), np.empty(0)
         self.batches = self.replications = self.ticks = self.dynamic_grants = 0
         self.squares, self.delivered, self.delay = 0.0, 0, 0
+        self.sized = np.zeros_like(first.sized)
         self.bin_ticks, self.longest_window = tally.bin_ticks, 0
 
     def add(self, batch: Batch) -> None:
@@ -45,6 +46,7 @@ class Sums:
         self.packets[group] += tally.packets
         self.slack[group] += tally.slack
         self.by_attempt += batch.by_attempt
+        self.sized += batch.sized
         bins = max(len(self.delays), int(np.flatnonzero(tally.delays[:-1]).max(initial=0)) + 1)
         self.delays = tally.delays[:bins] + np.pad(self.delays, (0, bins - len(self.delays)))
         self.samples, self.sample_weights = thinned(
@@ -132,8 +134,16 @@ class DvpEstimate:
         return self.measured_link.per[0]
 
     @property
+    def allocation(self) -> tuple[int, int]:
+        """The RBs and the MCS. Under link adaptation, the means of the new TBs, rounded."""
+        point, (tbs, mcs_sum, rb_sum) = self.question.point, self._sums.sized.tolist()
+        if point.is_adaptive and tbs:
+            return round(rb_sum / tbs), round(mcs_sum / tbs)
+        return point.n_rb, point.highest_mcs
+
+    @cached_property
     def clean_cell(self) -> Simulator:
-        return self._batches.clean_cell
+        return self._batches.clean_cell(self.allocation[1])
 
     @cached_property
     def load(self) -> Load:
@@ -149,11 +159,15 @@ class DvpEstimate:
     def allocation_share(self) -> float:
         """The same, of the resource blocks that whole allocations can take."""
         link = self.question.link
-        return self.carrier_share * (link.carrier_rb or link.n_rb) / link.n_rb / link.places
+        usable = link.data_rb if link.sizes_tbs else link.n_rb * link.places
+        return self.carrier_share * (link.carrier_rb or link.n_rb) / usable
 
     @property
     def is_overloaded(self) -> bool:
-        return bool(self.load.overload) or (not self.settles and self.allocation_share > _FULL)
+        is_full = self.allocation_share > _FULL
+        # At the mean MCS the load is only roughly known.
+        is_too_much = self.load.overload and (is_full or not self.question.point.is_adaptive)
+        return bool(is_too_much) or (not self.settles and is_full)
 
     @cached_property
     def causes(self) -> dict[str, float]:

@@ -41,6 +41,10 @@ class Question:
         return replace(self, link=replace(self.link, **values))
 
     @property
+    def is_admitted(self) -> bool:
+        return self.link.ues <= (self.link.max_ues or self.link.ues)
+
+    @property
     def ticks_within(self) -> int:
         return self.link.ticks_within(self.deadline_ms)
 

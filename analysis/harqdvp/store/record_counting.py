@@ -66,7 +66,7 @@ def summarise(records: Records, shard: Shard) -> Summary:
         "seed": shard.seed,
         "packets": len(packets),
         "transmissions": len(transmissions),
-        "mean_sinr": sinr_sum / len(transmissions),
+        "mean_sinr": sinr_sum / max(len(transmissions), 1),
         "round_trip_slots": records.round_trip_slots,
     }
     tables = {

@@ -10,6 +10,7 @@ from harqdvp.support.errors import HarqDvpWarning
 CODES: dict[str, str] = {
     # The link
     "overload": "The offered load reaches the capacity of the link or the cell.",
+    "not-admitted": "There are more UEs than the gNB admits.",
     "no-signal": "The SNR is so low that nearly every first attempt fails.",
     "ue-timing": "No UE has the processing time or the HARQ processes that this timing needs.",
     "worst-ue": "The target is met over all packets, but not by the worst UE.",

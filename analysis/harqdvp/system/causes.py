@@ -11,9 +11,21 @@ OTHER_UES = "other UEs"
 OVERFLOW = "overflow"
 RETRANSMISSIONS = "retransmissions"
 DISCARDS = "discards"
+ADMISSION = "admission"
+LINK_ADAPTATION = "link adaptation"
+TRANSMIT_POWER = "transmit power"
+SCHEDULING_ORDER = "scheduling order"
+GRANTS_PER_SLOT = "grants per slot"
+PUCCH = "PUCCH resource blocks"
+HARQ_PROCESSES = "HARQ processes"
+MISSED_GRANTS = "missed grants"
+NACK_TO_ACK = "NACK taken for ACK"
+RLC_RETRANSMISSIONS = "RLC retransmissions"
+REORDERING = "reordering"
+DRX = "DRX"
 OF_THE_FRAME = (DEADLINE, BLOCKED_SLOT, SLOT_WAIT, GRANT_WAIT)  # No radio helps against these.
 # In an overload, these are all one.
-OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OTHER_UES, OVERFLOW)
+OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OTHER_UES, OVERFLOW, SCHEDULING_ORDER)
 
 REMEDIES = {
     DEADLINE: "The deadline is shorter than one transmission and its decoding.",
@@ -27,6 +39,18 @@ REMEDIES = {
     OVERFLOW: "Lower the load, or lengthen the queue.",
     RETRANSMISSIONS: "Lower the error rates, or allow one more HARQ round trip.",
     DISCARDS: "Lower the error rates, or allow more attempts.",
+    ADMISSION: "The gNB admits fewer UEs than there are.",
+    LINK_ADAPTATION: "Lower the highest MCS or the BLER target, or raise the SNR.",
+    TRANSMIT_POWER: "Raise the UE's power, shorten the distance, or add receive antennas.",
+    SCHEDULING_ORDER: "Serve fewer UEs, widen the carrier, or schedule the oldest packet first.",
+    GRANTS_PER_SLOT: "Serve fewer UEs, or give PDCCH more resources.",
+    PUCCH: "Widen the carrier, or give PUCCH fewer resource blocks.",
+    HARQ_PROCESSES: "Allow more HARQ processes, or shorten the HARQ round trip.",
+    MISSED_GRANTS: "Use a higher aggregation level on PDCCH, or a configured grant.",
+    NACK_TO_ACK: "Give PUCCH more power, or use RLC AM.",
+    RLC_RETRANSMISSIONS: "Allow more HARQ attempts, or shorten RLC's timers.",
+    REORDERING: "Shorten t-Reordering, or lower the error rates.",
+    DRX: "Shorten the DRX cycle, or turn DRX off.",
 }
 
 

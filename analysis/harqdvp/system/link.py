@@ -185,6 +185,10 @@ class Link(_Fields):
         return places_on(self.carrier_rb, n_rb, self.pucch_rb)
 
     @property
+    def jams(self) -> bool:
+        return super().jams or (self.persistent and self.missed_grant == 1)
+
+    @property
     def sizes_tbs(self) -> bool:
         """Whether each transport block gets the resource blocks that its buffer needs."""
         return self.max_mcs is not None

@@ -10,6 +10,7 @@ from harqdvp.models.methods import ANALYTIC
 from harqdvp.store.shard import seed_for
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.link import Link
+from harqdvp.system.parameters.building import without_mac
 from harqdvp.system.parameters.method_names import (
     OF_THE_PAPER,
     STAND_IN,
@@ -97,11 +98,11 @@ def _if_solvable(
 def _independent_error_rows(
     observation: Observation, link: Link, deadlines: Sequence[float], settings: TableSettings
 ) -> list[Row]:
-    rows = []
+    rows, solved = [], without_mac(link)
     for method in settings.methods:
         if method in ANALYTIC:
-            solve = partial(analytic_rows, method, observation, link, deadlines)
-            rows += _if_solvable(method, link, settings, solve)
+            solve = partial(analytic_rows, method, observation, solved, deadlines)
+            rows += _if_solvable(method, solved, settings, solve)
         elif method == "queue-sim":
             seed = seed_for(observation.point, method, settings.seed)
             rows += queue_sim_rows(link, deadlines, settings.queue_sim_packets, seed)
@@ -119,6 +120,7 @@ def dvp_rows(
         return rows
     link = observation.link()
     rows += _independent_error_rows(observation, link, deadlines, settings)
+    link = without_mac(link)
     if "burst" in settings.methods and observation.fading:
         solve = partial(burst_rows, observation, link, deadlines)
         rows += _if_solvable("burst", link, settings, solve)

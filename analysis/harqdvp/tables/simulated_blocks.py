@@ -1,6 +1,6 @@
 """A simulator fills its blocks by the allocation. The models must be told what these hold."""
 
-from harqdvp.system.parameters.building import simulated_link
+from harqdvp.system.parameters.building import simulated_link, without_mac
 from harqdvp.system.phy.transport_blocks import allocated_blocks
 from harqdvp.system.point import Point
 
@@ -16,10 +16,10 @@ def block_values(point: Point) -> dict[str, int]:
 
     That is so for one UE whose packet fits, which keeps `exact` and `burst`.
     """
-    if not point.has_bytes or point.block_bytes:
+    if not point.has_bytes or point.block_bytes or point.is_adaptive:
         return {}
     blocks = allocated_blocks(point, link := simulated_link(point))
-    if not link.beyond_one_packet and blocks.sizes.max() >= blocks.packet_bytes:
+    if not without_mac(link).beyond_one_packet and blocks.sizes.max() >= blocks.packet_bytes:
         return {}
     packets = blocks.sizes.mean() / blocks.packet_bytes
     if blocks.sizes.max() >= blocks.packet_bytes:  # A short occasion must not split every packet.
@@ -29,7 +29,7 @@ def block_values(point: Point) -> dict[str, int]:
 
 def has_short_occasion(point: Point) -> bool:
     """Whether the longest blocks hold a packet, and others do not."""
-    if not point.counts_symbols:
+    if not point.counts_symbols or point.is_adaptive:
         return False
     blocks = allocated_blocks(point, simulated_link(point))
     return bool(blocks.sizes.min() < blocks.packet_bytes <= blocks.sizes.max())

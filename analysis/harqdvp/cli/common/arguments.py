@@ -12,11 +12,14 @@ from harqdvp.cli.common.values import numbers as numbers
 from harqdvp.cli.common.values import whole as whole
 from harqdvp.cli.common.values import wholes as wholes
 from harqdvp.support.errors import InputError
-from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
+from harqdvp.support.notices import Notice, caution
+from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, MAC_KEYS, SIZE_KEYS, Link
+from harqdvp.system.mac.mac_words import LEFT_OUT_BY_SOLVERS
 from harqdvp.system.parameters.building import stated_values
 from harqdvp.system.parameters.declaration import Parameter
 from harqdvp.system.parameters.known_cell import (
     AnyCell,
+    as_known,
     cell_in_words,
     cell_values,
     stated_slot_ms,
@@ -76,12 +79,16 @@ def add_link_flags(
     group.add_argument(
         "--gnb-cell", type=whole, metavar="N", help="which cell of that file, from 1"
     )
+    mac = parser.add_argument_group("the gNB's MAC and RLC", "A preset or --gnb sets these.")
     for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):
-        _add_flag(group, declared, (defaults or {}).get(declared.name, declared.shown_default))
+        default = (defaults or {}).get(declared.name, declared.shown_default)
+        _add_flag(mac if declared.name in MAC_KEYS else group, declared, default)
 
 
 def add_size_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("sizes", "For --block-bytes, --first-grant-bytes and --ues.")
+    group = parser.add_argument_group(
+        "sizes", "For --block-bytes, --first-grant-bytes, --ues and --max-mcs."
+    )
     add_point_flags(group, SIZES, {name: DECLARED[name].shown_default for name in SIZES})
 
 
@@ -136,13 +143,19 @@ def link_values(options: argparse.Namespace) -> dict[str, Any]:
 
 def cell_notes(options: argparse.Namespace, link: Link) -> list[str]:
     """What an answer took of the preset or of the gNB's file, and what it assumed."""
-    return cell_in_words(known_cell(options), link_flags(options, usual_slot_ms=1.0), link)
+    flags = link_flags(options, usual_slot_ms=1.0) | given(options, SIZES)
+    return cell_in_words(known_cell(options), flags, link)
 
 
 def for_methods(link: Link, methods: Iterable[str], options: argparse.Namespace) -> Link:
     """Where only the exact solver is asked, a cell's own grants are simplified for it."""
     is_cells_own = known_cell(options) and not given(options, ("access", "first_grant_bytes"))
     return with_one_packet_a_block(link) if is_cells_own and "queue-sim" not in methods else link
+
+
+def warn_of_solved_cell(options: argparse.Namespace) -> None:
+    if cell := known_cell(options):
+        caution(Notice("not-modelled", LEFT_OUT_BY_SOLVERS.format(as_known(cell).stack)))
 
 
 def add_format_flag(parser: argparse.ArgumentParser) -> None:

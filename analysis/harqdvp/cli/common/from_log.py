@@ -56,7 +56,9 @@ def flags_for(rates: "LoggedRates", options: argparse.Namespace) -> dict[str, An
     return flags
 
 
-def link_from_log(path: Path, options: argparse.Namespace, has_load: bool = True) -> Link:
+def link_from_log(
+    path: Path, options: argparse.Namespace, has_load: bool = True, is_simulated: bool = False
+) -> Link:
     """Says what came from the log: before a table, and on stderr beside JSON or CSV."""
     from harqdvp.readers.error_rates.gnb_logs import log_at
     from harqdvp.readers.error_rates.logged_link import cautious_rates, logged_link, rates_in_words
@@ -76,7 +78,7 @@ def link_from_log(path: Path, options: argparse.Namespace, has_load: bool = True
     if has_load:
         logged.assume_load()
     per, assumed = cautious_rates(rates.attempts)
-    read, link = [rates_in_words(rates, direction)], logged.link(per)
+    read, link = [rates_in_words(rates, direction)], logged.link(per, is_simulated)
     read += logged.findings.read_in_words() if logged.findings else []
     parts = [listed(f"From {path}:", read)]
     if assumed := logged.overridden(link) + rates.assumed + assumed + logged.assumed:

@@ -1,8 +1,13 @@
 """Compute the DVP of a link from its error rates."""
 
 import argparse
+import io
 import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from typing import NamedTuple
 
 from harqdvp.cli.common import arguments, from_log, routes, values
 from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
@@ -15,7 +20,7 @@ from harqdvp.figures.labels import link_label
 from harqdvp.support.errors import InputError, TooLargeError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import Channel
-from harqdvp.system.link import Link
+from harqdvp.system.link import MAC_KEYS, Link
 from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.parameters.attempts import channel_in_cell
 from harqdvp.system.parameters.building import build_link
@@ -82,6 +87,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_format_flag(parser)
 
 
+class Links(NamedTuple):
+    """In a known cell, only the simulated one has the stack's MAC."""
+
+    solved: Link
+    simulated: Link
+
+    def of(self, *methods: str) -> Link:
+        return self.simulated if methods == (STAND_IN,) else self.solved
+
+
+def _link(per: Sequence[float] | Path, options: argparse.Namespace, is_simulated: bool) -> Link:
+    if isinstance(per, Path):
+        return from_log.link_from_log(per, options, is_simulated=is_simulated)
+    flags = arguments.link_flags(options, usual_slot_ms=1.0)
+    flags |= arguments.given(options, from_log.LINK_EXTRAS)
+    cell = arguments.known_cell(options)
+    return build_link(per, flags, cell, simulated_with={} if is_simulated else None)
+
+
+def _quietly_simulated(per: Sequence[float] | Path, options: argparse.Namespace) -> Link:
+    """All that there is to say of the input has been said for the solved link."""
+    said = io.StringIO()
+    with warnings.catch_warnings(action="ignore"), redirect_stdout(said), redirect_stderr(said):
+        return _link(per, options, is_simulated=True)
+
+
 def run(options: argparse.Namespace) -> None:
     if options.persistent and "attempts" in options:
         raise InputError("--persistent never discards, so it takes no --attempts")
@@ -100,11 +131,9 @@ def run(options: argparse.Namespace) -> None:
     if options.per is None and (channel is None or methods != ["burst"]):
         raise InputError("give the error rates with --per, or for burst alone with --class")
     per = options.per or (channel.per[0] if channel else ())
-    cell, extras = arguments.known_cell(options), arguments.given(options, from_log.LINK_EXTRAS)
-    if isinstance(per, Path):
-        link = from_log.link_from_log(per, options)
-    else:
-        link = build_link(per, arguments.link_flags(options, usual_slot_ms=1.0) | extras, cell)
+    cell = arguments.known_cell(options)
+    is_simulated = methods == [STAND_IN] or bool(arguments.given(options, MAC_KEYS))
+    link = _link(per, options, is_simulated)
     if channel:
         given = arguments.given(options, ("attempts", "direction", "persistent"))
         channel = channel_in_cell(channel, given, cell)
@@ -115,35 +144,41 @@ def run(options: argparse.Namespace) -> None:
     methods, reasons = pick_methods(link, methods)
     for method, reason in reasons.items():
         caution(Notice("method-left-out", f"{method} is left out: {reason}"))
+    simulated = link
+    if cell and not is_simulated:
+        if methods != [STAND_IN]:
+            arguments.warn_of_solved_cell(options)
+        if STAND_IN in methods or not options.method:
+            simulated = _quietly_simulated(per, options)
     with showing_progress("solving"):
-        _answer(link, channel if "burst" in methods else None, methods, options)
+        _answer(Links(link, simulated), channel if "burst" in methods else None, methods, options)
 
 
 def _rows_by_method(
-    link: Link, channel: Channel | None, methods: list[str], options: argparse.Namespace
+    links: Links, channel: Channel | None, methods: list[str], options: argparse.Namespace
 ) -> dict[str, list[Row]]:
     """Unless it was asked for by name, `exact` gives way where it proves too large."""
     settings, found = (channel, options.packets, options.seed), {}
     for method in methods:
         try:
-            found[method] = method_rows(link, options.deadline, method, *settings)
+            found[method] = method_rows(links.of(method), options.deadline, method, *settings)
         except TooLargeError as error:
             if options.method or method != "exact":
                 raise
             caution(Notice("method-left-out", f"exact is left out: {str(error).partition(';')[0]}"))
-            found[STAND_IN] = method_rows(link, options.deadline, STAND_IN, *settings)
+            found[STAND_IN] = method_rows(links.simulated, options.deadline, STAND_IN, *settings)
     return found
 
 
 def _answer(
-    link: Link, channel: Channel | None, methods: list[str], options: argparse.Namespace
+    links: Links, channel: Channel | None, methods: list[str], options: argparse.Namespace
 ) -> None:
     from harqdvp.models.percentiles import summarise
 
     settings, is_text = (channel, options.packets, options.seed), options.format == "table"
-    found = _rows_by_method(link, channel, methods, options)
+    found = _rows_by_method(links, channel, methods, options)
     rows, simulates = [row for own in found.values() for row in own], [*found] != methods
-    methods = [*found]
+    methods, link = [*found], links.of(*found)
     say_if_discards_dominate_rows([link], rows, options, channel)
     notes = []
     if is_text or options.percentiles:
@@ -165,6 +200,8 @@ def _answer(
         from harqdvp.figures.single import draw_ccdf
 
         steps = [
-            row for m in methods for row in ccdf_rows(link, max(options.deadline), m, *settings)
+            row
+            for m in methods
+            for row in ccdf_rows(links.of(m), max(options.deadline), m, *settings)
         ]
         draw_ccdf(options.plot, steps, link_label(link))

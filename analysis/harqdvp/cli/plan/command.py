@@ -12,7 +12,9 @@ from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.plan.text import in_words
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.request.keys import MOST, RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
+from harqdvp.support.atomic import write_text
 from harqdvp.support.console import notices_as_json, our_warnings
+from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, NEAREST_M
@@ -121,6 +123,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="write a Snakemake study that confirms the answer and its neighbours by simulation",
     )
+    parser.add_argument(
+        "--overlay",
+        type=Path,
+        metavar="FILE",
+        help="write the best change to the gNB's settings, if one keeps the promise",
+    )
     arguments.add_format_flag(parser)
 
 
@@ -143,6 +151,22 @@ def _plot(answer: Plan, path: Path) -> None:
     draw_search(path, rows, x, answer.target, getattr(answer, x), title)
 
 
+def _write_overlay(answer: Plan, path: Path) -> None:
+    if change := next((each for each in answer.changes if each.met and each.overlay), None):
+        write_text(path, change.overlay or "")
+        print(f"Wrote the overlay to {path}.", file=sys.stderr)
+        return
+    why = "the promise holds as it is" if answer.met else "none was found that keeps the promise"
+    caution(Notice("not-used", f"no overlay is written to {path}, as {why}"))
+
+
+def _check_overlay(options: argparse.Namespace) -> None:
+    if not arguments.known_cell(options):
+        raise InputError("--overlay changes a gNB's settings; give --gnb or --cell-preset")
+    if options.overlay.exists():
+        raise InputError(f"--overlay: {options.overlay} exists; remove it, or name another file")
+
+
 def _csv_rows(answer: Plan, has_snr: bool) -> list[dict[str, Any]]:
     distance = {"distance_m": answer.distance_m} if answer.budget else {}
     if answer.ue_curve:
@@ -161,6 +185,8 @@ def run(options: argparse.Namespace) -> int:
     notes = list[Notice]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
+        if options.overlay:
+            _check_overlay(options)
         if options.study:
             from harqdvp.cli.plan import study
 
@@ -180,6 +206,8 @@ def run(options: argparse.Namespace) -> int:
             caution(note)
         if options.study:
             print(study.write_study(answer, options.study, asked), file=sys.stderr)
+        if options.overlay:
+            _write_overlay(answer, options.overlay)
         if options.plot:
             _plot(answer, options.plot)
     return 0 if answer.met else 1

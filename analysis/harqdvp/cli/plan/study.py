@@ -23,6 +23,7 @@ from harqdvp.system.parameters.building import (
     point_of,
     stated_values,
 )
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
 from harqdvp.system.parameters.parts.timing import SLOT_TIMING, symbol_keys
 from harqdvp.system.phy.link_budget import NEAREST_M
 from harqdvp.system.phy.mcs import STANDARD
@@ -80,15 +81,17 @@ def _rows(answer: Plan) -> tuple[str, list[Row]]:
     """The key that was searched; and the answer, followed by the rows on either side of it."""
     assert answer.best
     x = "ues" if answer.ue_curve else "snr_db" if answer.snr_curve else "n_rb"
-    own = asdict(answer.best) | {"ues": answer.link["ues"]}
+    adaptive = {"n_rb": answer.link["n_rb"], "mcs": ADAPTIVE_MCS} if answer.is_adaptive else {}
+    own = asdict(answer.best) | {"ues": answer.link["ues"]} | adaptive
     curve = answer.ue_curve or answer.snr_curve or answer.curve
-    rows = sorted((own | asdict(row) for row in curve), key=lambda row: row[x])
+    rows = sorted((own | asdict(row) | adaptive for row in curve), key=lambda row: row[x])
     below, above = [r for r in rows if r[x] < own[x]], [r for r in rows if r[x] > own[x]]
     return x, [own, *below[-1:], *above[:1]]
 
 
 def _points(answer: Plan, rows: list[Row], asked: Mapping[str, Any]) -> list[Point]:
     radio = {name: value for name in _RADIO_FIELDS if (value := getattr(answer, name)) is not None}
+    radio |= {name: value or 0 for name, value in answer.adaptation.items()}
     if answer.budget:
         radio |= answer.budget | {"distance_m": answer.distance_m or NEAREST_M}
     if "channel_update_ms" in asked:  # The answer has only the length of a fade.
@@ -114,7 +117,8 @@ def _block(point: Point, mcs_rule: str) -> Row:
     follow = ["snr_db"] * bool(point.distance_m) + ["arrival_prob"] * bool(point.traffic_period_ms)
     always = ("snr_db", "n_rb", "mcs", "cs_period")
     block = {n: v for n, v in values.items() if n in always or v != PARAMETERS[n].default}
-    block |= {"cs_period": point.cs_period or "none", "mcs_rule": mcs_rule}
+    block = {name: PARAMETERS[name].as_typed(value) for name, value in block.items()}
+    block |= {"mcs_rule": mcs_rule}
     return {name: value for name, value in block.items() if name not in follow}
 
 

@@ -6,9 +6,10 @@ from harqdvp.cli.common.output import ms_rounded_up, paragraph, shares_in_words
 from harqdvp.cli.plan.table import as_chance, as_known, short, tried_as_table
 from harqdvp.figures.labels import link_label
 from harqdvp.planning.answer.fields import LOWEST_TARGET, Correlated, OtherFades, Plan
-from harqdvp.system.causes import REMEDIES
+from harqdvp.system.causes import ADMISSION, REMEDIES
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import as_flags
+from harqdvp.system.parameters.presets import CELL_PRESETS
 from harqdvp.system.phy.link_budget import NEAREST_M
 from harqdvp.system.phy.transport_blocks import PACKET_HEADER_BYTES
 
@@ -24,6 +25,9 @@ _LIMITS = {
     "other UEs": "contention between the UEs for resource blocks",
     "overload": "the capacity of the carrier",
     "configured grants": "the resources for configured grants",
+    "admission": "the UEs that the gNB admits",
+    "DRX": "DRX",
+    "NACK taken for ACK": "NACKs that are taken for ACKs",
     "limit of harqdvp": "the most UEs that harqdvp simulates",
 }
 _TIMES = ("a third of", "3 times")
@@ -57,6 +61,7 @@ def _limit(plan: Plan) -> str:
         return ""
     beyond = next((row for row in plan.ue_curve if row.ues == plan.ues + 1), None)
     more = f": with {beyond.ues} UEs, the DVP is {as_known(beyond)}" if beyond else ""
+    more = f": {plan.admission}" if plan.limit == ADMISSION else more
     return f" The limit is set by {_LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
 
 
@@ -73,6 +78,30 @@ def _transport_block(plan: Plan) -> str:
     return f"A transport block holds up to {holds // wire} packets." * (holds >= 2 * wire)
 
 
+def _floor(plan: Plan) -> str:
+    if plan.floor == ADMISSION:
+        return f" The cell admits only {_ues(plan.link['max_ues'])}: {plan.admission}."
+    return f" The main cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
+
+
+def _adaptive_verdict(plan: Plan, chance: str) -> str:
+    where = f" at {plan.distance_m:g} m" if plan.distance_m and not plan.is_range else ""
+    cell = f" with {plan.cell} as it stands" if plan.cell else " under link adaptation"
+    if plan.met and plan.is_capacity:
+        return (
+            f"The cell carries {_ues(plan.ues)}{where}, on {_share(plan)}: {chance}{_limit(plan)}"
+        )
+    if plan.met:
+        where = f" up to {plan.distance_m:g} m" if plan.is_range else where
+        where = f" from an SNR of {plan.snr_db:g} dB" if plan.snr_curve else where
+        return f"The promise holds{cell}{where}{_for_whom(plan)}: {chance}"
+    where = f", even at {NEAREST_M:g} m" if plan.is_range else where
+    where = ", at any SNR" if plan.snr_curve else where
+    whom = ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
+    holds = "does not hold" if plan.decided else "is not shown to hold"
+    return f"The promise {holds}{cell}{whom}{where}: {chance}{_floor(plan)}"
+
+
 def _verdict(plan: Plan) -> str:
     late = f"{plan.survive + 1} packets in a row miss" if plan.survive else "a packet misses"
     whom = _for_whom(plan)
@@ -85,6 +114,8 @@ def _verdict(plan: Plan) -> str:
             f"{late} {plan.deadline_ms:g} ms with a probability of under {short(plan.ci_high)},"
             f" against the target of {plan.target:g}."
         )
+    if plan.is_adaptive:
+        return _adaptive_verdict(plan, chance)
     if plan.met and plan.is_capacity:
         where = f" at {plan.distance_m:g} m" if plan.distance_m else ""
         return (
@@ -109,10 +140,9 @@ def _verdict(plan: Plan) -> str:
         plan.snr_curve or plan.budget
     )
     at += f" at {NEAREST_M:g} m" * plan.is_range
-    floor = f" The main cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
     verdict += ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
-    return f"{verdict}. At best, with {at}, {chance}{floor}"
+    return f"{verdict}. At best, with {at}, {chance}{_floor(plan)}"
 
 
 def _close_call(plan: Plan) -> str:
@@ -120,6 +150,8 @@ def _close_call(plan: Plan) -> str:
         return ""
     if counts := plan.close_counts:
         return f"It is not decided whether {' and '.join(map(str, counts))} UEs meet the target."
+    if plan.is_adaptive:
+        return ""
     sizes = " and ".join(str(each.n_rb) for each in plan.close_calls)
     clear = next((each for each in plan.curve if each.ci_high <= plan.target), None)
     safe = f" {clear.n_rb} clearly meet it." if clear and clear.n_rb != plan.n_rb else ""
@@ -129,13 +161,40 @@ def _close_call(plan: Plan) -> str:
 def _advice(plan: Plan) -> Iterator[str]:
     for rank, change in enumerate(plan.changes):
         enough = "meets the target" if change.met else "still misses the target"
+        allocation = "" if plan.is_adaptive else f", with {_allocation(change.n_rb, change.mcs)}"
+        how = as_flags(change.values)
+        if change.settings and plan.cell not in CELL_PRESETS:
+            how = ", ".join(f"{key.rpartition('.')[2]} {v}" for key, v in change.settings.items())
         yield (
-            f"The {'next ' * bool(rank)}best change is {change.description}, with"
-            f" {_allocation(change.n_rb, change.mcs)} ({as_flags(change.values)}): the DVP is"
+            f"The {'next ' * bool(rank)}best change is {'to ' * bool(change.settings)}"
+            f"{change.description}{allocation} ({how}): the DVP is"
             f" {as_known(change)}{'.' + _UNDECIDED if change.is_rough else f', which {enough}.'}"
+            + f" Note that {'; '.join(change.notes)}."
+            * bool(change.notes)
         )
     if plan.floor and not plan.changes:
         yield f"None of the single changes that were tried helps. {REMEDIES.get(plan.floor, '')}"
+
+
+def _overlay(plan: Plan) -> str:
+    """Not wrapped, so that it can be copied."""
+    best = plan.best_change
+    if not (best and best.met and best.overlay):
+        return ""
+    return f"The overlay of the best change (--overlay writes it):\n\n{best.overlay.rstrip()}"
+
+
+def _adaptation(plan: Plan) -> str:
+    if not (plan.is_adaptive and plan.best):
+        return ""
+    return (
+        (
+            f"On average, a transport block gets {_allocation(plan.best.n_rb, plan.best.mcs)}, and"
+            f" {100 * (plan.first_bler or 0):.2g}% of the first attempts fail."
+        )
+        if (plan.first_bler or 0) < 0.995
+        else "Nearly every first attempt fails."
+    )
 
 
 def _margins(plan: Plan) -> str:
@@ -169,7 +228,7 @@ def _delays(plan: Plan) -> str:
 
 
 def _load(plan: Plan) -> str:
-    where = "the carrier" if plan.ues > 1 else "this allocation"
+    where = "the carrier" if plan.ues > 1 or plan.is_adaptive else "this allocation"
     offered, capacity = (float(f"{each:.3g}") for each in (plan.offered_mbps, plan.capacity_mbps))
     return (
         f"The offered load is {offered:g} Mb/s, and {where} can carry about {capacity:g} Mb/s at"
@@ -184,7 +243,8 @@ def _moved(plan: Plan, how: str, other: OtherFades | Correlated) -> str:
         else "no allocation is shown to meet the target"
     )
     if len(plan.curve) == 1:
-        needs = f"this allocation {'meets' if other.n_rb else 'misses'} the target"
+        what = "the cell" if plan.is_adaptive else "this allocation"
+        needs = f"{what} {'meets' if other.n_rb else 'misses'} the target"
     if plan.snr_curve:
         needs = (
             "no SNR meets the target"
@@ -231,7 +291,7 @@ def in_words(plan: Plan, reading: str | None) -> str:
         f"The violations by cause: {shares}." * bool(shares),
         _margins(plan),
     ]
-    notes += [_delays(plan), _load(plan), _transport_block(plan)]
+    notes += [_delays(plan), _adaptation(plan), _load(plan), _transport_block(plan)]
     if plan.worst_ue_dvp is not None:
         notes.append(f"The DVP is over all UEs. The worst UE's is {as_chance(plan.worst_ue_dvp)}.")
     if plan.packet_dvp is not None and plan.independent_dvp is not None:
@@ -250,5 +310,7 @@ def in_words(plan: Plan, reading: str | None) -> str:
         [*_advice(plan), *_how_it_moves(plan)],
         [basis, *(f"- {each}" for each in assumed)],
     ]
-    paragraphs = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
-    return "\n\n".join([*filter(None, paragraphs), tried_as_table(plan)])
+    *answer, assumptions = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
+    has_one_row = plan.is_adaptive and not (plan.snr_curve or plan.ue_curve)
+    table = "" if has_one_row else tried_as_table(plan)
+    return "\n\n".join(filter(None, [*answer, _overlay(plan), assumptions, table]))

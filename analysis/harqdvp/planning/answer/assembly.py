@@ -1,5 +1,6 @@
 """From the searches to the answer."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +16,16 @@ from harqdvp.planning.search.most_ues import most_ues
 from harqdvp.planning.search.payload import with_best_payload
 from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.rare_events.estimate import DvpEstimate
+from harqdvp.rare_events.question import Question
+from harqdvp.system import causes
+from harqdvp.system.link import MAC_KEYS
 from harqdvp.system.link_words import assumptions_of
+from harqdvp.system.mac.mac_words import adaptation_in_words
 from harqdvp.system.parameters.building import values_of
+from harqdvp.system.parameters.known_cell import as_known, cell_values, under_flags
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, budget_in_words
+from harqdvp.system.point import MAC_PARAMETERS, PARAMETERS
 
 _PERFECT_RECEIVER = ["a receiver whose estimate of the channel is as good at any speed"]
 _SHOWN_AROUND_DB = (-3, 3)
@@ -26,9 +33,7 @@ _SHOWN_AROUND_DB = (-3, 3)
 
 def _row(estimate: DvpEstimate) -> Allocation:
     point = estimate.question.point
-    return Allocation(
-        point.n_rb, point.mcs, estimate.dvp, estimate.low, estimate.high, point.snr_db
-    )
+    return Allocation(*estimate.allocation, estimate.dvp, estimate.low, estimate.high, point.snr_db)
 
 
 def _of_the_carrier(estimate: DvpEstimate) -> dict[str, Any]:
@@ -39,8 +44,29 @@ def _of_the_carrier(estimate: DvpEstimate) -> dict[str, Any]:
         "ues": link.ues,
         "carrier_rb": link.carrier_rb,
         "carrier_share": estimate.carrier_share,
-        "block_bytes": estimate.clean_cell.blocks.largest_packet(point.packet_bytes),
+        "block_bytes": None
+        if point.is_adaptive
+        else estimate.clean_cell.blocks.largest_packet(point.packet_bytes),
         "worst_ue_dvp": estimate.worst_ue_dvp,
+    }
+
+
+def _of_the_gnb(request: Request, question: Question) -> dict[str, Any]:
+    point, link, given = question.point, question.link, request.given
+    cell, admission = as_known(given["cell"]) if "cell" in given else None, None
+    if link.ues >= (link.max_ues or math.inf):
+        admission = "max_ues sets that"
+        if cell and "max_ues" not in given:
+            admission = cell.admission_in_words(under_flags(cell_values(cell, given), given))
+    keys = [name for name in MAC_PARAMETERS if name not in MAC_KEYS]
+    stated = {n: v for n in keys if (v := getattr(point, n)) != PARAMETERS[n].default}
+    return {
+        "is_adaptive": point.is_adaptive,
+        "adaptation": {
+            n: None if PARAMETERS[n].as_typed(v) == "none" else v for n, v in stated.items()
+        },
+        "cell": cell and cell.name,
+        "admission": admission,
     }
 
 
@@ -51,8 +77,8 @@ def _plan_of(
     has_blocks = not point.has_speed and point.channel != AWGN
     return Plan(
         met,
-        n_rb=point.n_rb if met else None,
-        mcs=point.mcs if met else None,
+        n_rb=chosen.allocation[0] if met else None,
+        mcs=chosen.allocation[1] if met else None,
         snr_db=point.snr_db if met or not request.finds_snr else None,
         dvp=chosen.dvp,
         ci_low=chosen.low,
@@ -71,6 +97,7 @@ def _plan_of(
         round_trip_slots=question.link.round_trip_slots,
         assumptions=budget_in_words(point)
         + _PERFECT_RECEIVER * point.has_speed
+        + list(adaptation_in_words(point))
         + assumptions_of(question.link, has_radio=True)
         + request.assumptions,
         seed=verdicts.estimator.seed,
@@ -86,6 +113,8 @@ def _plan_of(
         bandwidth_mhz=point.bandwidth_mhz or None,
         counted_packets=chosen.packets,
         max_packets=verdicts.max_packets,
+        first_bler=chosen.first_bler,
+        **_of_the_gnb(request, chosen.question),
         **_of_the_carrier(chosen),
         **margins.delays_and_load(chosen),
     )
@@ -147,6 +176,7 @@ def _sized(verdicts: Verdicts, request: Request, with_sides: bool) -> tuple[DvpE
     if verdicts.is_beyond_budget(chosen):
         return chosen, answer
     changes, floor = advice_for(verdicts, asked, chosen), next(iter(chosen.causes), None)
+    floor = floor if chosen.question.is_admitted else causes.ADMISSION
     return chosen, replace(
         answer, floor=floor, changes=changes, best_change=next(iter(changes), None)
     )
@@ -160,7 +190,8 @@ def answer_to(verdicts: Verdicts, request: Request, with_sides: bool) -> tuple[D
         chosen, answer = _sized(verdicts, request.changed({"ues": 1}), with_sides)
         return chosen, replace(answer, ues=int(answer.met), is_capacity=True)
     point = found.question.point
-    sized = request.changed({"ues": point.ues, "n_rb": point.n_rb, "mcs": point.mcs})
+    allocation = {} if point.is_adaptive else {"n_rb": point.n_rb, "mcs": point.mcs}
+    sized = request.changed({"ues": point.ues} | allocation)
     chosen, answer = _sized(verdicts, sized, with_sides)
     curve = [UeCount(ues, each.dvp, each.low, each.high) for ues, each in found.curve.items()]
     answer = replace(answer, is_capacity=True, limit=found.limit, ue_curve=curve)

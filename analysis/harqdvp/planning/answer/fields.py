@@ -32,7 +32,9 @@ class UeCount:
 class Change:
     """A change to the cell or the link, and the allocation that it is for.
 
-    `values` are keywords to add to the question, and `plan` then answers with `dvp`.
+    `values` are keywords to add to the question, and `plan` then answers with `dvp`. In a known
+    cell, `settings` are the same change by the stack's own keys, and `overlay` is the text of a
+    file that has them. `notes` say what else the change costs or needs.
     """
 
     description: str
@@ -44,6 +46,9 @@ class Change:
     is_rough: bool = False  # The count did not decide whether it meets the target.
     ci_low: float | None = None
     ci_high: float | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    overlay: str | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -117,6 +122,12 @@ class Plan:
         mean_ms, p99_ms: The delivered packets' mean delay, and all packets' 99th percentile.
         offered_mbps, capacity_mbps: The traffic, and about the most that such allocations carry.
         changes: If nothing meets the target, the changes that help. `best_change` is the first.
+        is_adaptive: Whether the gNB chooses each allocation. Every `n_rb` and `mcs` of the answer is
+            then the rounded mean over the new transport blocks, and nothing to be set.
+        adaptation: The keys of link adaptation and power control that `link` lacks.
+        first_bler: The share of the first attempts that fail.
+        cell: The name of the preset or of the gNB's files.
+        admission: Where the UEs reach the most that the cell admits, what sets that number.
     """
 
     met: bool
@@ -176,6 +187,11 @@ class Plan:
     offered_mbps: float | None = None
     capacity_mbps: float | None = None
     changes: list[Change] = field(default_factory=list)
+    is_adaptive: bool = False
+    adaptation: dict[str, Any] = field(default_factory=dict)
+    first_bler: float | None = None
+    cell: str | None = None
+    admission: str | None = None
 
     @property
     def close_calls(self) -> list[Allocation]:

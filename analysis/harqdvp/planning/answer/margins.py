@@ -40,12 +40,13 @@ def delays_and_load(estimate: DvpEstimate) -> dict[str, Any]:
     point, link = estimate.question.point, estimate.question.link
     offered = link.ues * link.arrival_prob * 8 * point.packet_bytes / link.slot_ms / 1000
     discarded = math.prod(estimate.measured_link.per)
+    admitted = min((link.max_ues or link.ues) / link.ues, 1)
     return {
         "attempts_in_time": _attempts_in_time(estimate),
         "mean_ms": estimate.mean_ms,
         "p99_ms": estimate.quantile_ms(0.99),
         "offered_mbps": offered,
-        "capacity_mbps": offered / estimate.load.share * (1 - discarded),
+        "capacity_mbps": offered * admitted / estimate.load.share * (1 - discarded),
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from harqdvp.models.notices import admission_caveat
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.answer.side_answers import has_side_answers
 from harqdvp.planning.search.verdicts import default_max_packets
@@ -27,6 +28,8 @@ def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
         yield Notice("overload", chosen.load.overload or lasting)
     elif not chosen.settles:
         yield Notice("unsettled", UNSETTLED)
+    if not chosen.question.is_admitted:
+        yield admission_caveat(chosen.question.link, answer.admission or "")
     yield from timing_caveats(chosen.question.link)
     if answer.met and (worst := answer.worst_ue_dvp) and worst > max(answer.target, answer.ci_high):
         text = "the target is met over all packets, but not by the worst UE, whose DVP is"
@@ -76,6 +79,7 @@ def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
         sizes = ", ".join(str(each.n_rb) for each in answer.close_calls)
         counts = " and ".join(map(str, answer.close_counts))
         where = f"with {counts} UEs" if counts else f"at {sizes} resource blocks"
+        where = "in this cell" if answer.is_adaptive and not counts else where
         yield Notice(
             "close-call",
             f"a close call: {where}, the target lies within the DVP's confidence interval;"

@@ -38,7 +38,7 @@ def _varied(
     is_met, needs = verdicts.meets(needed), needed.question.point
     return {
         "dvp": same.dvp,
-        "n_rb": needs.n_rb if is_met or request.finds_snr else None,
+        "n_rb": needed.allocation[0] if is_met or request.finds_snr else None,
         "snr_db": needs.snr_db if is_met else None if request.finds_snr else point.snr_db,
         "is_rough": not (verdicts.is_decided(same) and verdicts.is_decided(needed)),
         "ci_low": same.low,

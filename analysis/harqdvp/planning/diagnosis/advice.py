@@ -1,10 +1,20 @@
 """If nothing meets the target: the changes that help, each with its own best allocation."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
+from harqdvp.gnb import GnbCell
+from harqdvp.gnb.overlay import overlay_text
 from harqdvp.planning.answer.fields import Change
-from harqdvp.planning.diagnosis.changes import Option, frame_changes, radio_changes, ranked
+from harqdvp.planning.diagnosis.changes import (
+    Option,
+    frame_changes,
+    radio_changes,
+    ranked,
+    site_changes,
+)
+from harqdvp.planning.diagnosis.stack_advice import Tried, fewest_changes, stack_cell
 from harqdvp.planning.request.request import Request
 from harqdvp.planning.search.allocation import fewest_blocks
 from harqdvp.planning.search.longest_distance import longest_distance
@@ -14,6 +24,7 @@ from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.support.errors import InputError
 from harqdvp.system.frame.ue_timing import timing_caveats
+from harqdvp.system.mac.mac_words import listed
 
 _WORTH_A_CHANGE = 0.7  # of the DVP, at most
 _MOST_CHANGES = 4
@@ -35,16 +46,16 @@ def _as_change(
         )
         values["snr_db"] = found.question.point.snr_db
     point = found.question.point
-    values |= {"n_rb": point.n_rb} if "n_rb" not in asked.given or request.has_bytes else {}
-    values |= {"mcs": point.mcs} if request.has_bytes else {}
+    if not request.is_adaptive:
+        values |= {"n_rb": point.n_rb} if "n_rb" not in asked.given or request.has_bytes else {}
+        values |= {"mcs": point.mcs} if request.has_bytes else {}
     final = verdicts.reported(found.question)
     verdict = verdicts.meets(final), not verdicts.is_decided(final)
     return Change(
         option.description,
         values,
         final.dvp,
-        point.n_rb,
-        point.mcs,
+        *final.allocation,
         *verdict,
         final.low,
         final.high,
@@ -57,13 +68,26 @@ def _cost(asked: Request, change: Change) -> float:
         return math.inf
     if asked.finds_distance:
         return -float(change.values["distance_m"])
-    return float(change.values["snr_db"] if asked.finds_snr else change.n_rb or 0)
+    if asked.finds_snr:
+        return float(change.values["snr_db"])
+    return 0.0 if asked.is_adaptive else change.n_rb or 0
+
+
+def _as_overlay(verdicts: Verdicts, asked: Request, cell: GnbCell, tried: Tried) -> Change:
+    _, variant, values, request = tried.candidate
+    names, notes = [lever.name for lever in variant.levers], [e.note for e in variant.levers]
+    change = _as_change(verdicts, asked, Option(listed(names), values), request, tried.estimate)
+    before, after = asked.question.link.max_ues, request.question.link.max_ues
+    notes += [f"the cell then admits {after} UEs, and not {before}"] * (after != before)
+    overlay = overlay_text(cell, variant.settings)
+    return replace(change, settings=dict(variant.settings), overlay=overlay, notes=notes)
 
 
 def advice_for(verdicts: Verdicts, asked: Request, now: DvpEstimate) -> list[Change]:
     """The best first: by their cost, and then by their DVP.
 
-    The radio is changed only if no change to the frame or the grants is enough.
+    The radio is changed only if no change to the frame or the grants is enough. In a known cell,
+    those are changes to its stack's own settings.
     """
     caveats = len(timing_caveats(asked.question.link))
 
@@ -80,6 +104,12 @@ def advice_for(verdicts: Verdicts, asked: Request, now: DvpEstimate) -> list[Cha
         change = _as_change(verdicts, asked, option, request, found)
         return (_cost(asked, change), change.dvp), change
 
+    if cell := stack_cell(asked):
+        found = fewest_changes(verdicts, asked, cell, now)[:_MOST_CHANGES]
+        changes = [_as_overlay(verdicts, asked, cell, each) for each in found]
+        if not any(change.met for change in changes):
+            changes += [change for _, _, change in ranked(site_changes(asked, now), tried)]
+        return sorted(changes, key=lambda change: not change.met)[:_MOST_CHANGES]
     results = ranked(frame_changes(asked, now), tried)
     if not any(change.met for _, _, change in results):
         results += ranked(radio_changes(asked, now), tried)

@@ -27,6 +27,8 @@ _LOW_SE = "low-se"
 _LONGER_QUEUE = 4
 _MOST_REPETITIONS = 8
 _WIDER_GUARD_BLOCKS = 2
+_LOWER_MCS, _LOWEST_BLER_TARGET = (0.7, 0.4, 0.1), 1e-3  # The first are shares of the mean MCS.
+_OF_A_SITE = {"bandwidth_mhz", "carrier_rb", "rx_antennas", "distance_m", "snr_db"}
 _BY_THE_BLOCKED_SLOT = {causes.BLOCKED_SLOT, causes.OVERLOAD}
 
 # What a stack's levers move. An initial grant keeps its size where it comes unasked.
@@ -138,7 +140,7 @@ def _radio_changes(request: Request, estimate: DvpEstimate) -> Changes:
     if point.rx_antennas < _MOST_ANTENNAS:
         antennas = min(2 * point.rx_antennas, _MOST_ANTENNAS)
         yield f"{antennas} receive antennas", {"rx_antennas": antennas}
-    if point.mcs_table != _LOW_SE and point.mcs == 0:
+    if point.mcs_table != _LOW_SE and estimate.allocation[1] == 0:
         yield "the low spectral efficiency MCS table", {"mcs_table": _LOW_SE}
     if causes.DISCARDS in estimate.causes and point.attempts < _MOST_ATTEMPTS:
         attempts = min(2 * point.attempts, _MOST_ATTEMPTS)
@@ -149,8 +151,39 @@ def _radio_changes(request: Request, estimate: DvpEstimate) -> Changes:
         yield f"{_MORE_SNR_DB} dB more SNR", {"snr_db": round(point.snr_db + _MORE_SNR_DB, 6)}
 
 
+def _mac_changes(request: Request, estimate: DvpEstimate) -> Changes:
+    link, point, found = request.question.link, estimate.question.point, estimate.causes
+    if point.is_adaptive and (mean := estimate.allocation[1]) > link.min_mcs:
+        for mcs in sorted({max(int(mean * share), link.min_mcs) for share in _LOWER_MCS}):
+            yield f"a highest MCS of {mcs}", {"max_mcs": mcs}
+    if point.is_adaptive and point.bler_target > _LOWEST_BLER_TARGET:
+        lower = max(float(f"{point.bler_target / 10:.2g}"), _LOWEST_BLER_TARGET)
+        yield f"a BLER target of {lower:g}", {"bler_target": lower}
+    if causes.DRX in found:
+        yield "no DRX", dict.fromkeys(("drx_cycle", "drx_on", "drx_inactivity"))
+    if causes.REORDERING in found:
+        yield "delivery out of order", {"reordering_ms": 0}
+    if causes.SCHEDULING_ORDER in found:
+        yield "the oldest packet first", {"ue_order": "oldest"}
+    if causes.ADMISSION in found:
+        yield f"room for {link.ues} UEs", {"max_ues": link.ues}
+    for cause, name in (
+        (causes.GRANTS_PER_SLOT, "grants_per_slot"),
+        (causes.HARQ_PROCESSES, "harq_processes"),
+    ):
+        if cause in found and (now := getattr(link, name)):
+            yield f"{2 * now} {cause}", {name: 2 * now}
+
+
 def frame_changes(request: Request, estimate: DvpEstimate) -> list[Option]:
-    return [Option(*each) for each in _frame_changes(request, estimate)]
+    changes = (*_frame_changes(request, estimate), *_mac_changes(request, estimate))
+    return [Option(*each) for each in changes]
+
+
+def site_changes(request: Request, estimate: DvpEstimate) -> list[Option]:
+    """For a known cell, whose stack may lack all else: the carrier, the antennas and the SNR."""
+    changes = (*_symbol_changes(request), *_radio_changes(request, estimate))
+    return [Option(*each) for each in changes if each[1].keys() <= _OF_A_SITE]
 
 
 def radio_changes(request: Request, estimate: DvpEstimate) -> list[Option]:

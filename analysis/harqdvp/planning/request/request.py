@@ -15,6 +15,7 @@ from harqdvp.system.mac.configured_grants import widest_configured
 from harqdvp.system.parameters.checks import as_declared, require
 from harqdvp.system.parameters.known_cell import cell_in_words
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
 from harqdvp.system.phy import mcs as mcs_rules
 from harqdvp.system.phy.carrier import (
     CARRIER_KEYS,
@@ -46,19 +47,20 @@ class Request:
         values |= (radio := checked.radio_of_cell(given))
         if "deadline_ms" not in values or "target" not in values:
             raise InputError("give a deadline and a target, or a 5QI")
-        if not {"snr_db", "distance_m", "n_rb"} & set(values):
+        if not ({"snr_db", "distance_m", "n_rb"} & set(values) or checked.is_adaptive(given)):
             raise InputError(
                 "give an SNR or a distance to find an allocation, or an allocation to find the"
                 " lowest SNR"
             )
         rule = values["mcs_rule"]
         require(rule in mcs_rules.MCS_RULES, "mcs_rule", "paper or standard", rule)
-        link = checked.link_of(values)
+        checked.warn_of_unused(given, link := checked.link_of(given, values))
         promise = (
             checked.deadline_of(link, values["deadline_ms"]),
             checked.in_a_row_of(link, values["survive"]),
         )
-        question = Question(checked.radio_of(values) | {"n_rb": 1}, link, *promise)
+        unsized = {"n_rb": 1} | ({"mcs": ADAPTIVE_MCS} if link.sizes_tbs else {})
+        question = Question(checked.radio_of(values) | unsized, link, *promise)
         checked.check_radio(question.point, values)
         assumed += cell_in_words(given.get("cell"), given, link, radio)
         if "arrival_prob" not in values and not link.traffic_period_ms:
@@ -91,6 +93,11 @@ class Request:
     @property
     def finds_ues(self) -> bool:
         return self.given.get("ues") == MOST
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Its one allocation is then the widest that the gNB may give."""
+        return self.question.link.sizes_tbs
 
     @property
     def first_snr_db(self) -> float:
@@ -133,7 +140,7 @@ class Request:
     def payloads(self) -> list[list[int]]:
         """Those that are worth a try: whole packets, and then parts of one."""
         point, link = self.question.point, self.question.link
-        if not self.has_bytes or {"n_rb", "mcs"} <= set(self.given):
+        if self.is_adaptive or not self.has_bytes or {"n_rb", "mcs"} <= set(self.given):
             return [[point.packet_bytes]]
         top = len(mcs_rules.MCS_TABLES[point.mcs_table]) - 1
         mcs, most = self._given("mcs", top), self.most_blocks
@@ -158,13 +165,12 @@ class Request:
 
     def at(self, n_rb: int) -> Question:
         """Under a link budget, each allocation has an SNR of its own."""
-        mcs = (
-            self._given("mcs", 0)
-            if "mcs" in self.given
-            else mcs_rules.mcs_for(n_rb, *self.carrying)
-        )
+        if self.is_adaptive or "mcs" in self.given:
+            mcs = ADAPTIVE_MCS if self.is_adaptive else self._given("mcs", 0)
+        else:
+            mcs = mcs_rules.mcs_for(n_rb, *self.carrying)
         question, point = self.question, self.question.point._replace(n_rb=n_rb, mcs=mcs)
-        mcs_rules.scheme_of(mcs, point.mcs_table)
+        mcs_rules.scheme_of(point.highest_mcs, point.mcs_table)
         if self._has_carrier:
             require_on_carrier(point)
         if self.has_bytes:
@@ -181,14 +187,16 @@ class Request:
         point, link = self.question.point, self.question.link
         most = carrier_blocks(point) if self._has_carrier else mcs_rules.MAX_BLOCKS
         most = min(most, link.carrier_rb or most)
+        if self.is_adaptive:
+            return most
         if link.access == "configured" and link.ues > 1:
-            return widest_configured(link, shared_blocks(point._replace(n_rb=most)))
-        return most
+            return widest_configured(link, shared_blocks(point._replace(n_rb=most)) - link.pucch_rb)
+        return most - link.pucch_rb
 
     @cached_property
     def sizes(self) -> list[int]:
         """The allocation that was given, or else the smallest of each MCS."""
-        if "n_rb" in self.given:
+        if "n_rb" in self.given or self.is_adaptive:
             return [self.most_blocks]
         sizes = mcs_rules.allocations(*self.carrying)
         if "mcs" in self.given:

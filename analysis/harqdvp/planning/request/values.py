@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from harqdvp.gnb import GnbCell
 from harqdvp.planning.answer.fields import LOWEST_CHECKED, LOWEST_TARGET
 from harqdvp.planning.request.keys import MOST, RADIO_KEYS
 from harqdvp.planning.request.services import service
@@ -16,8 +17,9 @@ from harqdvp.system.parameters.building import (
     feedback_for,
 )
 from harqdvp.system.parameters.checks import as_declared, is_number, require, whole_number
-from harqdvp.system.parameters.known_cell import cell_values, stated_numerology
+from harqdvp.system.parameters.known_cell import asks_for_adaptation, cell_values, stated_numerology
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.adaptation import ADAPTATION_KEYS, NO_CARRIER
 from harqdvp.system.parameters.parts.cell import NUMEROLOGIES, slot_ms_of
 from harqdvp.system.parameters.parts.radio import (
     require_antennas_to_correlate,
@@ -31,6 +33,7 @@ from harqdvp.system.phy.carrier import (
     numerology_problem,
 )
 from harqdvp.system.phy.link_budget import NEAREST_M, require_budget_used
+from harqdvp.system.phy.mcs import MCS_TABLES, QAM64
 from harqdvp.system.point import Point
 
 MOST_SURVIVED = 10
@@ -74,8 +77,29 @@ def from_service(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     return values, assumed
 
 
-def link_of(values: Mapping[str, Any]) -> Link:
-    given = {name: values[name] for name in LINK_KEYS if name in values}
+def is_adaptive(given: Mapping[str, Any]) -> bool:
+    if (asked := asks_for_adaptation(given)) is None:
+        asked = "mcs" in cell_values(given.get("cell"), given)
+    if not asked and given.get("max_mcs") is not None:
+        raise InputError("max_mcs is for link adaptation, and mcs fixes the MCS; give only one")
+    return asked
+
+
+def _of_adaptation(values: Mapping[str, Any]) -> dict[str, Any]:
+    """What a link needs to size its TBs, where the cell does not give it."""
+    table = as_declared(DECLARED["mcs_table"], values.get("mcs_table", QAM64))
+    if not any(values.get(name) for name in ("bandwidth_mhz", "carrier_rb", "n_rb", "cell")):
+        raise InputError(NO_CARRIER)
+    return {"max_mcs": len(MCS_TABLES[table]) - 1, "n_rb": 1}
+
+
+def link_of(asked: Mapping[str, Any], values: Mapping[str, Any]) -> Link:
+    """`values` are those that were asked for, with the service's and the cell's radio."""
+    given, adapts = {name: values[name] for name in LINK_KEYS if name in values}, is_adaptive(asked)
+    if adapts or "cell" in asked or given.get("control_rb"):
+        given |= {name: asked[name] for name in ("bandwidth_mhz", "mcs_table") if name in asked}
+    if given.get("max_mcs", 0) is None:
+        del given["max_mcs"]
     if isinstance(ues := given.get("ues"), str):
         require(ues == MOST, "ues", f"a number of UEs or {MOST!r}", ues)
         given["ues"] = 1
@@ -86,7 +110,9 @@ def link_of(values: Mapping[str, Any]) -> Link:
         given["numerology"] = numerology
     timing = {"feedback_slots": feedback_for(SIMULATED_ROUND_TRIP, given)}
     unsized = {"n_rb": 1} if given.get("ues", 1) != 1 else {}  # The search finds the allocation.
-    return build_link(NO_ERRORS, given | unsized, values.get("cell"), timing)
+    source = timing | (_of_adaptation(values) if adapts else unsized)
+    radio = {name: values[name] for name in ("carrier_ghz",) if name in values}
+    return build_link(NO_ERRORS, given, values.get("cell"), source, radio | dict(asked))
 
 
 def deadline_of(link: Link, deadline_ms: float) -> float:
@@ -121,13 +147,35 @@ def in_a_row_of(link: Link, survive: int) -> int:
     return survive + 1
 
 
+def _radio_value(name: str, value: Any) -> Any:
+    is_off = DECLARED[name].can_be_off and value in (None, "none")
+    return 0.0 if is_off else as_declared(DECLARED[name], value)
+
+
+def warn_of_unused(asked: Mapping[str, Any], link: Link) -> None:
+    unused = [name for name in ADAPTATION_KEYS if name in asked and name in RADIO_KEYS]
+    if unused and not link.sizes_tbs:
+        caution(Notice("not-used", f"{unused[0]} changes nothing, as the MCS is fixed; see mcs"))
+    if "target_snr" in asked and link.direction == "dl":
+        caution(Notice("not-used", "target_snr changes nothing, as it is for the uplink"))
+    cell = asked.get("cell")
+    power = (
+        cell.values_for(link.direction).get("tx_power_dbm") if isinstance(cell, GnbCell) else None
+    )
+    if cell and power is not None and "distance_m" not in asked:
+        text = (
+            f"{cell.name} limits a UE to {power:g} dBm, which only a distance can take account of"
+        )
+        caution(Notice("not-used", f"{text}; the SNR is taken to be within that power"))
+
+
 def radio_of(values: Mapping[str, Any]) -> dict[str, Any]:
     radio = {name: values[name] for name in ("snr_db", *RADIO_KEYS) if name in values}
     require_budget_used(radio, [as_declared(DECLARED["channel"], radio["channel"])])
     if isinstance(distance := radio.get("distance_m"), str):
         require(distance == MOST, "distance_m", f"a number of metres or {MOST!r}", distance)
         radio["distance_m"] = NEAREST_M
-    radio = {name: as_declared(DECLARED[name], value) for name, value in radio.items()}
+    radio = {name: _radio_value(name, value) for name, value in radio.items()}
     size = whole_number("packet_bytes", values["packet_bytes"], 1)
     require(size <= LARGEST_PACKET_BYTES, "packet_bytes", f"at most {LARGEST_PACKET_BYTES}", size)
     return radio | {"packet_bytes": size}

@@ -36,8 +36,10 @@ class Capacity(NamedTuple):
 
 
 def _most_configurable(question: Question) -> int:
+    """Or admitted."""
     link, sizes = question.link, allocated_blocks(question.point, question.link).sizes
-    return min(configured_room(link, sizes), MOST_UES) if link.access == "configured" else MOST_UES
+    room = configured_room(link, sizes) if link.access == "configured" else MOST_UES
+    return min(room, link.max_ues or MOST_UES, MOST_UES)
 
 
 def _ceiling(question: Question) -> int:
@@ -45,14 +47,19 @@ def _ceiling(question: Question) -> int:
     link, blocks = question.link, allocated_blocks(question.point, question.link)
     if link.access == "configured":
         return _most_configurable(question)
-    full = replace(link, ues=link.places)
-    return min(math.floor(link.places / carrier_load(full, blocks) + 1e-9), MOST_UES)
+    full = replace(
+        link,
+        ues=math.ceil(link.data_rb / link.widest_rb) if link.sizes_tbs else link.places,
+        max_ues=None,
+    )
+    most = math.floor(full.ues / carrier_load(full, blocks) + 1e-9)
+    return min(most, _most_configurable(question))
 
 
 def _allocations(request: Request) -> Iterator[Question]:
     """Narrowest first. Of those that the carrier holds equally many of, the widest fails least."""
     sizes = [*request.sizes, *wider_than(request.sizes[-1], request.most_blocks)]
-    carrier = request.at(sizes[-1]).link.carrier_rb or sizes[-1]
+    carrier = request.at(sizes[-1]).link.data_rb
     return map(request.at, {carrier // n_rb: n_rb for n_rb in sizes}.values())
 
 
@@ -96,7 +103,9 @@ def _best(verdicts: Verdicts, request: Request) -> Question | None:
 
 def _limit(question: Question, curve: dict[int, DvpEstimate]) -> str:
     """The cause that has grown most, from one UE to one too many."""
-    if (ues := question.link.ues) == _most_configurable(question):
+    if (ues := question.link.ues) == question.link.max_ues:
+        return causes.ADMISSION
+    if ues == _most_configurable(question):
         return OUR_LIMIT if ues == MOST_UES else CONFIGURED_GRANTS
     if curve[ues + 1].allocation_share >= _FULL_CARRIER:
         return causes.OVERLOAD

@@ -27,10 +27,10 @@ class Verdicts:
     max_packets: int
 
     def meets(self, estimate: DvpEstimate) -> bool:
-        return estimate.high <= self.target
+        return estimate.high <= self.target and estimate.question.is_admitted
 
     def misses(self, estimate: DvpEstimate) -> bool:
-        return estimate.low > self.target
+        return estimate.low > self.target or not estimate.question.is_admitted
 
     def is_decided(self, estimate: DvpEstimate) -> bool:
         return self.meets(estimate) or self.misses(estimate)

@@ -58,8 +58,8 @@ class LoggedLink:
     findings: Findings | None
     assumed: list[str]
 
-    def link(self, per: Sequence[float]) -> Link:
-        return build_link(per, self.flags, self.cell, self.logged)
+    def link(self, per: Sequence[float], is_simulated: bool = False) -> Link:
+        return build_link(per, self.flags, self.cell, self.logged, {} if is_simulated else None)
 
     @property
     def has_logs_cell(self) -> bool:

@@ -172,7 +172,7 @@ def _blame_shortage(engine: Engine, mac: Mac, number: int, youngest: int, of_puc
     """`youngest` is the number of the latest packet that has gone before this UE."""
     head = engine.state.ues[number]["head"]
     is_older = head != NONE and engine.state.packets[head]["number"] < youngest
-    if is_older and mac.rules["order"] > BY_TURN:
+    if is_older and mac.rules["order"] > BY_TURN and not of_pucch:
         set_back(engine, number, OVERTAKEN)
     set_back(engine, number, NO_RB_BESIDE_PUCCH if of_pucch else FULL_CARRIER)
 

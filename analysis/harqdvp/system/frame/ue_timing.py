@@ -60,9 +60,9 @@ def timing_caveats(link: Link) -> list[Notice]:
             f"no UE has this timing with slots of {link.slot_ms:g} ms, by TS 38.214:"
             f" {'; '.join(problems)}. The answer is too good"
         )
-    if (processes := most_processes(link)) > HARQ_PROCESSES:
+    if not link.harq_processes and (processes := most_processes(link)) > HARQ_PROCESSES:
         caveats.append(
             f"this timing can need {processes} HARQ processes, and a UE has {HARQ_PROCESSES}. The"
-            " wait for a free one is left out"
+            " wait for a free one is left out (--harq-processes)"
         )
     return [Notice("ue-timing", text) for text in caveats]

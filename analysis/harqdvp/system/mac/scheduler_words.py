@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from harqdvp.system.link import Link
-from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
+from harqdvp.system.mac.mac_words import mac_in_words
+from harqdvp.system.parameters.parts.control import LENA
+from harqdvp.system.parameters.parts.sharing import OLDEST
 
 
 def _ues(link: Link, has_radio: bool) -> Iterator[str]:
@@ -11,9 +13,12 @@ def _ues(link: Link, has_radio: bool) -> Iterator[str]:
     is_alone = (link.carrier_rb or link.n_rb) == link.n_rb
     carrier = f"{link.carrier_rb or link.n_rb} RB" + " (--bandwidth)" * is_alone
     ues = f"{link.ues} UEs with independent {'fading' if has_radio else 'errors'}"
-    yield f"{ues}, and {places} in each slot or mini-slot, on a carrier of {carrier}"
-    if link.ue_order == ROUND_ROBIN:
-        yield "round-robin scheduling of the UEs (--ue-order)"
+    if link.sizes_tbs:
+        yield f"{ues}, on a carrier of {link.carrier_rb or link.n_rb} RB"
+    else:
+        yield f"{ues}, and {places} in each slot or mini-slot, on a carrier of {carrier}"
+    if link.ue_order != OLDEST:
+        yield f"{link.ue_order} scheduling of the UEs (--ue-order)"
     elif link.ues > link.places:
         yield (
             "that the oldest packet is scheduled first. A round-robin scheduler can have many times"
@@ -33,7 +38,10 @@ def _ues(link: Link, has_radio: bool) -> Iterator[str]:
 
 def _access(link: Link, has_radio: bool) -> Iterator[str]:
     if link.asks_for_grants:
-        size = {None: "the whole buffer", 0: "only a BSR"}.get(link.answer_bytes)
+        size = {
+            None: "12 bytes" if link.stack == LENA else "the whole buffer",
+            0: "only a BSR",
+        }.get(link.answer_bytes)
         requests = "" if has_radio else "; no SR is lost"
         yield (
             f"an initial uplink grant for {size or f'{link.answer_bytes} bytes'}"
@@ -46,14 +54,15 @@ def _access(link: Link, has_radio: bool) -> Iterator[str]:
 
 
 def scheduler_in_words(link: Link, has_radio: bool) -> Iterator[str]:
-    if not has_radio:
+    if link.sizes_tbs:
+        at = "" if has_radio else f" at MCS {link.max_mcs} of {link.mcs_table} (--max-mcs)"
+        packets = "" if has_radio else f"packets of {link.packet_bytes} bytes, and "
+        yield f"{packets}allocations of up to {link.widest_rb} RB that are sized to the buffer{at}"
+    elif not has_radio:
         holds = f"{link.block_bytes} bytes" if link.block_bytes else "one packet (--block-bytes)"
         yield f"packets of {link.packet_bytes} bytes, and transport blocks of {holds}"
     if link.ues > 1:
         yield from _ues(link, has_radio)
     yield from _access(link, has_radio)
     if link.beyond_one_packet or link.carrier_rb or link.counts_symbols:
-        yield (
-            "no limit from the control channel or the HARQ processes, no lost grant or feedback, no"
-            " link adaptation and no other cell"
-        )
+        yield from mac_in_words(link)

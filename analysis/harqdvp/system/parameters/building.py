@@ -11,12 +11,13 @@ from harqdvp.system.parameters.attempts import rates_in_cell
 from harqdvp.system.parameters.checks import as_declared
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values, stated_numerology
 from harqdvp.system.parameters.parts import DECLARED
+from harqdvp.system.parameters.parts.adaptation import NO_CARRIER
 from harqdvp.system.parameters.parts.cell import UNBLOCKED, require_same_slot
 from harqdvp.system.parameters.parts.harq import ATTEMPTS
 from harqdvp.system.parameters.parts.rlc import AM, AM_TIMERS
 from harqdvp.system.parameters.parts.timing import SLOT_TIMING, require_one_timing, symbol_keys
 from harqdvp.system.parameters.parts.traffic import BOTH_KINDS_OF_TRAFFIC
-from harqdvp.system.phy.carrier import blocks_in, shared_blocks
+from harqdvp.system.phy.carrier import blocks_in, carrier_blocks, shared_blocks
 from harqdvp.system.point import FIRST_COLUMNS, PARAMETERS, Point
 
 SIMULATED_ROUND_TRIP = 3  # 5G-LENA's shortest, which `builtin` and a known cell in slots have too
@@ -47,16 +48,17 @@ def _overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
 
 
 def stated_values(
-    given: Mapping[str, Any], cell: AnyCell = None, is_simulated: bool = False
+    given: Mapping[str, Any], cell: AnyCell = None, simulated_with: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
     """What the user has said of the link, by its keys and by a preset or a gNB's file.
 
-    Only a link that is simulated takes the cell's MAC, as the solvers have none.
+    Only a link that is simulated takes the cell's MAC, as the solvers have none. `simulated_with`
+    then has any keywords of its radio, on which that can depend.
     """
     if unknown := set(given) - {*LINK_KEYS, *SIZE_KEYS, "bandwidth_mhz", "persistent", "attempts"}:
         raise UnknownKeyError.of(unknown, LINK_KEYS)
     require_one_timing([name for name in SLOT_TIMING if name in given], given)
-    of_cell = cell_values(cell, given, is_simulated)
+    of_cell = cell_values(cell, {**(simulated_with or {}), **given}, simulated_with is not None)
     taken = (*LINK_KEYS, *["mcs_table"] * ("max_mcs" in of_cell))
     values = {name: value for name, value in of_cell.items() if name in taken}
     if cell and not symbol_keys({**values, **given}):
@@ -71,9 +73,13 @@ def stated_values(
     return values
 
 
-def _carrier_rb(bandwidth_mhz: float, values: Mapping[str, Any]) -> int:
+def _carrier_rb(bandwidth_mhz: float, values: Mapping[str, Any], carrier_ghz: float | None) -> int:
     numerology = stated_numerology(values) or 0
-    return blocks_in(as_declared(DECLARED["bandwidth_mhz"], bandwidth_mhz), numerology)
+    mhz = as_declared(DECLARED["bandwidth_mhz"], bandwidth_mhz)
+    if carrier_ghz is None:
+        return blocks_in(mhz, numerology)
+    ghz = as_declared(DECLARED["carrier_ghz"], carrier_ghz)
+    return carrier_blocks(Point(bandwidth_mhz=mhz, numerology=numerology, carrier_ghz=ghz))
 
 
 def build_link(
@@ -81,16 +87,20 @@ def build_link(
     given: Mapping[str, Any],
     cell: AnyCell = None,
     source: Mapping[str, Any] | None = None,
-    is_simulated: bool = False,
+    simulated_with: Mapping[str, Any] | None = None,
 ) -> Link:
     """`source` has what a file or a simulator says. All else takes the paper's value."""
     source = source or {}
     direction = {"direction": source["direction"]} if "direction" in source else {}
-    values = _overlaid(source, stated_values(direction | dict(given), cell, is_simulated))
+    values = _overlaid(source, stated_values(direction | dict(given), cell, simulated_with))
     if (bandwidth := values.pop("bandwidth_mhz", None)) is not None and "carrier_rb" not in given:
-        values["carrier_rb"] = _carrier_rb(bandwidth, values)
+        values["carrier_rb"] = _carrier_rb(
+            bandwidth, values, (simulated_with or {}).get("carrier_ghz")
+        )
     per = rates_in_cell(per, values, cell)
     values.pop("attempts", None)
+    if values.get("max_mcs") is not None and not (values.get("carrier_rb") or "n_rb" in values):
+        raise InputError(NO_CARRIER)
     link = Link(per, **values)
     _warn_of_unused(link, given)
     return link
@@ -114,8 +124,9 @@ def _warn_of_unused(link: Link, given: Mapping[str, Any]) -> None:
 
 
 def without_mac(link: Link) -> Link:
-    """The link that the solvers can take of a stack's."""
-    return replace(link, **{name: DECLARED[name].link_default for name in (*MAC_KEYS, "ue_order")})
+    """What the solvers take of a stack's link. Any other stays as it is."""
+    defaults = {name: DECLARED[name].link_default for name in (*MAC_KEYS, "ue_order")}
+    return replace(link, **defaults) if link.stack else link
 
 
 def values_of(link: Link) -> dict[str, Any]:

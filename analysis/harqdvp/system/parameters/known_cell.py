@@ -108,7 +108,7 @@ def asks_for_adaptation(given: Mapping[str, Any]) -> bool | None:
 
 def under_flags(values: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """A cell's values with those given in their place, each in its plain form."""
-    merged = dict(values)
+    merged = dict(values) | {name: given[name] for name in ("five_qi",) if name in given}
     for name, value in given.items():
         with suppress(KeyError, InputError):  # Whoever builds the link names a bad value.
             merged[name] = as_declared(DECLARED[name], value, for_link=True)
@@ -181,16 +181,17 @@ def cell_in_words(
     if cell is None:
         return []
     cell, given = as_known(cell), {**given, "direction": link.direction}
-    of_cell = cell_values(cell, given, is_simulated := bool(radio or link.stack or link.sizes_tbs))
+    of_cell = cell_values(cell, given, bool(radio or link.stack or link.sizes_tbs))
     values = {n: v for n, v in of_cell.items() if n in radio or n not in given}
     used = {n: v for n, v in values.items() if n in LINK_KEYS and v and getattr(link, n) == v}
-    used |= {name: values[name] for name in radio}
+    used |= {name: values[name] for name in radio if name in values}
+    used = {name: value for name, value in used.items() if name not in MAC_PARAMETERS}  # said apart
     found = [f"the cell of {cell.name}: {as_flags(used)}"]
     for name, why in cell.assumed_for(link.direction).items():
         is_unset = name not in given and name not in cell.values_for(link.direction)
         if name in (*LINK_KEYS, *radio) and (name in values or is_unset):
             found.append(f"{name} {values.get(name, 'none')}, as {why}")
-    is_solved_srsran = cell.stack == "srsRAN" and not (is_simulated and link.sizes_tbs)
+    is_solved_srsran = cell.stack == "srsRAN" and not (radio or link.sizes_tbs)
     return found + (special_retries_in_words(link) if is_solved_srsran else [])
 
 

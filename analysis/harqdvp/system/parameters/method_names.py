@@ -23,6 +23,7 @@ def _beyond_the_paper(link: Link) -> str | None:
 def _beyond_one_packet(link: Link) -> str | None:
     fields = " and ".join(f"{name} {getattr(link, name)}" for name in link.beyond_one_packet)
     solves = "it solves one UE with one packet in each transport block"
+    solves += ", a fixed allocation and perfect control" * bool(link.mac_features)
     return f"{solves}, and this link has {fields}" if fields else None
 
 

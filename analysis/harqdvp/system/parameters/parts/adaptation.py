@@ -6,7 +6,9 @@ from harqdvp.system.phy.mcs import MAX_BLOCKS, MCS_TABLES
 
 # These mean nothing under a fixed allocation.
 ADAPTATION_KEYS = ("min_mcs", "max_mcs", "min_rb", "bler_target", "olla_limit_db", "csi_period")
-NO_CARRIER = "mcs adaptive needs the carrier that it allocates from: bandwidth_mhz, or carrier_rb"
+NO_CARRIER = (
+    "link adaptation needs the carrier that it allocates from: bandwidth_mhz, or carrier_rb"
+)
 
 
 @part
