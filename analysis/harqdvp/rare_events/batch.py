@@ -63,7 +63,7 @@ class Batches:
         self._cell.halt[0] = True
 
     def clean_cell(self, mcs: int) -> Simulator:
-        """At this MCS, with nothing that fails, and none of the limits that have their own cause."""
+        """At this MCS, with nothing that fails, and no limit that is a cause of its own."""
         question = self.question.with_radio(channel=AWGN, snr_db=_CLEAN_SNR_DB, **_NO_POWER_LIMIT)
         if question.link.mac_features:
             fixed = {"min_mcs": mcs, "max_mcs": mcs} if question.link.sizes_tbs else {}

@@ -73,6 +73,7 @@ def _of_waits(samples: Array, has_other_ues: bool) -> list[tuple[str, Array]]:
         (causes.DRX, setbacks.ASLEEP),
         (causes.HARQ_PROCESSES, setbacks.NO_HARQ_PROCESS),
         (causes.GRANTS_PER_SLOT, setbacks.NO_PDCCH),
+        (causes.ACKS_PER_SLOT, setbacks.NO_ACK_RESOURCE),
         (causes.SCHEDULING_ORDER, setbacks.OVERTAKEN),
         *[(causes.OTHER_UES, setbacks.FULL_CARRIER)] * has_other_ues,
         (causes.PUCCH, setbacks.NO_RB_BESIDE_PUCCH),

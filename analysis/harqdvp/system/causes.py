@@ -17,6 +17,7 @@ TRANSMIT_POWER = "transmit power"
 SCHEDULING_ORDER = "scheduling order"
 GRANTS_PER_SLOT = "grants per slot"
 PUCCH = "PUCCH resource blocks"
+ACKS_PER_SLOT = "ACKs per slot"
 HARQ_PROCESSES = "HARQ processes"
 MISSED_GRANTS = "missed grants"
 NACK_TO_ACK = "NACK taken for ACK"
@@ -45,6 +46,7 @@ REMEDIES = {
     SCHEDULING_ORDER: "Serve fewer UEs, widen the carrier, or schedule the oldest packet first.",
     GRANTS_PER_SLOT: "Serve fewer UEs, or give PDCCH more resources.",
     PUCCH: "Widen the carrier, or give PUCCH fewer resource blocks.",
+    ACKS_PER_SLOT: "Give PUCCH more resources for HARQ feedback, or use more uplink slots.",
     HARQ_PROCESSES: "Allow more HARQ processes, or shorten the HARQ round trip.",
     MISSED_GRANTS: "Use a higher aggregation level on PDCCH, or a configured grant.",
     NACK_TO_ACK: "Give PUCCH more power, or use RLC AM.",

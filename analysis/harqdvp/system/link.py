@@ -104,7 +104,7 @@ class Link(_Fields):
         max_mcs, mcs_table, min_rb: Each transport block gets the resource blocks that its buffer
             needs at this MCS, up to `n_rb`, which is then the carrier unless it is given.
         stack: The gNB software whose built-in rules apply.
-        grants_per_slot, max_ues, control_rb, harq_processes: The limits of the control channels.
+        grants_per_slot, acks_per_slot, max_ues, control_rb, harq_processes: The limits of control.
         missed_grant, nack_to_ack: Their error rates.
         drx_cycle, drx_on, drx_inactivity: DRX, in ms.
         rlc, reassembly_ms, poll_ms, status_prohibit_ms: "um", or "am" with its timers.

@@ -28,7 +28,7 @@ FIRST_COLUMNS = POINT_COLUMNS[: POINT_COLUMNS.index("scenario") + 1]
 LATER_COLUMNS = POINT_COLUMNS[len(FIRST_COLUMNS) :]
 # What a real gNB does beyond a fixed allocation with perfect control. Only the engine has these.
 MAC_PARAMETERS = POINT_COLUMNS[
-    POINT_COLUMNS.index("min_mcs") : POINT_COLUMNS.index("buffer_bytes") + 1
+    POINT_COLUMNS.index("min_mcs") : POINT_COLUMNS.index("acks_per_slot") + 1
 ]
 # With any of these, a configured grant or link adaptation, a simulator's packets are bytes.
 BYTE_PARAMETERS = [

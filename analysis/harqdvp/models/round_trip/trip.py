@@ -141,7 +141,7 @@ def beyond_a_lone_packet(link: Link) -> str | None:
         "ues": link.ues > 1,
         "block_bytes under the packet's size": (link.block_bytes or math.inf) < link.packet_bytes,
     }
-    fields = " and no ".join(name for name, does in differs.items() if does)
+    fields = " and no ".join([*(n for n, does in differs.items() if does), *link.mac_features])
     return f"it follows one packet through a few attempts, so no {fields}" if fields else None
 
 

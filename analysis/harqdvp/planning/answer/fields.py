@@ -122,7 +122,7 @@ class Plan:
         mean_ms, p99_ms: The delivered packets' mean delay, and all packets' 99th percentile.
         offered_mbps, capacity_mbps: The traffic, and about the most that such allocations carry.
         changes: If nothing meets the target, the changes that help. `best_change` is the first.
-        is_adaptive: Whether the gNB chooses each allocation. Every `n_rb` and `mcs` of the answer is
+        is_adaptive: Whether the gNB chooses each allocation. Each `n_rb` and `mcs` here is
             then the rounded mean over the new transport blocks, and nothing to be set.
         adaptation: The keys of link adaptation and power control that `link` lacks.
         first_bler: The share of the first attempts that fail.

@@ -59,7 +59,9 @@ def _as_keywords(asked: Request, cell: GnbCell, changed: GnbCell) -> dict[str, A
     values = {name: value for name, value in values.items() if name not in given}
     # What follows from the new values in the old cell can differ from what does in the new one.
     following = cell_values(given["cell"], {**given, **values})
-    limits = (n for n in ("max_ues", "control_rb", "grants_per_slot") if n not in given)
+    limits = (
+        n for n in ("max_ues", "control_rb", "grants_per_slot", "acks_per_slot") if n not in given
+    )
     return values | {name: new.get(name) for name in limits if following.get(name) != new.get(name)}
 
 

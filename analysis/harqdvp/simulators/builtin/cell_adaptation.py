@@ -101,12 +101,13 @@ def adapted(
 ) -> tuple[Mac, Adaptation]:
     stack, calendar, curves = stack_rules(link), calendar_of(link), _curves(point, fit)
     is_uplink, schemes = link.direction == "ul", MCS_TABLES[point.mcs_table]
-    thresholds = _thresholds(
-        point, curves, _USUAL_BLER if link.stack else point.bler_target or _USUAL_BLER
+    bler = _USUAL_BLER if link.stack else point.bler_target or _USUAL_BLER
+    # A margin that goes with each measurement replaces that of the thresholds.
+    thresholds = _thresholds(point, curves, 0.5 if stack.margin_db else bler)
+    orders, firsts = np.unique([scheme.order for scheme in schemes], return_index=True)
+    modulations = np.column_stack(
+        [curves["beta"][firsts, 0], thresholds[firsts], stack.margin_db * (orders + 1)]
     )
-    # The lowest MCS of each modulation
-    firsts = np.unique([scheme.order for scheme in schemes], return_index=True)[1]
-    modulations = np.column_stack([curves["beta"][firsts, 0], thresholds[firsts]])
     thresholds_db = 10 * np.log10(thresholds)
     if by_own_table := link.stack == SRSRAN and is_uplink:
         thresholds_db = np.array(SRSRAN_UPLINK_SNR_DB[point.mcs_table])

@@ -39,11 +39,13 @@ def _effective(sinrs: Array, subbands: int, beta: float) -> float:
 
 
 @helper
-def measured_db(radio: Radio, sinrs: Array, subbands: int) -> float:
+def measured_db(radio: Radio, sinrs: Array, subbands: int, rbs: int) -> float:
     """The effective SINR under the highest modulation that it is enough for."""
     modulations, effective = radio.adaptation.modulations, 0.0
     for row in range(len(modulations) - 1, -1, -1):
         effective = _effective(sinrs, subbands, modulations[row, 0])
+        if modulations[row, 2]:
+            effective *= 10 ** (-0.1 * modulations[row, 2] / math.sqrt(rbs))
         if effective >= modulations[row, 1]:
             break
     return 10 * math.log10(max(effective, _LEAST))
@@ -90,7 +92,9 @@ def receive_sized(
     if mac.rules["measures_tbs"]:
         is_plain = radio.adaptation.measures_mean
         sinr_db = (
-            10 * math.log10(max(mean, _LEAST)) if is_plain else measured_db(radio, own, subbands)
+            10 * math.log10(max(mean, _LEAST))
+            if is_plain
+            else measured_db(radio, own, subbands, tb["units"])
         )
         if share < 1 and mac.rules["knows_headroom"]:
             sinr_db -= 10 * math.log10(share)

@@ -91,7 +91,7 @@ def _measure(radio: Radio, mac: Mac | None, slot: int, ue: int) -> float:
     if mac is None:
         return 0.0
     _tune_in(radio, ue, slot)
-    return measured_db(radio, radio.sinr[ue], radio.fading.subbands)
+    return measured_db(radio, radio.sinr[ue], radio.fading.subbands, radio.adaptation.carrier_rb)
 
 
 @compiled_without_allocation

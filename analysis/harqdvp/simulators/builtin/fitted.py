@@ -17,7 +17,12 @@ SHIPPED_FIT = shipped.ROOT / "resources" / "builtin-fit.json"
 _OVERHEAD_BYTES = 15  # the headers and buffer report of a block, and its CRC
 _LOWEST_FITTED_LOAD = 0.1
 _RULES = ("frame/calendar", "frame/turnarounds", "frame/symbols", "mac/slot_rules_kernel")
-_RULES_OF_A_CELL = ("phy/transport_blocks", "mac/configured_grants", "mac/stacks")
+_RULES_OF_A_CELL = (
+    "phy/transport_blocks",
+    "mac/configured_grants",
+    "mac/stacks",
+    "mac/feedback_slots",
+)
 
 # What the experiments that are recorded cover.
 VALIDATED = {

@@ -41,13 +41,13 @@ class Adaptation(NamedTuple):
     """For a receiver whose TBs each have an MCS and RBs of their own."""
 
     curves: Array  # [MCS, attempt]
-    modulations: Floats  # rows of [β, the SINR from which it is used], the lowest first
+    modulations: Floats  # rows of [β, the SINR from which it is used, dB of margin in one RB]
     carrier_rb: int
     measures_mean: bool  # of a TB's SINRs, and not the effective one
     sinrs: Array  # to work in
 
 
-NO_ADAPTATION = Adaptation(np.empty((0, 0), CURVE), np.empty((0, 2)), 0, False, np.empty(0, "f4"))
+NO_ADAPTATION = Adaptation(np.empty((0, 0), CURVE), np.empty((0, 3)), 0, False, np.empty(0, "f4"))
 
 
 class Radio(NamedTuple):

@@ -24,6 +24,7 @@ of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. 
     events_kernel.py      what happens between the occasions
     occasion_kernel.py    who sends in an occasion
     order_kernel.py       under a Mac: the scheduler's order, and DRX
+    control_kernel.py     under a Mac: the room on PDCCH and PUCCH
     grants_kernel.py      under a Mac: each grant's RBs
     adaptation_kernel.py  under a Mac: the MCS, and the outer loops
     harq_kernel.py        a TB's attempts, and what an ACK or a NACK does

@@ -165,7 +165,7 @@ def hear_bsr(engine: Engine, mac: Mac | None, process: Any, granted_from: int) -
         # Each attempt has a new one, with the headers of a whole TB and rounded up to its level.
         left, header = ue["accepted"] - ue["sent"], mac.rules["tb_header"]
         level = _BSR_LEVELS[np.searchsorted(_BSR_LEVELS[:-1], left + header)]
-        add_event(engine, granted_from, process["ue"], GRANT, level - header if left else 0)
+        add_event(engine, granted_from, process["ue"], GRANT, level if left else 0)
     elif process["bsr"] > max(ue["heard"], ue["sent"]):
         ue["heard"], ue["announced"] = process["bsr"], max(ue["announced"], process["bsr"])
         add_event(engine, granted_from, process["ue"], GRANT, process["bsr"])

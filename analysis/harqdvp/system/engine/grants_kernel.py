@@ -5,6 +5,7 @@ from typing import Any
 from harqdvp.support.compiled import helper
 from harqdvp.system.engine.access_kernel import list_if_granted
 from harqdvp.system.engine.adaptation_kernel import fewest_rbs, mcs_of, within_power
+from harqdvp.system.engine.control_kernel import grants_left, has_control, take_control
 from harqdvp.system.engine.harq_kernel import new_tb, send
 from harqdvp.system.engine.mac_state_kernel import (
     BY_QOS,
@@ -12,7 +13,6 @@ from harqdvp.system.engine.mac_state_kernel import (
     BY_TURN,
     FULL_CARRIER,
     MCS_TOO_LOW,
-    NO_PDCCH,
     NO_RB_BESIDE_PUCCH,
     OVERTAKEN,
     POWER_LIMITED,
@@ -37,18 +37,11 @@ def _free_units(engine: Engine, occasion: Any, now: int, most: int) -> int:
 
 
 @helper
-def _grants_left(engine: Engine, mac: Mac, now: int) -> int:
-    counts = engine.state.counts
-    if now >= (counts["grant_slot"] + 1) * engine.rules.ticks_a_slot:
-        counts["grant_slot"], counts["grants_in_slot"] = now // engine.rules.ticks_a_slot, 0
-    return int(mac.rules["grants_per_slot"] - counts["grants_in_slot"])
-
-
-@helper
-def _grant(engine: Engine, which: int, allocation: int, occasion: Any, now: int) -> None:
+def _grant(engine: Engine, mac: Mac, which: int, allocation: int, occasion: Any, now: int) -> None:
     counts, units = engine.state.counts, engine.state.tbs[which]["units"]
     send(engine, which, allocation, units, occasion, now)
-    counts["grants_in_slot"] += 1
+    number = engine.state.processes[which]["ue"]
+    engine.state.tbs[which]["later_by"] = take_control(engine, mac, number, occasion)
     counts["dynamic_grants"] += units * (counts["count_from"] <= now < counts["count_to"])
 
 
@@ -60,19 +53,15 @@ def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -
     if turn == occasion["turn"] and units <= rules["configured_units"]:
         send(engine, which, own * rules["configured_units"], units, occasion, now)
         return True
-    if not _grants_left(engine, mac, now):
-        set_back(engine, process["ue"], NO_PDCCH)
+    if not has_control(engine, mac, process["ue"], occasion, now):
         return False
-    fits, allocation = True, process["allocation"]
-    if rules["retransmits_alone"]:  # In the downlink, those whose own RBs differ go together.
-        for unit in range(allocation, allocation + units):
-            fits &= state.allocation_free_from[unit] <= now
-        fits &= bool(rules["is_downlink"] or not state.counts["sending"])
+    if rules["retransmits_alone"]:
+        fits, allocation = not state.counts["sending"], process["allocation"]
     else:
         fits = _free_units(engine, occasion, now, units) == units
         allocation = state.counts["next_allocation"] - units + 1
     if fits:
-        _grant(engine, which, allocation, occasion, now)
+        _grant(engine, mac, which, allocation, occasion, now)
     else:
         set_back(engine, process["ue"], FULL_CARRIER)
     return fits
@@ -92,7 +81,7 @@ def _make_tb(
     state, counts, own = engine.state, engine.state.counts, engine.state.mac_ues[number]
     which = new_tb(engine, mac, number, most, occasion)
     tb, process = state.tbs[which], state.processes[which]
-    tb["mcs"], tb["units"], tb["missed"] = mcs, units, 0
+    tb["mcs"], tb["units"], tb["missed"], tb["later_by"] = mcs, units, 0, 0
     tb["size"] = _holds(mac, occasion, mcs, units) + mac.rules["tb_header"]
     own["busy_processes"], own["window_tbs"] = own["busy_processes"] + 1, own["window_tbs"] + 1
     if process["bytes"]:
@@ -128,7 +117,7 @@ def _sized(engine: Engine, mac: Mac, number: int, occasion: Any, most: int) -> t
     sizes = mac.tb_sizes[occasion["length"]]
     if size <= 0:  # An initial grant has the same RBs in a short occasion.
         size, sizes = ue["initial_grant"], mac.tb_sizes[-1]
-        size -= rules["tb_header"] * rules["grants_by_last_bsr"]
+    size -= rules["tb_header"] * rules["forgets_header"]
     if sizes[mcs, most] < min(size, rules["least_bytes"]):
         return 0, 0
     rbs = fewest_rbs(sizes[mcs], size, rules["least_units"], most)
@@ -149,7 +138,7 @@ def _shares(engine: Engine, mac: Mac, able: int, occasion: Any, now: int) -> tup
         return int(rules["most_units"]), 0
     free, claimed, sharers = _free_units(engine, occasion, now, NEVER), 0, 0
     parts = min(max(able // rules["waiting_per_sharer"], 1), rules["most_sharers"])
-    while sharers < min(able, _grants_left(engine, mac, now)) and claimed < free:
+    while sharers < min(able, grants_left(engine, mac, now)) and claimed < free:
         number = state.in_order[sharers]
         wanted = _sized(engine, mac, number, occasion, rules["most_units"])[1]
         state.mac_ues[number]["wanted_units"] = wanted
@@ -191,7 +180,7 @@ def _grant_new(
         most = min(most, ue["initial_grant"])
     which = _make_tb(engine, mac, number, most, mcs, units, occasion)
     counts["next_allocation"] -= units
-    _grant(engine, which, counts["next_allocation"] + 1, occasion, now)
+    _grant(engine, mac, which, counts["next_allocation"] + 1, occasion, now)
     awake_until = now - occasion["from_pdcch"] + mac.rules["drx_inactivity"]
     engine.state.mac_ues[number]["awake_until"] = awake_until
 
@@ -206,8 +195,7 @@ def grant_new_data(engine: Engine, mac: Mac, occasion: Any, now: int) -> None:
     youngest, lacking = NONE, 0
     for at in range(able):
         number = state.in_order[at]
-        if not _grants_left(engine, mac, now):
-            set_back(engine, number, NO_PDCCH)
+        if not has_control(engine, mac, number, occasion, now):
             continue
         mcs, wanted = _sized(engine, mac, number, occasion, rules["most_units"])
         most = wanted if wanted <= share else max(share + (spare > 0), rules["least_units"])

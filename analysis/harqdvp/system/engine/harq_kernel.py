@@ -104,24 +104,36 @@ def _send_feedback(
     tb["is_corrupt"], tb["is_over"] = is_corrupt, not is_retried
     tb["sent_slot"] = now // engine.rules.ticks_a_slot
     engine.state.mac_ues[number]["failed_tbs"] += int(is_retried) - int(process["attempt"] > 1)
-    add_event(engine, now + occasion["to_due"], number, FEEDBACK, which)
+    add_event(engine, now + occasion["to_due"] + tb["later_by"], number, FEEDBACK, which)
     return is_retried
+
+
+@helper
+def _queue_retry(engine: Engine, mac: Mac | None, which: int, due: int) -> None:
+    state, at, mask = engine.state, engine.state.counts["last_retry"], len(engine.state.retries) - 1
+    state.counts["last_retry"] += 1
+    if mac is not None:  # Feedback that found no room sooner is overtaken.
+        due += state.tbs[which]["later_by"]
+        while at > state.counts["first_retry"]:
+            if state.processes[state.retries[(at - 1) & mask]]["due"] <= due:
+                break
+            state.retries[at & mask] = state.retries[(at - 1) & mask]
+            at -= 1
+    state.processes[which]["due"], state.retries[at & mask] = due, which
 
 
 @helper
 def settle_attempt(
     engine: Engine, mac: Mac | None, which: int, occasion: Any, now: int, is_corrupt: bool
 ) -> None:
-    state, counts, process = engine.state, engine.state.counts, engine.state.processes[which]
+    state, process = engine.state, engine.state.processes[which]
     if is_corrupt and not process["bytes"]:
         state.ues[process["ue"]]["control_failures"] += 1
     is_retried = is_corrupt and process["attempt"] < engine.rules.attempts
     if mac is not None:
         is_retried = _send_feedback(engine, mac, which, occasion, is_corrupt, is_retried)
     if is_retried:
-        process["due"] = now + occasion["to_due"]
-        state.retries[counts["last_retry"] & (len(state.retries) - 1)] = which
-        counts["last_retry"] += 1
+        _queue_retry(engine, mac, which, now + occasion["to_due"])
     else:
         settle_bytes(engine, mac, process, now + occasion["to_last"], is_corrupt)
         if is_corrupt:

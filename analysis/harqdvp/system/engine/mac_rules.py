@@ -13,6 +13,7 @@ from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.frame.tdd import DOWNLINK_CONTROL
 from harqdvp.system.link import Link
 from harqdvp.system.mac.configured_grants import configured_rb
+from harqdvp.system.mac.feedback_slots import feedback_slots
 from harqdvp.system.mac.stacks import header_bytes, stack_rules
 from harqdvp.system.parameters.parts.cell import ROUNDING
 from harqdvp.system.parameters.parts.control import LENA
@@ -117,6 +118,7 @@ def mac_of(link: Link, groups: Sequence[UeGroup], sizes: Ints, most_processes: i
         "order": ORDERS.index(link.ue_order),
         "is_downlink": is_downlink,
         "grants_per_slot": link.grants_per_slot or NEVER,
+        "acks_per_slot": (link.acks_per_slot or 0) * is_downlink,
         "max_ues": link.max_ues or NEVER,
         "harq_processes": link.harq_processes or most_processes,
         "tb_header": header_bytes(link)[1],
@@ -133,6 +135,7 @@ def mac_of(link: Link, groups: Sequence[UeGroup], sizes: Ints, most_processes: i
         rules,
         _ues(link, groups, sizes, len(to_sr)),
         to_sr,
+        feedback_slots(link) if rules["acks_per_slot"] else np.empty((0, 0, 2), np.int64),
         np.ascontiguousarray(tb_sizes),
         np.log(efficiency),
         thresholds_db=np.full(len(efficiency), -math.inf),

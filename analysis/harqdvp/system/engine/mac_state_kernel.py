@@ -17,7 +17,7 @@ def record_of(*whole_numbers: str, **others: type) -> np.dtype[np.void]:
 BY_AGE, BY_TURN, BY_THROUGHPUT, BY_PRIORITY, BY_QOS = range(5)  # as ORDERS has them
 NO_LOOP, OLLA, BLER_WINDOW = range(3)
 # What can hold a packet up. Each is a bit of a fate's `setbacks`.
-SETBACKS = 15
+SETBACKS = 16
 (
     CONTROL_FAILURE,
     FULL_CARRIER,
@@ -32,14 +32,17 @@ SETBACKS = 15
     ASLEEP,
     NO_HARQ_PROCESS,
     NO_PDCCH,
+    NO_ACK_RESOURCE,
     NO_RB_BESIDE_PUCCH,
     OVERTAKEN,
 ) = range(SETBACKS)
 
+ACK_SLOTS = 16  # more than the longest K1
 MAC_RULES = record_of(
     "order",
     "is_downlink",
     "grants_per_slot",
+    "acks_per_slot",  # 0 for any number
     "max_ues",
     "harq_processes",
     # An allocation is so many units: RBs where TBs are sized, and else one fixed allocation.
@@ -81,6 +84,7 @@ MAC_RULES = record_of(
     "most_sharers",
     "retransmits_alone",
     "grants_by_last_bsr",
+    "forgets_header",
     fairness=float,
     missed_grant=float,
     nack_to_ack=float,
@@ -113,6 +117,7 @@ MAC_UE = record_of(
     "sr_event",  # the tick of the one that is on the heap, or NONE
     "sr_from",
     "wanted_units",
+    "ack_slot",  # the last in which it has a PUCCH resource
     # RLC AM
     "first_lost",  # these two: the list of what is to be sent again
     "last_lost",
@@ -136,6 +141,7 @@ TB = record_of(
     "size",  # with its headers and its padding
     "missed",  # of its attempts
     "sent_slot",
+    "later_by",  # its feedback, than in the first slot that could have it
     "is_received",  # these three: of its last attempt
     "is_corrupt",
     "is_over",
@@ -147,6 +153,7 @@ class Mac(NamedTuple):
     rules: Any  # a MAC_RULES record
     ues: Array
     to_sr: Ints  # [turn, tick of the calendar]
+    feedback_slots: Ints  # as that function gives them
     tb_sizes: Ints  # [length of occasion, MCS, RBs]
     log_efficiency: Floats  # these two by MCS
     thresholds_db: Floats  # the SINR from which it is chosen

@@ -44,7 +44,7 @@ def _occasions(link: Link, blocks: Blocks) -> tuple[Array, int]:
         table[name] = getattr(calendar, name)[calendar.is_open]
     table["tb_size"], table["is_granted"] = blocks.sizes, granted_occasions(link, blocks.sizes)
     table["turn"], table["kept"] = configured.turn, configured.kept
-    table["from_pdcch"] = since_pdcch(link)
+    table["index"], table["from_pdcch"] = np.arange(len(table)), since_pdcch(link)
     if link.sizes_tbs:
         table["length"] = tb_table(link).lengths
         table["kept"] *= configured_rb(link) if link.access == "configured" else 0
@@ -143,6 +143,7 @@ def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State
         "loops": (mac_records.LOOP, (mac_ues,)),
         "tbs": (mac_records.TB, (processes if rules.mac else 0,)),
         "setback_ticks": (np.int64, (mac_ues, mac_records.SETBACKS)),
+        "acks": (np.int64, (mac_records.ACK_SLOTS if rules.mac else 0, 2)),
         "in_order": (np.int64, (mac_ues,)),
         "packets": (records.QUEUED_PACKET, (min(packets, MOST_QUEUED_PACKETS),)),
     }

@@ -21,6 +21,8 @@ def _begin_mac(engine: Engine, mac: Mac | None) -> None:
         return
     state, counts, key = engine.state, engine.state.counts, engine.state.counts["key"]
     counts["next_timer"], counts["grant_slot"] = NEVER, NONE
+    for row in range(len(state.acks)):
+        state.acks[row, 0] = NONE
     for number in range(len(state.ues)):
         own, stated = state.mac_ues[number], mac.ues[number]
         drawn = int(as_uniform(subkey(subkey(key, LOOPS), number)) * stated["loops"])
@@ -32,7 +34,7 @@ def _begin_mac(engine: Engine, mac: Mac | None) -> None:
         )
         own["window_tbs"] = own["window_failures"] = own["busy_processes"] = own["failed_tbs"] = 0
         own["csi_slot"] = own["measured_slot"] = own["awake_until"] = own["last_status"] = -NEVER
-        own["sr_event"] = own["first_lost"] = own["first_in_order"] = NONE
+        own["sr_event"] = own["ack_slot"] = own["first_lost"] = own["first_in_order"] = NONE
         own["highest_received"] = own["reordered_up_to"] = NONE
         own["failed_from"] = own["gap_from"] = own["status_at"] = own["reordering_ends"] = NEVER
         own["log_throughput"] = 0.0

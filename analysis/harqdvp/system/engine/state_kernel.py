@@ -29,6 +29,7 @@ OCCASION = record_of(
     "is_granted",  # for new data
     "turn",  # these two as in ConfiguredGrants
     "kept",
+    "index",
     "length",  # its row of a Mac's `tb_sizes`
     "from_pdcch",  # since the grant for it was sent
 )
@@ -180,6 +181,7 @@ class State(NamedTuple):
     loops: Array
     tbs: Array
     setback_ticks: Ints  # [UE, setback]: when it last had it
+    acks: Ints  # a ring of [slot, the UEs whose feedback it carries]
     in_order: Ints  # the UEs that could send in this occasion
     packets: Array  # last in `memory`, and used from the start
 

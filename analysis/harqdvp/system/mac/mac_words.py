@@ -59,6 +59,7 @@ def adaptation_in_words(point: Point) -> Iterator[str]:
 def _limits(link: Link) -> Iterator[str]:
     limits = {
         "grants_per_slot": f"{link.grants_per_slot} grants a slot",
+        "acks_per_slot": f"the ACKs of {link.acks_per_slot} UEs a slot",
         "control_rb": f"{link.control_rb} RB for PUCCH",
         "harq_processes": f"{link.harq_processes} HARQ processes",
         "max_ues": f"at most {link.max_ues} UEs admitted",

@@ -66,8 +66,12 @@ class StackRules(NamedTuple):
     most_sharers: int = 0
     retransmits_alone: bool = False  # A retransmission takes its symbols across the carrier.
     grants_by_last_bsr: bool = False  # which forgets the grants that are under way
+    forgets_header: bool = False  # A grant has the bytes that wait, and none for the TB's header.
     reports_cqi: bool = False  # The downlink's measurement is rounded down to a CQI.
     measures_pdsch: bool = False
+    # 5G-LENA picks the MCS for a block of one symbol in the measured RBs. Its BLER curves put 10%
+    # about this many dB × (modulation order + 1) / √RBs above the SINR at which half fail.
+    margin_db: float = 0.0
 
 
 _RULES = {
@@ -87,8 +91,10 @@ _RULES = {
         _lena_elements,
         retransmits_alone=True,
         grants_by_last_bsr=True,
+        forgets_header=True,
         reports_cqi=True,
         measures_pdsch=True,
+        margin_db=0.6,
     ),
 }
 

@@ -112,7 +112,7 @@ def _warn_of_unused(link: Link, given: Mapping[str, Any]) -> None:
             not link.asks_for_grants and "access" not in given,
             "the UE is pre-scheduled; see access",
         ),
-        ("nack_to_ack",): (link.direction == "ul", "the uplink has no HARQ feedback to mishear"),
+        ("nack_to_ack", "acks_per_slot"): (link.direction == "ul", "the uplink has no ACKs"),
         ("control_rb",): (link.direction == "dl", "PUCCH is in the uplink"),
         AM_TIMERS: (link.rlc != AM, "RLC sends nothing again; see rlc"),
         ("min_mcs", "min_rb"): (not link.sizes_tbs, "the allocation is fixed"),

@@ -46,6 +46,15 @@ class Control:
         short="{} RB of PUCCH",
         help="The resource blocks of an uplink slot that PUCCH takes",
     )
+    acks_per_slot: int | None = declared(
+        default=0,
+        none="any number of ACKs",
+        column=70,
+        allowed=between(1, 1000),
+        label="ACKs per slot",
+        short="ACKs of {} UEs a slot",
+        help="The UEs whose downlink HARQ feedback PUCCH carries in one slot",
+    )
     harq_processes: int | None = declared(
         default=0,
         none="any number of processes",
