@@ -16,7 +16,7 @@ from engine_cells import random_cell
 from harqdvp.simulators.builtin.cell import with_radio
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.engine.play_kernel import begin
+from harqdvp.system.engine.start_kernel import begin
 from harqdvp.system.engine.random_kernel import SR_VERDICTS, VERDICTS
 from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.sources_kernel import take_arrival

@@ -9,7 +9,7 @@ from engine_cells import random_cell
 from harqdvp.simulators.builtin.cell import with_radio
 from harqdvp.simulators.builtin.cell_radio_kernel import begin_with_radio, play_with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.engine.play_kernel import restore_state, save_state
+from harqdvp.system.engine.start_kernel import restore_state, save_state
 from harqdvp.system.engine.simulator import key_of
 from harqdvp.system.engine.state_kernel import NEVER, Window
 from harqdvp.system.point import Point
