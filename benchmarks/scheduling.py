@@ -1,8 +1,11 @@
 """builtin against the recordings of 5G-LENA with scheduling requests or several UEs."""
 
 from agreement import agreement_rows
+from harqdvp.system.parameters.parts.control import LENA
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
+from harqdvp.system.point import Point
 from recordings import builtin_dvp, cases, recorded
-from tables import rounded, write_table
+from tables import rounded, spread, write_table
 
 DEADLINES = [2, 3]
 
@@ -31,6 +34,34 @@ def against_lena() -> None:
     write_table("scheduling", agreement_rows(tails, 1.5))
 
 
+def under_requests() -> None:
+    """Which of 5G-LENA's rules the gap with several UEs and SRs comes from."""
+    asking = cases(
+        "devices", "builtin", links=[s for s in recorded("devices") if s.point.asks_for_grants]
+    )
+    tail, rows = (
+        asking.query("measured < 0.5"),
+        [["`builtin` with", "Lowest ratio", "Median", "Highest"]],
+    )
+    for name, change in {
+        "Its default rules": lambda point: point,
+        "Allocations sized to the buffer": sized_to_the_buffer,
+        "`stack: 5g-lena`": lambda point: point._replace(stack=LENA),
+        "Both": lambda point: sized_to_the_buffer(point)._replace(stack=LENA),
+    }.items():
+        ratios = [
+            builtin_dvp(change(Point.from_row(row)), [row["deadline_ms"]], 2)[0] / row["measured"]
+            for row in tail.to_dict("records")
+        ]
+        rows.append([name, *spread(ratios)])
+    write_table("sr-gap", rows)
+
+
+def sized_to_the_buffer(point: Point) -> Point:
+    one_mcs = {"mcs": ADAPTIVE_MCS, "min_mcs": point.mcs, "max_mcs": point.mcs}
+    return point._replace(n_rb=point.carrier_rb, min_rb=point.n_rb, **one_mcs)
+
+
 def ue_order() -> None:
     [point] = (
         s.point for s in recorded("devices") if (s.point.ues, s.point.rx_antennas) == (20, 4)
@@ -44,4 +75,5 @@ def ue_order() -> None:
 
 if __name__ == "__main__":
     against_lena()
+    under_requests()
     ue_order()

@@ -19,12 +19,14 @@ from brute_force import FEWEST_SHARDS, FIT, Counted, brute_force, covers
 from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
 from harqdvp.rare_events.estimator import Estimator
 from harqdvp.support.atomic import write_text
+from random_gnb_questions import GNB_KINDS, random_gnb_question
 from random_questions import KINDS, random_question
 from tables import rounded, write_table
 
 USED_IN_DEVELOPMENT = 1004, 1043
 SEEDS = [seed for seed in range(1000, 1202) if seed not in USED_IN_DEVELOPMENT]
-LOWEST_DVP, HIGHEST_DVP = 1e-6, 1e-3
+GNB_SEEDS = list(range(2000, 2040))
+LOWEST_DVP, LOWEST_DVP_OF_A_GNB, HIGHEST_DVP = 1e-6, 3e-5, 1e-3
 VIOLATIONS, MOST_PACKETS, LARGEST_SHARD = 200, 100_000_000, 1_000_000
 TARGET_DECADES = -0.7, 0.5  # from brute force's DVP, so that some are under half of it
 Held = dict[str, Any]
@@ -32,9 +34,12 @@ Held = dict[str, Any]
 
 def held_against_brute_force(seed: int) -> Held:
     rng = random.Random(-seed)
-    aim = LOWEST_DVP * (HIGHEST_DVP / LOWEST_DVP) ** rng.random()
+    is_of_a_gnb = seed in GNB_SEEDS
+    draw = random_gnb_question if is_of_a_gnb else random_question
+    lowest = LOWEST_DVP_OF_A_GNB if is_of_a_gnb else LOWEST_DVP
+    aim = lowest * (HIGHEST_DVP / lowest) ** rng.random()
     with Estimator(FIT, 0, 1) as aiming:
-        kind, asked = random_question(seed, aim, aiming)
+        kind, asked = draw(seed, aim, aiming)
     shard = min(round(VIOLATIONS / aim / FEWEST_SHARDS), LARGEST_SHARD)
     counted = brute_force(asked, VIOLATIONS, MOST_PACKETS, max(shard, 50_000))
     target = (counted.dvp or aim) * 10 ** rng.uniform(*TARGET_DECADES)
@@ -62,6 +67,14 @@ def row(name: str, held: list[Held]) -> list[object]:
     ]
 
 
+def table(folder: Path, seeds: list[int], kinds: tuple[str, ...]) -> list[list[object]]:
+    every = [json.loads((folder / f"{seed}.json").read_text()) for seed in seeds]
+    header = ["Kind", "Questions", "Covered", "Estimate / count", "Upper / lower limit"]
+    header += ["Met, count over the target", "Met, count over twice the target"]
+    rows = (row(kind, [each for each in every if each["kind"] == kind]) for kind in kinds)
+    return [header, *rows, row("All", every)]
+
+
 def main(folder: Path, seeds: list[int]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for seed in seeds:
@@ -71,16 +84,14 @@ def main(folder: Path, seeds: list[int]) -> None:
         ours, counted = Counted(*held["ours"]), Counted(*held["counted"])
         shown = ("{:.2e} ({:.2e} to {:.2e})".format(*each) for each in (ours, counted))
         print(seed, held["kind"], *shown, "" if covers(ours, counted) else "MISSED", flush=True)
-    if seeds == SEEDS:
-        every = [json.loads((folder / f"{seed}.json").read_text()) for seed in seeds]
-        header = ["Kind", "Questions", "Covered", "Estimate / count", "Upper / lower limit"]
-        header += ["Met, count over the target", "Met, count over twice the target"]
-        rows = (row(kind, [each for each in every if each["kind"] == kind]) for kind in KINDS)
-        write_table("truth", [header, *rows, row("All", every)])
+    if set(SEEDS) <= set(seeds):
+        write_table("truth", table(folder, SEEDS, KINDS))
+    if set(GNB_SEEDS) <= set(seeds):
+        write_table("truth-gnb", table(folder, GNB_SEEDS, GNB_KINDS))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as work:
-        first, last = map(int, sys.argv[2:] or (SEEDS[0], SEEDS[-1]))
-        seeds = [seed for seed in SEEDS if first <= seed <= last]
+        first, last = map(int, sys.argv[2:] or (SEEDS[0], GNB_SEEDS[-1]))
+        seeds = [seed for seed in (*SEEDS, *GNB_SEEDS) if first <= seed <= last]
         main(Path(sys.argv[1] if sys.argv[1:] else work), seeds)

@@ -118,7 +118,7 @@ def _with_snr_for(asked, dvp, estimator):
     return asked.with_radio(snr_db=high)
 
 
-def _with_deadline_for(asked, dvp):
+def with_deadline_for(asked, dvp):
     """From a pilot count, in which the estimator has no say. None if no deadline is near."""
     shard = min(math.ceil(PILOT_VIOLATIONS / dvp), PILOT_SHARD)
     shards, longest = math.ceil(PILOT_VIOLATIONS / dvp / shard), np.empty(0, np.float32)
@@ -147,5 +147,5 @@ def random_question(seed, dvp, estimator):
             continue
         # At a later deadline, so that a backlog of the cell does not look like a fade
         later = replace(asked, deadline_ms=asked.deadline_ms * (1 if share_of_fades == 1 else 3))
-        if asked := _with_deadline_for(_with_snr_for(later, share_of_fades * dvp, estimator), dvp):
+        if asked := with_deadline_for(_with_snr_for(later, share_of_fades * dvp, estimator), dvp):
             return kind, asked

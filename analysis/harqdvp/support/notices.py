@@ -14,6 +14,7 @@ CODES: dict[str, str] = {
     "no-signal": "The SNR is so low that nearly every first attempt fails.",
     "ue-timing": "No UE has the processing time or the HARQ processes that this timing needs.",
     "worst-ue": "The target is met over all packets, but not by the worst UE.",
+    "higher-snr-misses": "Under link adaptation, a UE with a higher SNR misses the target.",
     "more-ues-may-fit": "A larger number of UEs than the answer also seems to meet the target.",
     "range-limit": "The path loss formula ends at this distance, so the range may be longer.",
     # The method

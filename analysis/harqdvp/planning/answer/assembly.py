@@ -169,6 +169,7 @@ def _sized(verdicts: Verdicts, request: Request, with_sides: bool) -> tuple[DvpE
         return chosen, replace(
             answer,
             snr_margin_db=spare_db,
+            harmful_gain_db=margins.harmful_gain_db(verdicts, chosen),
             delay_margin_ms=margins.delay_margin_ms(verdicts, chosen),
             **side_answers(verdicts, request, chosen) if has_sides else {},
         )

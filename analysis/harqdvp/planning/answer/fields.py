@@ -128,6 +128,7 @@ class Plan:
         first_bler: The share of the first attempts that fail.
         cell: The name of the preset or of the gNB's files.
         admission: Where the UEs reach the most that the cell admits, what sets that number.
+        harmful_gain_db: Under link adaptation, a rise of the SNR with which the target is missed.
     """
 
     met: bool
@@ -192,6 +193,7 @@ class Plan:
     first_bler: float | None = None
     cell: str | None = None
     admission: str | None = None
+    harmful_gain_db: float | None = None
 
     @property
     def close_calls(self) -> list[Allocation]:

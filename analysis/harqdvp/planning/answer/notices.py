@@ -11,6 +11,7 @@ from harqdvp.simulators.builtin import fitted
 from harqdvp.support.notices import Notice
 from harqdvp.system.engine.warm_up import UNSETTLED
 from harqdvp.system.frame.ue_timing import timing_caveats
+from harqdvp.system.parameters.parts.control import SRSRAN
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.phy.link_budget import site_of
 
@@ -34,6 +35,12 @@ def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
     if answer.met and (worst := answer.worst_ue_dvp) and worst > max(answer.target, answer.ci_high):
         text = "the target is met over all packets, but not by the worst UE, whose DVP is"
         yield Notice("worst-ue", f"{text} {worst:.2g}")
+    if gain_db := answer.harmful_gain_db:
+        yield Notice(
+            "higher-snr-misses",
+            f"with {gain_db:g} dB more SNR, as nearer to the gNB, the target is missed, because the"
+            " gNB then takes a higher MCS; plan for that SNR too",
+        )
     if answer.is_range and answer.distance_m == site_of(point).farthest_m:
         text = f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
         yield Notice("range-limit", text)
@@ -58,7 +65,15 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
             " than 5G-LENA's, which are slightly correlated; leave a margin, or set"
             " --antenna-correlation",
         )
-    if answer.met and point.asks_for_grants:
+    is_by_own_table = point.is_adaptive and point.stack == SRSRAN and point.direction == "ul"
+    is_too_bold = chosen.first_bler > 2 * point.bler_target and chosen.allocation[1] > point.min_mcs
+    if is_by_own_table and point.bler_target and is_too_bold:
+        yield Notice(
+            "not-validated",
+            "srsRAN's MCS table asks more of the receiver than ours gives, so that its outer loop"
+            " misses its BLER target here. A better receiver fails less; compare the gNB's log",
+        )
+    if answer.met and point.asks_for_grants and not point.stack:
         yield Notice(
             "not-validated",
             "with scheduling requests, 5G-LENA had up to 3 times as many rare violations, from how"

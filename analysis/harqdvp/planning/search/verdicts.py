@@ -65,9 +65,9 @@ class Verdicts:
             question, lambda e: self.meets(e) or self.is_out_of_reach(e) or e.packets >= most
         )
 
-    def glance(self, question: Question) -> DvpEstimate:
-        """For a row that is only shown."""
-        return self.step(question, _GLANCE_PACKETS)
+    def glance(self, question: Question, packets: float = 0) -> DvpEstimate:
+        """For a row that is only shown, or to see a gross miss."""
+        return self.step(question, max(packets, _GLANCE_PACKETS))
 
     def reported(self, question: Question) -> DvpEstimate:
         """For an answer: decided, and either precise or far under the target."""
