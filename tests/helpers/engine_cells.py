@@ -4,14 +4,17 @@ import random
 from fractions import Fraction
 
 import numpy as np
+from numba import njit
 
 from harqdvp import InputError, Link
 from harqdvp.system.engine.groups import Flow, UeGroup
 from harqdvp.system.engine.simulator import Simulator
+from harqdvp.system.engine.sources_kernel import take_arrival
+from harqdvp.system.engine.state_kernel import NEVER
 from harqdvp.system.phy.transport_blocks import Blocks, attempt_symbols, stated_blocks
 
 
-def _link(rng):
+def link_values(rng):
     pick = rng.choice
     values = {
         "numerology": 1,
@@ -42,10 +45,11 @@ def _link(rng):
     else:
         values["traffic_period_ms"] = pick([1, 2.5, 10, *[0.83] * symbols])
         values["traffic_offset"] = pick([None, None, 1])
-    return Link(pick([(0,), (0.1, 0.1, 0.1, 0.1), (0.5, 0.5), (0.3,), (0.6, 0.3, 0.1)]), **values)
+    per = pick([(0,), (0.1, 0.1, 0.1, 0.1), (0.5, 0.5), (0.3,), (0.6, 0.3, 0.1)])
+    return values | {"per": per}
 
 
-def _blocks(rng, link):
+def random_blocks(rng, link):
     blocks = stated_blocks(link)
     if rng.random() < 0.5:  # as from an allocation: a short occasion holds less, or nothing
         symbols = attempt_symbols(link)
@@ -62,7 +66,7 @@ def _flow(rng, ticks_a_slot):
     return Flow(sizes, period=period, offset=rng.choice([None, None, 0, 3]))
 
 
-def _groups(rng, link):
+def random_groups(rng, link):
     borders = sorted({0, link.ues, *rng.choices(range(link.ues), k=2)})
     return [
         UeGroup(ues, tuple(_flow(rng, link.ticks_a_slot) for _ in range(rng.choice([1, 1, 2, 3]))))
@@ -75,7 +79,19 @@ def random_cell(seed):
     rng = random.Random(seed)
     while True:
         try:
-            link = _link(rng)
-            return Simulator.of(link, _blocks(rng, link), _groups(rng, link) if seed % 2 else ())
+            link = Link(**link_values(rng))
+            blocks = random_blocks(rng, link)
+            return Simulator.of(link, blocks, random_groups(rng, link) if seed % 2 else ())
         except InputError:
             continue
+
+
+@njit
+def arrivals(engine):
+    """All of a replication that has just begun."""
+    found = []
+    while engine.state.counts["next_arrival"] != NEVER:
+        tick = engine.state.counts["next_arrival"]
+        ue, size = take_arrival(engine)
+        found.append((tick, ue, size))
+    return found

@@ -1,5 +1,7 @@
 """The scheduler of docs/system-model.md, byte by byte, sharing no code with the kernels."""
 
+import heapq
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +11,8 @@ import numpy as np
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
 
+JOINS, TIMERS, CONTROL = range(3)  # the order within a tick
+
 
 class Packet(NamedTuple):
     arrival: int
@@ -16,9 +20,15 @@ class Packet(NamedTuple):
     size: int
 
 
+class Piece(int):
+    """The number of a packet, for all of it or for a part that RLC sends again."""
+
+    is_begun, times_lost = False, 0
+
+
 @dataclass
 class Ue:
-    buffer: list = field(default_factory=list)  # the packet of each byte that waits
+    buffer: list = field(default_factory=list)  # the Piece of each byte that waits
     sent: int = 0
     granted: int = 0
     heard: int = 0
@@ -32,13 +42,13 @@ class Ue:
         return self.sent + len(self.buffer)
 
 
-@dataclass
+@dataclass(eq=False)
 class Block:
     ue: int
     content: list
     size: int
     report: int
-    oldest: int  # of the packets that waited when it was made
+    oldest: int | None  # of the packets that waited when it was made
     attempt: int = 0
     first_sent: int = 0
     due: int = 0
@@ -47,38 +57,42 @@ class Block:
 class Replay:
     """The `radio` has `is_corrupt(tick, ue, attempt)` and `is_missed(tick, ue)`, for an SR.
 
-    A buffer is full from `buffer_bytes` on. Only the occasions of the range `ticks` are used.
+    A buffer is full from `buffer_bytes` on.
     """
 
-    def __init__(self, link, blocks, packets, buffer_bytes, radio, ticks):
+    def __init__(self, link, blocks, packets, buffer_bytes, radio):
         self.link, self.blocks, self.buffer_bytes, self.radio = link, blocks, buffer_bytes, radio
         self.calendar, self.grants = calendar_of(link), configured_grants(link, blocks.sizes)
         self.is_granted = granted_occasions(link, blocks.sizes)
         self.ues, self.retries = [Ue() for _ in range(link.ues)], []
         self.packets, self.line = packets, list(range(link.ues))
         self.busy_until = [-1] * link.places
-        self.agenda = defaultdict(list)
+        self.agenda, self.serial, self.to_ready = [], itertools.count(), self.calendar.to_ready
         self.sent, self.dropped, self.lost, self.missed_srs = [], set(), set(), 0
         self.received, self.done, self.harq_delay = defaultdict(int), {}, {}
         self.first_sent, self.attempts = {}, defaultdict(int)
-        for number, packet in enumerate(packets):
-            self.agenda[packet.arrival + self.calendar.to_ready].append((0, self.join, number))
-        for tick in range(packets[0].arrival, ticks.stop):
-            while self.agenda.get(tick):
-                self.agenda[tick].sort(key=lambda entry: entry[0])  # Packets join first.
-                _, happen, *values = self.agenda[tick].pop(0)
-                happen(tick, *values)
-            self.agenda.pop(tick, None)
-            if tick in ticks and self.calendar.is_open[tick % self.calendar.period]:
+
+    def play(self, ticks):
+        """Only the occasions of this range are used."""
+        for number, packet in enumerate(self.packets):
+            self.at(packet.arrival + self.to_ready, self.join, number, kind=JOINS)
+        for tick in ticks:
+            if self.calendar.is_open[tick % self.calendar.period]:
+                while self.agenda and self.agenda[0][0] <= tick:
+                    when, *_, happen, values = heapq.heappop(self.agenda)
+                    happen(when, *values)
                 self.occasion(tick)
+        return self
+
+    def at(self, tick, happen, *values, kind=CONTROL):
+        heapq.heappush(self.agenda, (tick, kind, next(self.serial), happen, values))
 
     def after(self, tick, waits):
         return tick + int(waits[tick % self.calendar.period])
 
     def ask(self, number, soonest):
         self.ues[number].asks = True
-        tick = int(first_of(self.calendar.is_request, np.array(soonest)))
-        self.agenda[tick].append((1, self.request, number))
+        self.at(int(first_of(self.calendar.is_request, np.array(soonest))), self.request, number)
 
     def join(self, _, packet):
         arrival, number, size = self.packets[packet]
@@ -86,7 +100,11 @@ class Replay:
         if len(ue.buffer) >= self.buffer_bytes:
             self.dropped.add(packet)
             return
-        ue.buffer += [packet] * size
+        ue.buffer += [Piece(packet)] * size
+        self.announce(number, arrival)
+
+    def announce(self, number, arrival):
+        ue = self.ues[number]
         if self.link.access == "standing":
             ue.granted = ue.accepted
         elif self.link.asks_for_grants and not ue.asks and ue.announced <= ue.sent:
@@ -96,13 +114,14 @@ class Replay:
         if self.radio.is_missed(tick, number):
             self.missed_srs += 1
             self.ask(number, tick + 1)
-            return
+        else:
+            self.answer_at(self.after(tick, self.calendar.to_answer), number)
+
+    def answer_at(self, tick, number):
         size = self.link.answer_bytes
         headers = self.blocks.packet_bytes - self.link.packet_bytes
         size = len(self.ues[number].buffer) if size is None else size and size + headers
-        self.agenda[self.after(tick, self.calendar.to_answer)].append(
-            (1, self.answer, number, size)
-        )
+        self.at(tick, self.answer, number, size)
 
     def answer(self, _, number, size):
         ue = self.ues[number]
@@ -156,44 +175,60 @@ class Replay:
         ue = self.ues[number]
         self.line.remove(number)
         self.line.append(number)
-        block = Block(number, ue.buffer[:most], size, ue.accepted, ue.buffer[0])
+        block = Block(number, ue.buffer[:most], size, ue.accepted, next(iter(ue.buffer), None))
         ue.buffer, ue.sent = ue.buffer[most:], ue.sent + len(block.content)
         ue.announced = ue.accepted
+        self.use_answer(ue, block, most)
+        return block
+
+    def use_answer(self, ue, block, _):
         if ue.answer is not None:
             ue.answer -= len(block.content)
             if ue.answer <= 0 or not ue.buffer:
                 ue.answer, ue.asks = None, False
-        return block
 
-    def transmit(self, tick, block):
+    def count_attempt(self, tick, block):
         block.attempt += 1
         if block.attempt == 1:
             block.first_sent = tick
-        is_corrupt = self.radio.is_corrupt(tick, block.ue, block.attempt)
-        sent = tick, block.ue, block.attempt, len(block.content), is_corrupt
-        self.sent.append((block.oldest, sent))
         for packet in set(block.content):
             self.first_sent.setdefault(packet, tick)
             self.attempts[packet] = max(self.attempts[packet], block.attempt)
-        ue, due = self.ues[block.ue], self.after(tick, self.calendar.to_due)
+
+    def transmit(self, tick, block):
+        self.count_attempt(tick, block)
+        is_corrupt = self.radio.is_corrupt(tick, block.ue, block.attempt)
+        sent = tick, block.ue, block.attempt, len(block.content), is_corrupt
+        self.sent.append((block.oldest, sent))
         if not is_corrupt:
-            for packet in block.content:
-                self.received[packet] += 1
-                self.done[packet] = self.after(tick, self.calendar.to_last)
-                self.harq_delay[packet] = tick - block.first_sent
-            if self.link.access != "standing" and block.report > max(ue.heard, ue.sent):
-                ue.heard, ue.announced = block.report, max(ue.announced, block.report)
-                granted = self.after(tick, self.calendar.to_reported)
-                self.agenda[granted].append((1, self.grant, block.ue, block.report))
+            self.decode(tick, block)
         elif self.link.persistent or block.attempt < len(self.link.per):
-            block.due = due
+            block.due = self.after(tick, self.calendar.to_due)
             self.retries.append(block)
         else:
             self.lost.update(block.content)
-            if self.link.asks_for_grants and block.report == ue.announced:
-                ue.announced = ue.heard
-                if ue.buffer and ue.heard <= ue.sent and not ue.asks:
-                    self.ask(block.ue, due)
+            self.lose_report(tick, block)
+
+    def decode(self, tick, block):
+        last = self.after(tick, self.calendar.to_last)
+        for packet in block.content:
+            self.received[packet] += 1
+            self.done[packet], self.harq_delay[packet] = last, tick - block.first_sent
+        if self.link.access != "standing":
+            self.hear_report(tick, block)
+
+    def hear_report(self, tick, block):
+        ue = self.ues[block.ue]
+        if block.report > max(ue.heard, ue.sent):
+            ue.heard, ue.announced = block.report, max(ue.announced, block.report)
+            self.at(self.after(tick, self.calendar.to_reported), self.grant, block.ue, block.report)
+
+    def lose_report(self, tick, block):
+        ue = self.ues[block.ue]
+        if self.link.asks_for_grants and block.report == ue.announced:
+            ue.announced = ue.heard
+            if ue.buffer and ue.heard <= ue.sent and not ue.asks:
+                self.ask(block.ue, self.after(tick, self.calendar.to_due))
 
     def delay(self, packet):
         """In ticks. None if it is not delivered."""

@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from numba import njit
 
-from engine_cells import random_cell
+from engine_cells import arrivals, random_cell
 from harqdvp.simulators.builtin.cell import with_radio
 from harqdvp.simulators.builtin.error_curve_kernel import block_error_rates
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.engine.start_kernel import begin
 from harqdvp.system.engine.random_kernel import SR_VERDICTS, VERDICTS
 from harqdvp.system.engine.simulator import Simulator, key_of
-from harqdvp.system.engine.sources_kernel import take_arrival
-from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, Window
+from harqdvp.system.engine.start_kernel import begin
+from harqdvp.system.engine.state_kernel import LOST, NONE, Window
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.link import Link
 from harqdvp.system.point import Point
@@ -65,16 +63,6 @@ class Played(NamedTuple):
     sent: np.ndarray  # the HARQ process of each
 
 
-@njit
-def _arrivals(engine):
-    found = []
-    while engine.state.counts["next_arrival"] != NEVER:
-        tick = engine.state.counts["next_arrival"]
-        ue, size = take_arrival(engine)
-        found.append((tick, ue, size))
-    return found
-
-
 def _played(cell, seed, per, sinrs):
     rng, ticks = random.Random(seed), math.ceil(PACKETS / cell.packets_a_tick)
     window = Window(*rng.choice([(0, ticks), (ticks // 3, ticks), (ticks // 3, ticks, ticks // 4)]))
@@ -88,7 +76,7 @@ def _played(cell, seed, per, sinrs):
     assert not cell.halt[0] and sent <= MOST_TRANSMISSIONS
     assert counts["processes_used"] <= len(engine.state.processes)
     begin(spare, window, np.uint64(subkey(key, 0)))
-    offered, origin = [Packet(*each) for each in _arrivals(spare)], int(counts["origin"])
+    offered, origin = [Packet(*each) for each in arrivals(spare)], int(counts["origin"])
     first, end = np.searchsorted(
         [each.arrival - origin - window.warm_up for each in offered], [0, ticks]
     )
@@ -130,9 +118,8 @@ def played_on_a_weak_radio(seed):
 
 def assert_is_replayed(run):
     link, largest = run.cell.link, max(size for flow in run.cell.flows for size in flow.sizes)
-    replay = Replay(
-        link, run.cell.blocks, run.offered, link.queue_size * largest, run.verdicts, run.ticks
-    )
+    replay = Replay(link, run.cell.blocks, run.offered, link.queue_size * largest, run.verdicts)
+    replay.play(run.ticks)
     columns = [run.sent[name] for name in ("ue", "attempt", "bytes")]
     columns = [run.transmissions["slot"], *columns, run.transmissions["corrupt"]]
     assert sorted(zip(*(each.tolist() for each in columns), strict=True)) == sorted(

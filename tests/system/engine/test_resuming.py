@@ -1,5 +1,6 @@
 """A cell's state is one value: a copy of it has the same future."""
 
+from collections import Counter
 from itertools import count, islice
 
 import numpy as np
@@ -9,11 +10,12 @@ from engine_cells import random_cell
 from harqdvp.simulators.builtin.cell import with_radio
 from harqdvp.simulators.builtin.cell_radio_kernel import begin_with_radio, play_with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.engine.start_kernel import restore_state, save_state
 from harqdvp.system.engine.simulator import key_of
-from harqdvp.system.engine.state_kernel import NEVER, Window
+from harqdvp.system.engine.start_kernel import restore_state, save_state
+from harqdvp.system.engine.state_kernel import NEVER, NONE, Window
 from harqdvp.system.point import Point
 from keyed_draws import subkey
+from mac_cells import random_adaptive_cell
 
 RADIOS = {
     "block fading": Point(4.0, channel="tdl-a30", channel_update_ms=3.0, combining="ir"),
@@ -76,3 +78,27 @@ def test_a_copy_resumes_with_the_same_fates(name):
             play_with_radio(copy, radio, NEVER)
             assert fates_in(copy) == fates_in(engine) == whole
     assert with_retries >= 8
+
+
+@pytest.mark.slow
+def test_a_copy_resumes_with_the_same_fates_under_a_mac():
+    under_way = Counter()
+    for seed in range(40):
+        cell = random_adaptive_cell(seed)[0]
+        ticks, radio = int(200 / cell.packets_a_tick), cell.errors.model
+        window = Window(ticks // 3, ticks)
+        whole = cell.fates(window, KEY).tolist()
+        for share in (0.1, 0.5, 0.8):
+            engine, copy = begun(cell, window), begun(cell, window)
+            counts, saved = engine.state.counts, np.empty_like(engine.state.memory)
+            play_with_radio(engine, radio, counts["count_from"] + int(share * window.counted))
+            under_way["retries"] += counts["first_retry"] < counts["last_retry"]
+            under_way["RLC"] += (engine.state.mac_ues["first_lost"] != NONE).any()
+            under_way["PDCP"] += (engine.state.mac_ues["reordering_ends"] != NEVER).any()
+            words, copy.log.fates[:] = save_state(engine, saved), engine.log.fates
+            play_with_radio(engine, radio, NEVER)
+            copy.state.memory[: 2 * words] = -1  # Its millions of packets would take long to fill.
+            restore_state(copy, saved, words)
+            play_with_radio(copy, radio, NEVER)
+            assert fates_in(copy) == fates_in(engine) == whole
+    assert min(under_way.values()) >= 3

@@ -9,7 +9,7 @@ from harqdvp.system.engine.heap_kernel import push
 from harqdvp.system.engine.mac_state_kernel import Mac
 from harqdvp.system.engine.state_kernel import BY_SR, NONE, PRE_SCHEDULED, Engine
 
-EVENT_KINDS = 4
+EVENT_KINDS, EVENT_SERIAL = 4, 2**22
 SR, INITIAL_GRANT, GRANT, FEEDBACK = range(EVENT_KINDS)
 _MOST_CONTROL_FAILURES = 256  # while one packet waits. A real UE gives up sooner (sr-TransMax).
 # The upper ends of a short BSR's levels: TS 38.321, Table 6.1.3.1-1.
@@ -28,7 +28,10 @@ def tick_at(engine: Engine, tick: int) -> Any:
 
 @helper
 def add_event(engine: Engine, tick: int, number: int, kind: int, value: int) -> None:
-    counts, about = engine.state.counts, number * EVENT_KINDS + kind
+    """Those of one tick happen in the order in which they were added, so the last BSR counts."""
+    counts = engine.state.counts
+    counts["events_added"] += 1
+    about = counts["events_added"] * EVENT_SERIAL + number * EVENT_KINDS + kind
     counts["events"] = push(engine.state.events, counts["events"], tick, about, value)
 
 
@@ -40,11 +43,10 @@ def _trigger_sr(engine: Engine, mac: Mac | None, number: int, soonest: int) -> N
         add_event(engine, soonest + tick_at(engine, soonest)["to_sr"], number, SR, 0)
         return
     own, is_late = engine.state.mac_ues[number], mac.rules["repeats_srs"]
-    own["sr_from"] = soonest
-    if own["sr_event"] == NONE or not is_late:
-        turn = mac.ues[number]["sr_turn"]
-        own["sr_event"] = soonest + mac.to_sr[turn, soonest % len(engine.rules.ticks)]
-        add_event(engine, own["sr_event"] + is_late, number, SR, 0)
+    tick = soonest + mac.to_sr[mac.ues[number]["sr_turn"], soonest % len(engine.rules.ticks)]
+    if tick != own["sr_event"]:  # An SR occasion carries one SR of a UE.
+        own["sr_event"] = tick
+        add_event(engine, tick + is_late, number, SR, 0)
 
 
 @helper
@@ -55,11 +57,13 @@ def sr_tick(engine: Engine, mac: Mac | None, number: int, event_tick: int) -> in
     if not mac.rules["repeats_srs"]:
         return event_tick
     ue, own, tick = engine.state.ues[number], engine.state.mac_ues[number], event_tick - 1
+    if tick != own["sr_event"]:  # Another has taken its place.
+        return NONE
     own["sr_event"] = NONE
     if not ue["has_pending_sr"]:
         return NONE
-    if tick < own["sr_from"] or ue["free_from"] > tick:
-        _trigger_sr(engine, mac, number, max(own["sr_from"], tick + 1))
+    if ue["free_from"] > tick:
+        _trigger_sr(engine, mac, number, tick + 1)
         return NONE
     return tick
 
@@ -178,7 +182,9 @@ def lose_bsr(engine: Engine, mac: Mac | None, process: Any, known_from: int) -> 
     if engine.rules.access != BY_SR:
         return
     if mac is not None and mac.rules["grants_by_last_bsr"]:
-        if not _gives_up(engine, ue, known_from):
+        # Endless grants to an empty buffer would keep the other UEs from ending.
+        is_done = ue["head"] == NONE and known_from > engine.state.counts["last_arrival"]
+        if not (is_done or _gives_up(engine, ue, known_from)):
             _answer_sr(engine, process["ue"], known_from)
     elif process["bsr"] == ue["announced"]:
         ue["announced"] = ue["heard"]

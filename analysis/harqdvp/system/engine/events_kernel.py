@@ -3,6 +3,7 @@
 from harqdvp.support.compiled import helper
 from harqdvp.system.engine.access_kernel import (
     EVENT_KINDS,
+    EVENT_SERIAL,
     FEEDBACK,
     SR,
     announce,
@@ -46,7 +47,8 @@ def catch_up(engine: Engine, mac: Mac | None, now: int) -> tuple[int, int]:
         if mac is not None and tick == counts["next_timer"]:
             expire_timers(engine, mac, tick)
             continue
-        (number, kind), value = divmod(state.events[0, 1], EVENT_KINDS), state.events[0, 2]
+        number, kind = divmod(state.events[0, 1] % EVENT_SERIAL, EVENT_KINDS)
+        value = state.events[0, 2]
         counts["events"] = drop_least(state.events, counts["events"])
         if kind == SR:
             sent = sr_tick(engine, mac, number, tick)

@@ -56,7 +56,12 @@ def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -
     if not has_control(engine, mac, process["ue"], occasion, now):
         return False
     if rules["retransmits_alone"]:
-        fits, allocation = not state.counts["sending"], process["allocation"]
+        allocation = process["allocation"]
+        fits = state.counts["next_allocation"] != NONE and allocation >= occasion["kept"]
+        for unit in range(allocation, allocation + units):  # Repetitions can still hold them.
+            fits = fits and state.allocation_free_from[unit] <= now
+        if fits:
+            state.counts["next_allocation"] = NONE
     else:
         fits = _free_units(engine, occasion, now, units) == units
         allocation = state.counts["next_allocation"] - units + 1
@@ -82,6 +87,7 @@ def _make_tb(
     which = new_tb(engine, mac, number, most, occasion)
     tb, process = state.tbs[which], state.processes[which]
     tb["mcs"], tb["units"], tb["missed"], tb["later_by"] = mcs, units, 0, 0
+    tb["gap_from"] = NEVER
     tb["size"] = _holds(mac, occasion, mcs, units) + mac.rules["tb_header"]
     own["busy_processes"], own["window_tbs"] = own["busy_processes"] + 1, own["window_tbs"] + 1
     if process["bytes"]:
@@ -99,6 +105,8 @@ def use_configured_grant(engine: Engine, mac: Mac, number: int, occasion: Any, n
     if has_free_process(engine, mac, number):
         units = mac.rules["configured_units"]
         mcs = mcs_of(engine, mac, number) if mac.rules["sizes_tbs"] else 0
+        while _holds(mac, occasion, mcs, units) == 0 and mcs < mac.rules["max_mcs"]:
+            mcs += 1  # Empty TBs would keep the UE from ever sending.
         which = _make_tb(
             engine, mac, number, _holds(mac, occasion, mcs, units), mcs, units, occasion
         )
@@ -118,6 +126,8 @@ def _sized(engine: Engine, mac: Mac, number: int, occasion: Any, most: int) -> t
     if size <= 0:  # An initial grant has the same RBs in a short occasion.
         size, sizes = ue["initial_grant"], mac.tb_sizes[-1]
     size -= rules["tb_header"] * rules["forgets_header"]
+    if ue["granted"] > ue["sent"]:  # Or the last bytes would get grants that hold none of them.
+        size = max(size, 1)
     if sizes[mcs, most] < min(size, rules["least_bytes"]):
         return 0, 0
     rbs = fewest_rbs(sizes[mcs], size, rules["least_units"], most)
@@ -188,8 +198,6 @@ def _grant_new(
 @helper
 def grant_new_data(engine: Engine, mac: Mac, occasion: Any, now: int) -> None:
     state, rules = engine.state, mac.rules
-    if rules["retransmits_alone"] and state.counts["sending"]:
-        state.counts["next_allocation"] = NONE
     listed, able = line_up(engine, mac, occasion, now)
     share, spare = _shares(engine, mac, able, occasion, now)
     youngest, lacking = NONE, 0

@@ -143,4 +143,4 @@ def settle_attempt(
         if mac is None:
             _free_process(engine, which)
     if mac is not None and mac.rules["is_am"]:
-        follow_gap(engine, mac, process, now + occasion["to_last"], not is_corrupt)
+        follow_gap(engine, mac, which, now + occasion["to_last"], not is_corrupt)

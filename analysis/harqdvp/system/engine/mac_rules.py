@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from harqdvp.support.arrays import Array, Ints
+from harqdvp.support.errors import InputError
 from harqdvp.system.engine.groups import UeGroup
 from harqdvp.system.engine.mac_state_kernel import LOOP, MAC_RULES, UE_RULES, Mac
 from harqdvp.system.engine.state_kernel import NEVER
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.frame.tdd import DOWNLINK_CONTROL
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import configured_rb
+from harqdvp.system.mac.configured_grants import configured_rb, granted_occasions
 from harqdvp.system.mac.feedback_slots import feedback_slots
 from harqdvp.system.mac.stacks import header_bytes, stack_rules
 from harqdvp.system.parameters.parts.cell import ROUNDING
@@ -58,7 +59,8 @@ def _to_sr(link: Link) -> Ints:
 def _drx_starts(link: Link, sizes: Ints) -> Ints:
     """Spread over the cycle, and each at a PDCCH that can grant the largest TB."""
     calendar = calendar_of(link)
-    grants = (np.flatnonzero(calendar.is_open) - since_pdcch(link))[sizes == sizes.max()]
+    is_usable = (sizes == sizes.max()) & granted_occasions(link, sizes)
+    grants = (np.flatnonzero(calendar.is_open) - since_pdcch(link))[is_usable]
     can_grant = np.zeros(calendar.period, bool)
     can_grant[grants % calendar.period] = True
     return first_of(can_grant, np.arange(link.ues) * drx_cycle_ticks(link) // link.ues)
@@ -73,7 +75,19 @@ def _ues(link: Link, groups: Sequence[UeGroup], sizes: Ints, sr_turns: int) -> A
     return ues
 
 
-def _allocations(link: Link, tb_sizes: Ints) -> dict[str, int]:
+def _configured_units(link: Link, sizes: Ints) -> int:
+    if link.access != "configured":
+        return 0
+    table, rbs = tb_table(link), configured_rb(link)
+    if table.sizes[table.lengths[sizes == sizes.max()], link.max_mcs, rbs].min() <= 0:
+        raise InputError(
+            f"access: a configured grant of {rbs} RB holds no byte beside its headers, even at MCS"
+            f" {link.max_mcs}; give a higher min_rb or max_mcs, or fewer UEs"
+        )
+    return rbs
+
+
+def _allocations(link: Link, sizes: Ints, tb_sizes: Ints) -> dict[str, int]:
     if link.max_mcs is None:
         without_pucch = (link.carrier_rb or link.n_rb) // link.n_rb
         units = dict.fromkeys(("least_units", "most_units", "configured_units"), 1)
@@ -85,7 +99,7 @@ def _allocations(link: Link, tb_sizes: Ints) -> dict[str, int]:
         "sizes_tbs": True,
         "least_units": min(link.min_rb, link.widest_rb),
         "most_units": link.widest_rb,
-        "configured_units": configured_rb(link) if link.access == "configured" else 0,
+        "configured_units": _configured_units(link, sizes),
         "pucch_units": link.pucch_rb,
         "least_bytes": least_bytes,
         "min_mcs": max(link.min_mcs, lowest),
@@ -128,7 +142,7 @@ def mac_of(link: Link, groups: Sequence[UeGroup], sizes: Ints, most_processes: i
         "nack_to_ack": link.nack_to_ack * is_downlink,
     }
     rules, to_sr = np.zeros(1, MAC_RULES)[0], _to_sr(link)
-    for name, value in (values | _allocations(link, tb_sizes) | _timers(link)).items():
+    for name, value in (values | _allocations(link, sizes, tb_sizes) | _timers(link)).items():
         rules[name] = value
     efficiency = np.array([scheme.efficiency for scheme in MCS_TABLES[link.mcs_table]])
     return Mac(

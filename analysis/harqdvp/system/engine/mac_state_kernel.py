@@ -114,16 +114,15 @@ MAC_UE = record_of(
     "busy_processes",
     "failed_tbs",  # that HARQ will send again
     "awake_until",
-    "sr_event",  # the tick of the one that is on the heap, or NONE
-    "sr_from",
+    "sr_event",  # the tick of the last that was put on the heap, or NONE
     "wanted_units",
     "ack_slot",  # the last in which it has a PUCCH resource
     # RLC AM
     "first_lost",  # these two: the list of what is to be sent again
     "last_lost",
     "polled_at",
-    "failed_from",  # when the oldest TB that the receiver lacks was first sent
-    "gap_from",  # when a later one showed that it is missing
+    "failed_from",  # when the oldest TB of that list was first sent
+    "gap_from",  # when a later TB showed that one of them is missing
     "last_status",
     "status_at",
     # PDCP
@@ -142,6 +141,7 @@ TB = record_of(
     "missed",  # of its attempts
     "sent_slot",
     "later_by",  # its feedback, than in the first slot that could have it
+    "gap_from",  # under AM, when a later TB showed that it is missing
     "is_received",  # these three: of its last attempt
     "is_corrupt",
     "is_over",

@@ -9,6 +9,7 @@ from harqdvp.system.engine.adaptation_kernel import mcs_of
 from harqdvp.system.engine.heap_kernel import drop_least, push
 from harqdvp.system.engine.mac_state_kernel import (
     ASLEEP,
+    BLER_WINDOW,
     BY_PRIORITY,
     BY_QOS,
     BY_THROUGHPUT,
@@ -95,6 +96,8 @@ def line_up(engine: Engine, mac: Mac, occasion: Any, now: int) -> tuple[int, int
         if not _is_awake(engine, mac, number, now - occasion["from_pdcch"]):
             set_back(engine, number, ASLEEP)
         elif has_free_process(engine, mac, number):
+            if mac.rules["outer_loop"] == BLER_WINDOW:  # It steps, whether or not it is served.
+                mcs_of(engine, mac, number)
             able = push(
                 state.ready, able, _rank(engine, mac, number) if listed > 1 else 0, number, 0
             )

@@ -34,6 +34,8 @@ def _soonest(engine: Engine, mac: Mac | None) -> int:
         counts["next_arrival"] >= counts["count_to"] or is_full(engine)
     ):
         return NEVER
+    if mac is not None and counts["now"] - counts["count_to"] > counts["patience"]:
+        return NEVER
     if counts["unsent_bytes"] and (counts["ready"] or engine.rules.access == BY_CONFIGURED_GRANT):
         return int(counts["now"] + 1)
     if mac is not None and counts["ready"]:  # A stack grants to empty buffers too.

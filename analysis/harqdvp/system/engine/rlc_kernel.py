@@ -136,14 +136,30 @@ def settle_bytes(
 
 
 @helper
-def follow_gap(engine: Engine, mac: Mac, process: Any, tick: int, is_decoded: bool) -> None:
+def _show_gaps(engine: Engine, decoded: Any, tick: int) -> None:
+    """The UE's earlier TBs that HARQ has given up, or still sends, are seen to be missing."""
+    state, own = engine.state, engine.state.mac_ues[decoded["ue"]]
+    if decoded["first_sent"] > own["failed_from"]:
+        own["gap_from"] = min(own["gap_from"], tick)
+    if own["failed_tbs"]:
+        for at in range(state.counts["first_retry"], state.counts["last_retry"]):
+            which = state.retries[at & (len(state.retries) - 1)]
+            other, tb = state.processes[which], state.tbs[which]
+            if other["ue"] == decoded["ue"] and other["first_sent"] < decoded["first_sent"]:
+                tb["gap_from"] = min(tb["gap_from"], tick)
+
+
+@helper
+def follow_gap(engine: Engine, mac: Mac, which: int, tick: int, is_decoded: bool) -> None:
     """Under AM, after each attempt: the receiver sees a gap once it decodes a later TB."""
+    process, tb = engine.state.processes[which], engine.state.tbs[which]
     own, rules = engine.state.mac_ues[process["ue"]], mac.rules
     if process["bytes"] and not is_decoded:
-        own["failed_from"] = min(own["failed_from"], process["first_sent"])
+        if tb["is_over"] and own["first_lost"] != NONE:
+            own["failed_from"] = min(own["failed_from"], process["first_sent"])
+            own["gap_from"] = min(own["gap_from"], tb["gap_from"])
     elif process["bytes"]:
-        if process["first_sent"] > own["failed_from"]:
-            own["gap_from"] = min(own["gap_from"], tick)
+        _show_gaps(engine, process, tick)
         if tick >= own["last_status"] + rules["status_prohibit"]:  # Its poll is answered.
             own["last_status"] = tick
     if own["first_lost"] != NONE:
@@ -151,11 +167,9 @@ def follow_gap(engine: Engine, mac: Mac, process: Any, tick: int, is_decoded: bo
         own["polled_at"] = max(own["polled_at"], tick + 1 - rules["poll"])
         if own["gap_from"] != NEVER and own["status_at"] == NEVER:
             allowed = max(own["last_status"] + rules["status_prohibit"], tick)
-            reported = max(own["gap_from"] + rules["reassembly"], allowed)
-            own["status_at"] = reported + rules["status_trip"]
+            own["last_status"] = max(own["gap_from"] + rules["reassembly"], allowed)
+            own["status_at"] = own["last_status"] + rules["status_trip"]
         _watch_timers(engine, mac, own)
-    elif not own["failed_tbs"]:
-        own["failed_from"] = own["gap_from"] = NEVER
 
 
 @helper

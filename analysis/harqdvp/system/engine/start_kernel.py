@@ -53,8 +53,9 @@ def begin(engine: Engine, window: Window, key: Any) -> None:
     counts["count_from"] = origin + window.warm_up
     counts["count_to"] = counts["count_from"] + window.counted
     counts["last_arrival"] = origin + _ARRIVALS_GO_ON * (window.warm_up + window.counted)
+    counts["patience"] = window.patience
     counts["unsettled"] = counts["unsent_bytes"] = counts["events"] = counts["ready"] = 0
-    counts["first_retry"] = counts["last_retry"] = counts["new_tbs"] = 0
+    counts["first_retry"] = counts["last_retry"] = counts["new_tbs"] = counts["events_added"] = 0
     counts["packets_used"] = counts["processes_used"] = 0
     counts["free_packet"] = counts["free_process"] = NONE
     for allocation in range(len(state.allocation_free_from)):

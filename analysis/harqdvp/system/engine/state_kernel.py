@@ -100,6 +100,7 @@ COUNTS = record_of(
     "count_from",  # The log gets the packets that arrive from this tick on, and before the next.
     "count_to",
     "last_arrival",
+    "patience",
     "next_flow",
     "next_arrival",
     "accepted",  # packets
@@ -107,6 +108,7 @@ COUNTS = record_of(
     "transmissions",
     "unsettled",  # of its packets
     "events",
+    "events_added",
     "ready",
     "first_retry",  # these two count on, and are masked for the ring
     "last_retry",
@@ -173,7 +175,7 @@ class State(NamedTuple):
     retries: Ints  # a ring of processes, in the order in which they are due
     sending: Ints  # the processes of this occasion
     allocation_free_from: Ints
-    events: Ints  # a heap of [tick, UE and kind, bytes]
+    events: Ints  # a heap of [tick, serial number with UE and kind, bytes]
     ready: Ints  # a heap of [rank, UE, 0], for the UEs that have a grant coming
     passed: Ints  # the UEs that were taken from it in this occasion
     # These are empty with no Mac.
@@ -209,3 +211,4 @@ class Window(NamedTuple):
     warm_up: int
     counted: int
     outage: int = 0  # at the start of the warm-up, in which nothing is sent
+    patience: int = NEVER  # after the counted ticks. A packet that takes longer counts as dropped.

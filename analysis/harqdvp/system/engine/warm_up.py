@@ -20,6 +20,8 @@ _LONGEST_PILOT_PACKETS, _LONGEST_PILOT_DOUBLINGS = 20_000, 3  # whichever is the
 _SAME_DELAY, _COMMON_BLER = 0.01, 0.1
 _WARM_UP_SHARE = 1 / 16  # of what is counted, at least, so that its bias ends in a long count
 _FEWEST_OFFSETS = 32  # the replications that sample them, in a pilot or a short count
+# A real RLC buffer takes minutes to fill or to drain. A mean delay past any deadline says enough.
+_HOPELESS_MS, _PATIENCE_MS = 1000, 4000
 UNSETTLED = (
     "the cell does not forget a backlog within the longest warm-up, so its delay depends on its"
     " past. The DVP is that of the worse of two starts, with empty and with full buffers"
@@ -41,7 +43,8 @@ def _pilot(
     simulator: Simulator, ticks: int, outage: int, key: np.uint64, replications: int
 ) -> tuple[float, int]:
     """The mean delay, and the longest wait for a first attempt."""
-    fates = simulator.fates(Window(ticks, ticks, outage), key, replications)
+    patience = math.ceil(_PATIENCE_MS / simulator.link.tick_ms)
+    fates = simulator.fates(Window(ticks, ticks, outage, patience), key, replications)
     if not len(fates := fates[fates["delay"] != LOST]):
         return 1.0, 0
     return 1 + float(fates["delay"].mean()), int((fates["delay"] - fates["harq_delay"]).max())
@@ -74,7 +77,12 @@ def warm_up_of(simulator: Simulator, key: np.uint64) -> WarmUp:
     is_periodic = all(flow.period for flow in simulator.flows)
     outage = _period(simulator) if is_periodic else life
     longest = max(_LONGEST_PILOT_PACKETS / rate, ticks << _LONGEST_PILOT_DOUBLINGS)
-    while (added := _two_starts(simulator, ticks, outage, key)[1]) and 2 * ticks <= longest:
+    while True:
+        empty, added = _two_starts(simulator, ticks, outage, key)
+        if simulator.rules.mac and empty * link.tick_ms > _HOPELESS_MS:
+            return WarmUp(ticks, settles=False)
+        if not added or 2 * ticks > longest:
+            break
         ticks *= 2
     if not added:
         return WarmUp(ticks)
