@@ -127,7 +127,8 @@ class Batches:
         packets = max(packets, self.warm_up.ticks * cell.packets_a_tick)
         warm_ups = 1 if cell.link.ues > 1 else _COUNTED_WARM_UPS_OF_ONE_UE
         window, replications = replications_for(cell, self.warm_up, packets, warm_ups)
-        logged = window._replace(counted=window.counted + tally.lead_in)
+        patience = max(_DELAY_BINS * tally.bin_ticks, cell.lifetime + cell.aftermath)
+        logged = window._replace(counted=window.counted + tally.lead_in, patience=patience)
         plain = cell.new_engine(cell.new_log(cell.most_packets(logged.counted)))
         branch = plain._replace(log=cell.new_log(len(plain.log.fates)))
         branching = self._branching(cell, logged, tally.lead_in) if has_branches else _NO_BRANCHES

@@ -1,6 +1,7 @@
 """Link adaptation and power control of a point's cell: what its radio adds to the engine's Mac."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def carrier_subbands(point: Point) -> int:
     return min(point.n_rb, _FEWEST_SUBBANDS + round(_SUBBANDS_A_RADIAN * radians))
 
 
+@lru_cache(maxsize=8)
 def _curves(point: Point, fit: BuiltinParameters) -> Array:
     """By [MCS, attempt], with the spread of a code block of one bit."""
     schemes = MCS_TABLES[point.mcs_table]

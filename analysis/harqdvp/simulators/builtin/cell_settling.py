@@ -17,17 +17,16 @@ from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.state_kernel import Window
 from harqdvp.system.point import Point
 
-_PILOT_UES, _STATES = 8, 128  # of a group
+_PILOT_UES, _STATES = 4, 64  # of a group
 _FEWEST_TBS, _MOST_TBS, _BLER_WINDOWS = 160, 10_000, 200  # in which a UE's loop settles
 _STATES_A_SETTLING = 16
 
 
-def _settling_ticks(pilot: Simulator, mac: Mac) -> int:
+def _settling_ticks(mac: Mac, tbs_a_tick: float) -> int:
     """Twice what the offset needs from 0 to its limit, or OpenAirInterface's MCS to its end."""
-    rules, occasions = mac.rules, len(pilot.rules.occasions) / len(pilot.rules.ticks)
-    slowest = min(sum(flow.packets_a_tick for flow in group.flows) for group in pilot.groups)
+    rules = mac.rules
     tbs = 2 * rules["offset_limit_db"] / rules["ack_step_db"] if rules["outer_loop"] == OLLA else 0
-    ticks = min(max(tbs, _FEWEST_TBS), _MOST_TBS) / min(slowest, occasions)
+    ticks = min(max(tbs, _FEWEST_TBS), _MOST_TBS) / tbs_a_tick
     windows = _BLER_WINDOWS * rules["bler_window"] * (rules["outer_loop"] == BLER_WINDOW)
     return math.ceil(max(ticks, windows))
 
@@ -38,7 +37,15 @@ def _states(pilot: Simulator, mac: Mac, seed: int) -> Array:
     loops["mcs"], loops["bler"] = mac.rules["min_mcs"], mac.rules["bler_target"]
     loops["measured_db"], ues["first_loop"], ues["loops"] = -math.inf, np.arange(len(ues)), 1
     pilot = pilot.with_mac(mac._replace(ues=ues, settled_loops=loops))
-    engine, ticks = pilot.new_engine(pilot.new_log(1)), _settling_ticks(pilot, mac)
+    engine = pilot.new_engine(pilot.new_log(1))
+    rates = [sum(flow.packets_a_tick for flow in group.flows) for group in pilot.groups]
+    trial = math.ceil(
+        _FEWEST_TBS / min(*rates, len(pilot.rules.occasions) / len(pilot.rules.ticks))
+    )
+    pilot.play(engine, Window(trial, 0), key_of(seed, 2), 1)
+    share_of_the_slowest = min(rates) / pilot.packets_a_tick
+    tbs = max(int(engine.state.counts["new_tbs"]) * share_of_the_slowest, _FEWEST_TBS / 4)
+    loops[:], ticks = engine.state.loops, _settling_ticks(mac, tbs / trial)
     states = np.zeros((math.ceil(_STATES / min(g.ues for g in pilot.groups)), len(ues)), LOOP)
     for time in range(len(states)):
         window = Window(ticks // _STATES_A_SETTLING if time else ticks, 0)

@@ -27,6 +27,7 @@ _LIVES_IN_A_DROP, _SHORTEST_LIFE_MS = 25, 20.0
 _FADE_WAVELENGTHS = 0.2  # the way that a UE goes in a deep fade
 _SLIDING = 996 / 997  # so that the drops do not fall in step with a frame or its traffic
 _FEWEST_RAYS, _MOST_RAYS = 8, 24
+_TOO_WIDE_FOR_MODES = 30  # subbands of a carrier, which then has about as many modes as taps
 
 
 def retry_slots(link: Link) -> int:
@@ -94,16 +95,13 @@ def radio_for(
     speeds: Sequence[float] | Floats = (1.0,),
     carrier_subbands: int | None = None,
 ) -> Radio:
-    """Each UE has its share of the point's linear SNR, and of its speed.
-
-    With `carrier_subbands` the band is too wide for a few modes to stand in for its taps.
-    """
+    """Each UE has its share of the point's linear SNR, and of its speed."""
     require_one_kind_of_fading(point)
     beta, failing = parameters.beta_for(point.scheme), failing_sinrs(point, parameters)
     subbands = carrier_subbands or subband_count(point, beta, failing[0])
     shifts = _shifts(point, link, profiles)
     response = tap_response(point, profiles, subbands)
-    if not (len(shifts) or carrier_subbands):
+    if not len(shifts) and (carrier_subbands or 0) < _TOO_WIDE_FOR_MODES:
         at_failure = failing.min() / point.rx_antennas / 10 ** (point.snr_db / 10)
         negligible = min(_NEGLIGIBLE_AT_FAILURE * at_failure, _NEGLIGIBLE_OF_MEAN)
         response = fewest_modes(response, negligible)
