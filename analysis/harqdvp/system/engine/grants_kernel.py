@@ -69,7 +69,7 @@ def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -
         _grant(engine, mac, which, allocation, occasion, now)
     else:
         set_back(engine, process["ue"], FULL_CARRIER)
-    return fits
+    return bool(fits)
 
 
 @helper
