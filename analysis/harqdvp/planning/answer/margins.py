@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from harqdvp.planning.search.lowest_snr import lowest_snr
+from harqdvp.planning.search.lowest_snr import ADAPTIVE_STEP_DB, lowest_snr
 from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.rare_events.causes import lone_delays
 from harqdvp.rare_events.estimate import DvpEstimate
 from harqdvp.rare_events.question import Question
-from harqdvp.support.arrays import Floats
 from harqdvp.system.frame.arrivals import arrival_shares
 from harqdvp.system.frame.calendar import calendar_of
 
 _MOST_ARRIVALS = 5000  # A longer calendar is only sampled.
-_SNR_STEP_DB, _TOP_MCS_SNR_DB = 4.0, 28.0  # From the second on, a gNB has no higher MCS to take.
+_TOP_MCS_SNR_DB = 28.0  # From here on, a gNB has no higher MCS to take.
 
 
 def _rounded_down(value: float, decimals: int) -> float:
@@ -57,26 +56,17 @@ def delay_margin_ms(verdicts: Verdicts, estimate: DvpEstimate) -> float:
     return _rounded_down(estimate.spare_ms(verdicts.target), 3)
 
 
-def _first_miss_db(verdicts: Verdicts, question: Question, changes_db: Floats) -> float | None:
-    """Of these changes to the SNR. Under link adaptation, a higher one can raise the DVP."""
-    for change_db in changes_db.tolist() if question.point.is_adaptive else ():
-        changed = question.with_radio(snr_db=round(question.point.snr_db + change_db, 1))
-        if verdicts.misses(verdicts.glance(changed, 1 / verdicts.target)):
-            return float(change_db)
-    return None
-
-
 def snr_margin_db(verdicts: Verdicts, estimate: DvpEstimate) -> float:
-    question, lowest = estimate.question, lowest_snr(verdicts, estimate)[-1]
-    margin_db = question.point.snr_db - lowest.question.point.snr_db
-    between = -np.arange(_SNR_STEP_DB, margin_db, _SNR_STEP_DB)
-    if (missed_db := _first_miss_db(verdicts, question, between)) is not None:
-        return -missed_db - _SNR_STEP_DB
-    return _rounded_down(margin_db, 1)
+    lowest = lowest_snr(verdicts, estimate)[-1]
+    return _rounded_down(estimate.question.point.snr_db - lowest.question.point.snr_db, 1)
 
 
 def harmful_gain_db(verdicts: Verdicts, estimate: DvpEstimate) -> float | None:
-    """The least rise of the SNR with which the target is seen to be missed."""
-    headroom_db = _TOP_MCS_SNR_DB - estimate.question.point.snr_db
-    rises_db = np.arange(_SNR_STEP_DB, headroom_db + _SNR_STEP_DB, _SNR_STEP_DB)
-    return _first_miss_db(verdicts, estimate.question, rises_db)
+    """The least rise of the SNR with which link adaptation is seen to miss the target."""
+    question, snr_db = estimate.question, estimate.question.point.snr_db
+    rises_db = np.arange(0, _TOP_MCS_SNR_DB - snr_db, ADAPTIVE_STEP_DB) + ADAPTIVE_STEP_DB
+    for rise_db in rises_db.tolist() if question.point.is_adaptive else ():
+        raised = question.with_radio(snr_db=round(snr_db + rise_db, 1))
+        if verdicts.misses(verdicts.glance(raised, 1 / verdicts.target)):
+            return float(rise_db)
+    return None

@@ -37,7 +37,7 @@ def load_fade(radio: Radio, ue: int, slot: int) -> None:
     channel, planted = radio.channels[ue], radio.planted
     if channel["fade_begins"] <= slot < channel["fade_ends"]:
         return
-    fade = int((slot - channel["start"]) / radio.fade_slots)
+    fade = math.floor((slot - channel["start"]) / radio.fade_slots)  # A CSI report can precede it.
     channel["fade_begins"] = channel["origin"] = fade_begins(radio, ue, fade)
     channel["fade_ends"], channel["ends"] = fade_begins(radio, ue, fade + 1), -math.inf
     if planted["ue"] == ue and planted["fade"] == fade:
