@@ -9,6 +9,7 @@ dependencies:
   - make
   - pip
   - pip:
+      - dpkt==1.9.8
       - ijson==3.6.0
       - llvmlite==0.50.0
       - matplotlib==3.11.2

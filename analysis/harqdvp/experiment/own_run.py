@@ -15,6 +15,7 @@ class OwnRun(f.Section):
     """An entry of `traces` or `testbed` is a path, or has these keys."""
 
     path: f.Text = f.key(..., "A file or a folder in one of the [input formats](input-formats.md)")
+    receiver: f.Text | None = f.key(None, "The receiver's capture, if `path` is the sender's")
     point: OnePoint = f.key(Selection(), "The run's grid keys; the others get their defaults")
     direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = f.key("ul", "`ul` or `dl`")
     rnti: f.Values[f.Whole] | None = f.key(None, "Only these UEs")
@@ -22,7 +23,7 @@ class OwnRun(f.Section):
     mcs: f.Values[f.Whole] | None = f.key(None, "Only transport blocks with these MCS")
     warm_up_s: Annotated[f.Number, f.between(0, 1e9)] = f.key(0.0, "The time to skip at the start")
     tag: f.Text | None = f.key(None, "The run, if the folder holds several")
-    flow: f.Values[f.Whole] | None = f.key(None, "The flows of FlowMonitor's XML")
+    flow: f.Values[f.Whole] | None = f.key(None, "The flows of FlowMonitor's XML or of a capture")
     column: f.Text | None = f.key(
         None, "The column or vector of delays. Default: the one named delay or latency"
     )

@@ -23,10 +23,13 @@ def exceeds_round_trip(one_way_ms: Any, round_trip_ms: Any) -> Any:
     return (one_way_ms > round_trip_ms * _ROUNDING) & (round_trip_ms > 0)
 
 
-def clocks_differ(what: str, one_way_ms: float, round_trip_ms: float, column: str = "rtt") -> str:
+def clocks_differ(
+    what: str, one_way_ms: float, round_trip_ms: float, column: str | None = "rtt"
+) -> str:
+    remedy = f"; the round trip needs only one, so set {option('column', column)}" if column else ""
     return (
         f"{what} is {one_way_ms:g} ms in a round trip of {round_trip_ms:g} ms, so the two clocks "
-        f"are not in step; the round trip needs only one, so set {option('column', column)}"
+        f"are not in step{remedy}"
     )
 
 

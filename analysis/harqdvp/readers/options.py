@@ -25,6 +25,7 @@ class ReadOptions:
     lost: int | str = 0  # packets that the file does not have, or GAPS, ZEROS or "gaps,zeros"
     sheet: str | None = None
     histogram: bool = False
+    receiver: Path | str | None = None  # the capture at the link's other end
 
     def counts_as_lost(self, mark: str) -> bool:
         return isinstance(self.lost, str) and mark in self.lost.split(",")

@@ -5,17 +5,26 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from harqdvp.readers.delays.captures.echoes import read_captured_ping
+from harqdvp.readers.delays.captures.pair import read_capture_pair
+from harqdvp.readers.delays.captures.records import is_capture
+from harqdvp.readers.delays.captures.wireshark import is_packet_list, read_packet_list
 from harqdvp.readers.delays.delay_list import delay_sheet, read_delay_list
+from harqdvp.readers.delays.detcom_xml import is_detcom, read_detcom
 from harqdvp.readers.delays.flow_monitor import is_flow_monitor, read_flow_monitor
+from harqdvp.readers.delays.fping import is_fping, read_fping
 from harqdvp.readers.delays.histogram_layout import is_histogram
 from harqdvp.readers.delays.irtt_json import is_json, read_irtt_json
 from harqdvp.readers.delays.measured import MeasuredDelays
+from harqdvp.readers.delays.netem_table import is_netem_table, read_netem_table
 from harqdvp.readers.delays.omnet.exports import is_export, read_export
 from harqdvp.readers.delays.omnet.vec_file import is_vec_file, read_vec_file
+from harqdvp.readers.delays.owping import is_owping, read_owping
 from harqdvp.readers.delays.ping.log import is_ping, read_ping
 from harqdvp.readers.delays.sockperf import is_sockperf, read_sockperf
 from harqdvp.readers.error_rates.gnb_logs import GNB_LOGS, GnbLog
 from harqdvp.readers.error_rates.per_table import holds_error_rates
+from harqdvp.readers.error_rates.sionna_tables import is_sionna_table
 from harqdvp.readers.notices import doubt_attempts, doubted_delays
 from harqdvp.readers.options import ReadOptions, warn
 from harqdvp.readers.sheets.sheet import NoHeaderError, is_binary_table
@@ -39,21 +48,29 @@ class Format(NamedTuple):
 TRACES = Format(
     "text traces", ("direction", "rnti", "cell", "mcs", "warm_up_s", "tag"), trace_roles
 )
-PER_TABLE = Format("a PER table", ("sheet", "mcs"))
+PER_TABLE = Format("a PER table", ("sheet", "mcs"), is_sionna_table)
 DELAY_LIST = Format(
     "a delay list", ("column", "unit", "lost", "sheet", "histogram"), read=read_delay_list
 )
 HISTOGRAM = DELAY_LIST._replace(name="a histogram")
+CAPTURE = Format("a capture of a ping", ("flow", "lost"), read=read_captured_ping)
+CAPTURES = Format("a pair of captures", ("flow", "lost", "receiver"), read=read_capture_pair)
 _OF_VECTORS = ("column", "unit", "lost")
 # A log may put anything before ping's lines, so that comes first.
 _TEXT_FORMATS = (
     Format("OMNeT++'s vectors", _OF_VECTORS, is_vec_file, read_vec_file),
     Format("OMNeT++'s exported vectors", _OF_VECTORS, is_export, read_export),
+    Format("Wireshark's list of packets", ("flow", "lost"), is_packet_list, read_packet_list),
+    Format("the output of fping", ("lost",), is_fping, read_fping),
+    Format("the output of owping", ("lost",), is_owping, read_owping),
+    Format("a table of tc netem", (), is_netem_table, read_netem_table),
     Format("the output of ping", ("lost",), is_ping, read_ping),
+    Format("6GDetCom's histogram", ("lost",), is_detcom, read_detcom),
     Format("FlowMonitor's XML", ("flow", "lost"), is_flow_monitor, read_flow_monitor),
-    Format("the JSON of irtt or nlmt", ("direction", "column", "lost"), is_json, read_irtt_json),
     Format("sockperf's full log", ("column", "lost"), is_sockperf, read_sockperf),
     *(Format(log.name, ("direction", "rnti"), log.fits, log=log) for log in GNB_LOGS),
+    PER_TABLE,
+    Format("the JSON of irtt or nlmt", ("direction", "column", "lost"), is_json, read_irtt_json),
     TRACES,
 )
 _DATA_SUFFIXES = (
@@ -68,6 +85,8 @@ _DATA_SUFFIXES = (
     ".log",
     ".flowmon",
     ".vec",
+    ".pcap",
+    ".pcapng",
 )
 
 
@@ -93,10 +112,14 @@ def _serves_as_list(path: Path, options: ReadOptions) -> bool:
 
 def recognise(path: Path, options: ReadOptions) -> tuple[Format, Path]:
     """The format, and the file if `path` is a folder that holds only that."""
-    if path.is_dir():
+    if path.is_dir() and not options.receiver:
         if any(find_trace_files(path, options.direction, options.tag)):
             return TRACES, path
         path = _only_file(path, options)
+    if is_capture(path):
+        return CAPTURES if options.receiver else CAPTURE, path
+    if options.receiver:
+        raise InputError(f"{path} is no capture in pcap or pcapng, and only those come in pairs")
     if not is_binary_table(path):
         refuse_other_than_text(path)
         if not (head := head_of(path)).strip():
@@ -116,7 +139,7 @@ def recognise(path: Path, options: ReadOptions) -> tuple[Format, Path]:
 def source_files(path: Path, options: ReadOptions) -> list[Path]:
     kind, path = recognise(path, options)
     if kind is not TRACES:
-        return [path]
+        return [path, Path(options.receiver)] if options.receiver else [path]
     return sorted({file for file in find_trace_files(path, options.direction, options.tag) if file})
 
 

@@ -13,9 +13,10 @@ from harqdvp.support.text_files import byte_blocks, head_of
 
 WHAT_WE_READ = (
     "harqdvp reads the text traces of 5G-LENA and of ns-3's mmWave and LTE modules, FlowMonitor's "
-    "XML, OMNeT++'s vectors, the output of ping, the JSON of irtt or nlmt, sockperf's full log, "
-    "the logs of srsRAN's and OpenAirInterface's gNBs, a gNB's configuration, delay lists, "
-    "histograms and PER tables"
+    "XML, OMNeT++'s vectors, the output of ping, fping or owping, the JSON of irtt or nlmt, "
+    "sockperf's full log, packet captures, Wireshark's CSV, the logs of srsRAN's, "
+    "OpenAirInterface's and Amarisoft's gNBs, srsRAN's metrics, a gNB's configuration, delay "
+    "lists, histograms, PER tables and Sionna's BLER tables"
 )
 _LISTED = 20
 

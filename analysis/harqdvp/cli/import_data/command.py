@@ -46,10 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "path",
         type=Path,
-        help="traces of ns-3, FlowMonitor's XML, OMNeT++'s vectors, the output of ping, irtt, nlmt "
-        "or sockperf, the log of srsRAN or OpenAirInterface, a delay list, a histogram, a "
-        "PER table, or a gNB's configuration",
+        help="a simulator's traces, the output of ping or a like tool, a packet capture, a delay "
+        "list, a histogram, a PER table, or a gNB's log or configuration",
     )
+    add("receiver", type=Path, nargs="?", help="the receiver's capture, after the sender's")
     add("--deadline", type=values.quantities("ms"), default=_DEADLINES, metavar="MS,...")
     add(
         "--method",
@@ -91,7 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--tag", help="the run to read, if the folder holds several")
     add = parser.add_argument_group("other files").add_argument
-    add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor")
+    add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor, or of a capture")
     add("--column", help="the column of delays, OMNeT++'s vector, or irtt's send, receive or rtt")
     add(
         "--unit",
@@ -108,7 +108,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"delays of 0 or -1, or {GAPS},{ZEROS}",
     )
     add("--histogram", action="store_true", help="rows are a lower edge, and a count or a share")
-    add("--sheet", help="of a workbook in which several hold data")
+    add("--sheet", help="of a workbook in which several hold data, or Sionna's code block size")
     add("--snr", type=values.quantity("dB"), metavar="DB", help="only this row of a PER table")
     arguments.add_point_flags(parser, ["packet_bytes"], {"packet_bytes": "that of ping, or 100"})
     routes.add_flags(parser)
@@ -140,10 +140,12 @@ def run(options: argparse.Namespace) -> None:
     from harqdvp.cli.import_data.cell import show_cell
     from harqdvp.cli.import_data.explanation import report_with_explanation
     from harqdvp.gnb.reading import is_configuration
+    from harqdvp.readers.error_rates.gnb_logs import log_at
 
     options.stated_direction = getattr(options, "direction", None)
     options.direction = options.stated_direction or "ul"
-    if is_configuration(options.path):
+    # Amarisoft's log can begin with its configuration.
+    if is_configuration(options.path) and not (options.receiver or log_at(options.path)):
         show_cell(options)
         return
     if options.burst is not None and options.burst < 1:

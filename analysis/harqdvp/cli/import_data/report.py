@@ -132,7 +132,7 @@ def _report_on_table(path: Path, reading: ReadOptions, options: argparse.Namespa
     from harqdvp.readers.error_rates.per_table import read_per_table
 
     warn_of_unused(path, PER_TABLE, reading)
-    rows, attempts = read_per_table(path, reading.sheet)
+    rows, attempts = read_per_table(path, reading.sheet, getattr(options, "packet_bytes", None))
     for name, wanted in (
         ("snr_db", None if options.snr is None else [options.snr]),
         ("mcs", reading.mcs),

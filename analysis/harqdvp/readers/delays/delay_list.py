@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from harqdvp.readers.delays import columns
+from harqdvp.readers.delays.clocked_list import clocked_sheet
 from harqdvp.readers.delays.histogram import read_histogram
 from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_header
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
@@ -125,7 +126,11 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
     except NoHeaderError:
         if options.histogram and not column and (bare := read_bare_sheet(path, options.sheet)):
             return bare
+        if lone_column and (clocked := clocked_sheet(path)):
+            return clocked
         raise
+    if lone_column and sheet.has_header and sheet.width == 1 and (clocked := clocked_sheet(path)):
+        return clocked  # It was a title.
     if options.histogram and sum(map(bool, sheet.names)) < 2:  # It was a title.
         return read_bare_sheet(path, options.sheet) or sheet
     if not column and _is_prose(sheet):

@@ -5,16 +5,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from xml.parsers import expat
 
 import numpy as np
 
 from harqdvp.readers.delays.measured import MeasuredDelays
+from harqdvp.readers.delays.xml_stream import XmlReader
 from harqdvp.readers.options import ReadOptions, option
 from harqdvp.support.errors import InputError
-from harqdvp.support.text_files import text_blocks
 
-MOST_DEPTH, MOST_BINS, LONGEST_TAG = 32, 500_000, 8_000_000
+MOST_BINS = 500_000
 _LISTED_FLOWS = 30
 _TIME = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?)ns")
 
@@ -42,26 +41,23 @@ class _Flow:
     route: str = ""
 
 
-class _Reader:
+class _Reader(XmlReader):
     """With no flow chosen it reads the first, which is right if that is the only one."""
 
     def __init__(self, wanted: set[int]) -> None:
-        self.wanted, self.count, self.events = wanted, 0, 0
+        super().__init__()
+        self.wanted, self.count = wanted, 0
         self.flows: dict[int, _Flow] = {}  # those that are wanted, and the first few
         self.bins: Counter[tuple[float, float]] = Counter()
-        self._path: list[str] = []
         self._current: _Flow | None = None
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        self._path.append(name)
-        self.events += 1
-        if len(self._path) > MOST_DEPTH:
-            raise ValueError(f"elements nest past the limit of {MOST_DEPTH}")
-        if self._path[0] != "FlowMonitor":
+        super().start(name, attributes)
+        if self.open_tags[0] != "FlowMonitor":
             raise ValueError(f"the root is {name[:40]}, and not FlowMonitor")
-        if self._path[1:] == ["FlowStats", "Flow"]:
+        if self.open_tags[1:] == ["FlowStats", "Flow"]:
             self._flow(attributes)
-        elif self._current and self._path[1:] == ["FlowStats", "Flow", "delayHistogram", "bin"]:
+        elif self._current and self.open_tags[1:] == ["FlowStats", "Flow", "delayHistogram", "bin"]:
             start, width = (1e3 * _number(attributes, key, float) for key in ("start", "width"))
             if "index" in attributes:  # The start has only six digits.
                 start = min(
@@ -72,7 +68,7 @@ class _Reader:
             self._current.binned += count
             if len(self.bins) > MOST_BINS:
                 raise ValueError(f"the histograms are past the limit of {MOST_BINS:,} bins")
-        elif name == "Flow" and self._path[1].endswith("FlowClassifier"):
+        elif name == "Flow" and self.open_tags[1].endswith("FlowClassifier"):
             flow = self.flows.get(int(_number(attributes, "flowId")))
             if flow:
                 ends = ("sourceAddress", "sourcePort", "destinationAddress", "destinationPort")
@@ -97,9 +93,6 @@ class _Reader:
         if is_wanted or self.count <= _LISTED_FLOWS:
             self.flows[number] = flow
 
-    def end(self, _: str) -> None:
-        self._path.pop()
-
     def listing(self) -> str:
         lines = [f"\n  {n}: {f.route}{f.sent:,} packets sent" for n, f in self.flows.items()]
         return "".join(lines) + (
@@ -107,33 +100,9 @@ class _Reader:
         )
 
 
-def _refuse_doctype(*_: object) -> None:
-    raise ValueError("a DOCTYPE is refused, as it can define entities; FlowMonitor writes none")
-
-
-def _parsed(path: Path, wanted: set[int]) -> _Reader:
-    reader, parser = _Reader(wanted), expat.ParserCreate("utf-8")
-    parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-    parser.StartDoctypeDeclHandler = _refuse_doctype
-    try:
-        unparsed = 0
-        for number, block in enumerate(text_blocks(path)):
-            before = reader.events
-            parser.Parse((block if number else block.lstrip()).encode())
-            unparsed = 0 if reader.events > before else unparsed + len(block)
-            if unparsed > LONGEST_TAG:
-                raise ValueError(f"an element is past the limit of {LONGEST_TAG:,} characters")
-        parser.Parse(b"", True)
-    except InputError:
-        raise
-    except (expat.ExpatError, ValueError) as error:
-        cause = expat.ErrorString(error.code) if isinstance(error, expat.ExpatError) else error
-        raise InputError(f"{path}, line {parser.CurrentLineNumber}: {cause}") from None
-    return reader
-
-
 def read_flow_monitor(path: Path, options: ReadOptions) -> MeasuredDelays:
-    reader = _parsed(path, set(options.flow or ()))
+    reader = _Reader(set(options.flow or ()))
+    reader.read(path)
     if not reader.count:
         raise InputError(f"{path} has no flow")
     if unknown := reader.wanted - set(reader.flows):

@@ -1,6 +1,7 @@
 """A table with a row for each delay or bin, and the count or the share of its packets."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,16 +9,17 @@ from harqdvp.readers.delays import columns
 from harqdvp.readers.delays.bin_labels import edges_named, is_endless
 from harqdvp.readers.delays.columns import DelayCells
 from harqdvp.readers.delays.histogram_layout import CUMULATIVE, FLAG, SHARE, Layout, layout_of
-from harqdvp.readers.delays.measured import MeasuredDelays
+from harqdvp.readers.delays.measured import WHOLE_OF_SHARES, MeasuredDelays
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
-from harqdvp.readers.sheets.cells import Cell
+from harqdvp.readers.sheets.cells import Cell, normalised
 from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 
 MOST_BINS = 500_000
-WHOLE_OF_SHARES = 10**12  # Shares become counts out of this many.
+_TOTAL = re.compile(r"(?:grand_)?totale?(?:_\w+)?|gesamtergebnis|summe_ergebnis|all")
+_BLANK = re.compile(r"\((?:blank|empty|leer|vide|en blanco)\)", re.I)
 
 
 def _edge(column: DelayCells, line: int, cell: Cell) -> float:
@@ -31,8 +33,16 @@ def _read_bins(sheet: Sheet, layout: Layout, options: ReadOptions) -> tuple[Floa
     if uppers:
         delays.unit, uppers.unit = delays.unit or uppers.unit, uppers.unit or delays.unit
     name = sheet.names[layout.weight] if sheet.has_header else "the count"
-    rows = []
+    rows: list[tuple[float, float, float]] = []
     for line, cells in sheet.rows():
+        label, count = str(cells[layout.delay]), cells[layout.weight]
+        if _BLANK.fullmatch(label) and count in ("", "0", 0):
+            continue
+        if rows and label[:1].isalpha() and _TOTAL.fullmatch(normalised(label)):
+            total = sum(row[2] for row in rows)
+            if abs(numbers.read(line, count, name) - total) > (0.01 * total if total % 1 else 0):
+                raise sheet.error(line, f"the total is {count}, and the rows add up to {total:g}")
+            continue
         columns.refuse_summary(sheet, line, cells)
         if both := edges_named(cells[layout.delay]):
             delay, upper = (_edge(delays, line, edge) for edge in both)
@@ -130,6 +140,13 @@ _MEANINGS = {
 }
 
 
+def _with_labels_named(sheet: Sheet, layout: Layout) -> Sheet:
+    header, names = list(sheet.header), list(sheet.names)
+    header[layout.delay], names[layout.delay] = header[layout.weight], names[layout.weight]
+    header[layout.weight] = names[layout.weight] = "count"
+    return replace(sheet, header=header, names=names)
+
+
 def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
     if options.counts_as_lost(GAPS):
         raise InputError(f"{sheet.path} has no sequence numbers; give {option('lost')} a number")
@@ -139,8 +156,12 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
             f"{sheet.path}: {FLAG} needs a column of delays and one of counts or shares; "
             "among other columns, name them as delay_ms and count"
         )
+    assumed = []
+    if layout.is_named_by_counts:
+        assumed.append(f"the rows' labels are the delays that {sheet.names[layout.weight]} counts")
+        sheet = _with_labels_named(sheet, layout)
     delays, uppers, weights = _read_bins(sheet, layout, options)
-    name, meaning, assumed = sheet.names[layout.weight], _meaning(layout, delays, uppers), []
+    name, meaning = sheet.names[layout.weight], _meaning(layout, delays, uppers)
     never_fall = np.all(np.diff(weights) >= 0) and weights[-1] > weights[0]
     is_of_prometheus = sheet.names[layout.delay] == "le" and np.isinf(delays[-1])
     if is_cumulative := bool(CUMULATIVE.fullmatch(name) or is_of_prometheus):

@@ -10,15 +10,22 @@ from harqdvp.readers.delays import columns
 from harqdvp.readers.delays.bin_labels import edges_named, is_endless
 from harqdvp.readers.options import ReadOptions, option, warn
 from harqdvp.readers.sheets.cells import Cell, normalised
-from harqdvp.readers.sheets.sheet import Sheet
+from harqdvp.readers.sheets.sheet import Sheet, is_number
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 
 _ROWS_TO_TELL_BY = 200
 _OF = r"(?:(?:packet|pkt|sample|bin|delay|latency|rtt)s?_)?"
+# A pivot table's heads, in Excel, LibreOffice and Google Sheets, and in some translations
+_COUNT_OF = r"(?:counta?(?:_of)?|anzahl(?:_von)?|nombre_de|cuenta_de|conteggio_di|contagem_de)_"
+_ROW_LABELS = re.compile(
+    r"row_labels|zeilenbeschriftungen|étiquettes_de_lignes|etiquetas_de_fila|etichette_di_riga"
+    r"|rótulos_de_linha"
+)
 _COUNT = re.compile(
     rf"{_OF}(?:counts?|cnt|freq|frequency|occurrences?|hits|weight)"
     r"|(?:(?:n|no|num|number|count)_?(?:of_)?)?(?:packets|pkts|samples)|n|num|number"
+    rf"|{_COUNT_OF}.+"
 )
 SHARE = re.compile(
     rf"{_OF}(?:share|fraction|proportion|probability|prob|pmf|pdf|density|percent|percentage|pct"
@@ -43,6 +50,7 @@ class Layout:
     weight: int
     meaning: str  # of the delay's column: "value", "lower", "upper" or "centre"
     upper: int | None = None
+    is_named_by_counts: bool = False  # Only the header of the counts says what was counted.
 
 
 def _weights_at(names: list[str]) -> list[int]:
@@ -57,6 +65,48 @@ def is_histogram_header(names: list[str]) -> bool:
     return bool(_weights_at(names)) and any(is_edge) and not columns.is_delay_header(names)
 
 
+def _is_old_value_counts(sheet: Sheet, options: ReadOptions) -> bool:
+    """Before version 2, pandas left the values unnamed, and gave their name to the counts."""
+    if sheet.width != 2 or sheet.names[0] not in ("", "index", "unnamed_0"):
+        return False
+    top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+    labels, counts = (_rough([cells[at] for cells in top]) for at in (0, 1))
+    if options.histogram or any(edges_named(cells[0]) for cells in top):
+        return True
+    is_index = np.all(np.diff(labels) == 1) or not all(is_number(cells[0]) for cells in top)
+    if is_index or np.any(counts % 1) or len(set(labels)) < len(top) or options.column:
+        return False
+    by_count = bool(np.all(np.diff(counts) <= 0)) and counts[0] > counts[-1]
+    text = (
+        f"it is taken as pandas's value_counts; if each row is a packet, set {option('column')}"
+        if by_count
+        else f"each row is taken as one packet; if it is pandas's value_counts, set {FLAG}"
+    )
+    warn(sheet.path, "ambiguous-input", text)
+    return by_count
+
+
+def _pivot_layout(sheet: Sheet, options: ReadOptions) -> Layout | None:
+    """That of a table whose delays have no name of their own."""
+    named = [at for at, name in enumerate(sheet.names) if name]
+    meaning = "lower" if options.histogram else "value"
+    counts = [at for at in named if re.match(_COUNT_OF, sheet.names[at])]
+    others = [sheet.names[at] for at in named if at not in counts]
+    has_labels = bool(others and _ROW_LABELS.fullmatch(others[0]))
+    if not (has_labels or (counts and not columns.is_delay_header(others))):
+        return Layout(0, 1, meaning, None, True) if _is_old_value_counts(sheet, options) else None
+    if has_labels and len(named) == 2 and counts:
+        return Layout(named[0], counts[0], meaning, None, True)
+    if options.column or any(
+        kind.fullmatch(n) for n in others for kind in (_LOWER, _UPPER, _CENTRE)
+    ):
+        return None
+    raise InputError(
+        f"{sheet.path} is a pivot table, and gives a DVP only with the delay as its rows, their "
+        "count as its one value, and no columns"
+    )
+
+
 def layout_of(sheet: Sheet, options: ReadOptions) -> Layout | None:
     """None if no column can be of counts."""
     named = [at for at, name in enumerate(sheet.names) if name]
@@ -64,6 +114,8 @@ def layout_of(sheet: Sheet, options: ReadOptions) -> Layout | None:
         if len(named) == 3:  # from, to, count
             return Layout(named[0], named[2], "lower", named[1])
         return Layout(named[0], named[1], "lower") if len(named) == 2 else None
+    if pivot := _pivot_layout(sheet, options):
+        return pivot
     weights = _weights_at(sheet.names)
     if not (weights or options.histogram):
         return None
@@ -168,10 +220,12 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     name = sheet.names[layout.weight]
     delays, weights = (_rough([cells[at] for cells in top]) for at in (layout.delay, layout.weight))
     labels = [cells[layout.delay] for cells in top]
-    if layout.meaning != "value" or any(map(edges_named, labels)):
+    if layout.is_named_by_counts or layout.meaning != "value" or any(map(edges_named, labels)):
         return True
     if is_endless(labels[-1]):
         delays[-1] = np.inf
+    if re.match(_COUNT_OF, name) and not columns.places(sheet, columns.SEQUENCE):
+        return True
     if options.column is None:
         columns.delay_column(sheet, None)  # Means over intervals have counts too.
     steps, rises = np.diff(delays), np.diff(weights)
@@ -179,13 +233,22 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     if CUMULATIVE.fullmatch(name):
         is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
         return is_sorted and not ("cdf" in name and _are_ranks(weights))
+    if is_sorted and sheet.names[1:] == ["count", "ccdf"]:  # as --export writes it
+        return True
     is_index = len(top) > 1 and bool(np.all(rises == 1)) and not _rises_evenly(delays, 3)
     if name in _MAY_NUMBER_ROWS and (len(top) < 3 or np.all(rises > 0)):
         return False
     is_by_count = (
         len(top) > 2 and len(set(delays)) == len(top) and np.all(rises <= 0) and any(rises)
     )
-    if (is_sorted or is_by_count) and not is_index and not columns.places(sheet, columns.SEQUENCE):
+    # Unsorted, as from value_counts(sort=False): no delay is there twice, and nothing is numbered.
+    is_unsorted = sum(map(bool, sheet.names)) == 2 and name not in _MAY_NUMBER_ROWS
+    is_unsorted &= len(set(delays)) == len(top) and any(rises < 0) and np.mean(rises == 1) < 0.5
+    if (
+        (is_sorted or is_by_count or is_unsorted)
+        and not is_index
+        and not columns.places(sheet, columns.SEQUENCE)
+    ):
         return True
     if not np.all(rises > 0) and not np.all(weights == 1):
         text = (

@@ -15,6 +15,7 @@ DELAY_GRID_US = np.concatenate(
 )
 ASSUMED_FADE_MS = 100
 ASSUMED_BURST = 34  # the packets of that time, at the paper's load
+WHOLE_OF_SHARES = 10**12  # Shares become counts out of this many.
 _MOST_EXACT_DELAYS = 50_000
 _PACKETS_AT_ONCE = 200_000
 
@@ -81,6 +82,17 @@ class MeasuredDelays:
             return 0
         inside = (self.from_ms < deadline_ms - 1e-9) & (self.delays_ms > deadline_ms + 1e-9)
         return int(self.received[:, inside].sum())
+
+
+def of_shares(
+    delays_ms: Floats, shares: Floats, is_round_trip: bool, from_ms: Floats | None = None
+) -> MeasuredDelays:
+    """What the shares leave of 1 was lost."""
+    counts = (shares[None] * WHOLE_OF_SHARES).round().astype(np.int64)
+    lost = np.array([max(0, round((1 - shares.sum()) * WHOLE_OF_SHARES))])
+    return MeasuredDelays(
+        delays_ms, counts, lost, is_round_trip, from_ms=from_ms, is_of_shares=True
+    )
 
 
 def on_grid_ms(delays_ms: Floats) -> Floats:

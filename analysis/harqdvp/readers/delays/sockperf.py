@@ -19,7 +19,7 @@ from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import line_blocks, without_colours
 
-_HEADER = re.compile(r'txTime ?\(sec\)[" ]*([,;\t|])[" ]*rxTime ?\(sec\)(.*)', re.IGNORECASE)
+_HEADER = re.compile(r'txTime(?: ?\(sec\))?[" ]*([,;\t|])[" ]*rxTime(?: ?\(sec\))?(.*)', re.I)
 _RULE = re.compile(r"\W*-{5,}\W*")
 _NO_ROW = re.compile(r'\n(?![ "]*\d)')
 _COUNTS = {
@@ -31,7 +31,10 @@ _COUNTS = {
 
 def is_sockperf(head: str) -> bool:
     lowered = head[:20_000].lower()
-    return ("txtime" in lowered and bool(_HEADER.search(head))) or "\nsockperf: " in f"\n{lowered}"
+    header = _HEADER.search(head) if "txtime" in lowered else None
+    # Anyone's table can have these two names, in any unit.
+    is_its_own = header and ("(sec)" in header[0].lower() or "test was performed" in lowered)
+    return bool(is_its_own) or "\nsockperf: " in f"\n{lowered}"
 
 
 def _stretches(first_line: int, block: str) -> Iterator[tuple[int, str, bool]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from harqdvp.readers.error_rates import oai_counters, srsran_log
+from harqdvp.readers.error_rates import amarisoft_log, oai_counters, srsran_log, srsran_metrics
 from harqdvp.readers.error_rates.attempt_tally import DIRECTIONS, LoggedRates, announced
 from harqdvp.readers.notices import doubt_attempts
 from harqdvp.readers.options import ReadOptions
@@ -46,6 +46,18 @@ GNB_LOGS = (
     ),
     GnbLog(
         "srsRAN's gNB log", srsran_log.is_srsran_log, srsran_log.read_srsran_log, srsran_log.REMEDY
+    ),
+    GnbLog(
+        "srsRAN's JSON metrics",
+        srsran_metrics.is_srsran_metrics,
+        srsran_metrics.read_srsran_metrics,
+        srsran_metrics.REMEDY,
+    ),
+    GnbLog(
+        "Amarisoft's log",
+        amarisoft_log.is_amarisoft_log,
+        amarisoft_log.read_amarisoft_log,
+        amarisoft_log.REMEDY,
     ),
 )
 

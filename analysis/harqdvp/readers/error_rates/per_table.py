@@ -10,12 +10,14 @@ from harqdvp.readers.delays.columns import is_delay_header
 from harqdvp.readers.error_rates.attempt_tally import MAX_ATTEMPTS
 from harqdvp.readers.error_rates.errors_and_trials import OTHER_COLUMN, has_rounds, round_columns
 from harqdvp.readers.error_rates.gnb_logs import GnbLog, log_at
+from harqdvp.readers.error_rates.sionna_tables import is_sionna_table, read_sionna_table
 from harqdvp.readers.notices import doubt_attempts
 from harqdvp.readers.options import warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
 from harqdvp.readers.sheets.cells import Cell
-from harqdvp.readers.sheets.sheet import NoHeaderError, Sheet, read_sheet
+from harqdvp.readers.sheets.sheet import NoHeaderError, Sheet, is_binary_table, read_sheet
 from harqdvp.support.errors import InputError
+from harqdvp.support.text_files import head_of
 from harqdvp.system.point import PARAMETERS
 
 MAX_POINTS = 100_000
@@ -78,7 +80,7 @@ class _Reader:
         for name, at in self.keys.items():
             kind = PARAMETERS[name].kind
             if kind is str:
-                values[name] = str(cells[at])
+                values |= {name: str(cells[at])} if cells[at] or name != "scenario" else {}
             elif kind is int:
                 values[name] = self.numbers.whole(line, cells[at], name)
             else:
@@ -145,10 +147,16 @@ def _from_log(path: Path, log: GnbLog) -> tuple[list[PerRow], int]:
     return rows, max(len(row.counts) for row in rows)
 
 
-def read_per_table(path: Path, sheet_name: str | None = None) -> tuple[list[PerRow], int]:
+def read_per_table(
+    path: Path, sheet_name: str | None = None, packet_bytes: int | None = None
+) -> tuple[list[PerRow], int]:
     """The table's points, and M. An attempt with no value is missing from its row."""
     if log := log_at(path):
         return _from_log(path, log)
+    if not is_binary_table(path) and is_sionna_table(head_of(path)):
+        size = packet_bytes or PARAMETERS["packet_bytes"].default
+        points = enumerate(read_sionna_table(path, sheet_name, size), 1)
+        return [PerRow(values, number, {1: bler}) for number, (values, bler) in points], 1
     sheet = read_sheet(path, _is_header, _WANTED, sheet_name)
     reader = _Reader(sheet)
     rows: dict[tuple[Any, ...], PerRow] = {}

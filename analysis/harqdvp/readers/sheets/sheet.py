@@ -3,10 +3,11 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from harqdvp.readers.delays.units import units_named
 from harqdvp.readers.options import option
 from harqdvp.readers.sheets.cells import (
     Cell,
@@ -177,6 +178,23 @@ def _first_lone_number(top: list[Row]) -> int | None:
     return None
 
 
+def _with_units(sheet: Sheet, below: Row) -> Sheet:
+    """A row of units under the header becomes a part of it."""
+    line, cells = below[0], list(map(str, below[1]))
+    if not any(map(_UNIT.fullmatch, cells)) or any(map(_STARTS_A_NUMBER.match, cells)):
+        return sheet
+    header, names = list(sheet.header), list(sheet.names)
+    for at, cell in enumerate(cells[: len(header)]):
+        if _UNIT.fullmatch(cell):
+            header[at] += f" ({cell.strip(' ()[]')})"
+            if units_named(sheet.header[at]) - units_named(header[at]):
+                raise sheet.error(line, f"the column {names[at]} cannot be in {cell}")
+        elif "%" in cell and not names[at].endswith("pct"):
+            names[at] += "_pct"
+    first = sheet._first_row + 1
+    return replace(sheet, header=header, names=names, header_line=line, _first_row=first)
+
+
 def read_sheet(
     path: Path, is_header: IsHeader, wanted: str, sheet: str | None = None, lone_column: str = ""
 ) -> Sheet:
@@ -195,9 +213,9 @@ def read_sheet(
         raise NoHeaderError(f"{path}: found no header with {wanted}")
     header, first = list(map(str, top[found][1])), found + 1 if bare is None else bare
     title, line = titles[:found] + titles[found + 1 : first], top[first - 1][0]
-    return Sheet(
-        path, header, list(map(normalised, header)), title, delimiter, line, open_rows, first
-    )
+    names = list(map(normalised, header))
+    table = Sheet(path, header, names, title, delimiter, line, open_rows, first)
+    return _with_units(table, top[first]) if first < len(top) else table
 
 
 def is_number(cell: Cell) -> bool:
