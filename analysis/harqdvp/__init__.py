@@ -72,6 +72,15 @@ _LAZY = {
 }
 
 
+def _link_in_cell(values: dict[str, Any]) -> Link:
+    from harqdvp.experiment.links import link_in_cell
+
+    return link_in_cell(values)
+
+
+Link._in_cell = staticmethod(_link_in_cell)  # type: ignore[attr-defined]
+
+
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 

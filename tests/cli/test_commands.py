@@ -38,7 +38,7 @@ def test_burst_from_classes(cli):
         ("--per abc", "not a number"),
         ("--per 0.1 --method best", "one of bound"),
         ("--per 0.1 --deadline 0", "deadlines"),
-        ("--per 0.1 --method queue-sim --packets 0", "at least 1 packet"),
+        ("--per 0.1 --method queue-sim --packets 0", "from 1 to 1e+12"),
         ("--per 0.1,0.1,0.1,0.1 --feedback 40 --method exact", "queue-sim"),
     ],
 )

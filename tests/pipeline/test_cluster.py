@@ -21,13 +21,13 @@ HEALTHY = {
 
 @pytest.fixture
 def check(tmp_path, monkeypatch):
-    def run(job, status="sacct", **commands):
+    def run(job, status="sacct", settings=None, **commands):
         for name, script in (HEALTHY | commands).items():
             (tmp_path / name).write_text(f'#!/bin/sh\necho {name} "$@" >>"$0.log"\n{script}\n')
             (tmp_path / name).chmod(0o755)
         monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
         jobs = [Submission("tables", job), Submission("shard", job | {"runtime": 9}, SMALLER)]
-        cluster.check_slurm(jobs, SimpleNamespace(status_command=status))
+        cluster.check_slurm(jobs, SimpleNamespace(status_command=status, **settings or {}))
 
     return run
 
@@ -35,6 +35,21 @@ def check(tmp_path, monkeypatch):
 def test_a_healthy_cluster_is_asked_about_the_largest_job(check, tmp_path):
     check({"slurm_account": "lab", "runtime": 5, "mem_mb": 800})
     assert "--test-only --time=9 --mem=800 --account=lab" in (tmp_path / "sbatch.log").read_text()
+
+
+def test_the_check_asks_for_what_the_plugin_will(check, tmp_path):
+    job = {"mem_mb": 800, "mem_mb_per_cpu": 300, "qos": "low"}
+    check(job, settings={"qos": "high", "reservation": "lab"})
+    asked = "--time=9 --mem-per-cpu=300 --qos=high --reservation=lab --wrap"
+    assert asked in (tmp_path / "sbatch.log").read_text()
+    for complaint, remedy in (
+        ("Invalid qos specification", "change slurm-qos"),
+        ("Requested reservation is invalid", "change slurm-reservation"),
+        ("Memory specification can not be satisfied", "{mem_mb_per_cpu: N}"),
+    ):
+        with pytest.raises(HarqDvpError, match=remedy):
+            settings = {"qos": "high", "reservation": "lab"}
+            check(job, settings=settings, sbatch=f"echo {complaint} >&2; false")
 
 
 @pytest.mark.slow

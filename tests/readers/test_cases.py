@@ -8,6 +8,7 @@ import pytest
 from study import Study
 
 CASES = Path(__file__).parent / "cases"
+ROUND_TRIPS = ("ping", "fping", "sockperf", "wireshark")
 
 
 @pytest.mark.parametrize(
@@ -33,6 +34,13 @@ CASES = Path(__file__).parent / "cases"
         ("sequence-gaps.csv", "--deadline 100 --lost gaps", 10, 6, 0.5, None),
         ("titled-numbers.txt", "--deadline 20", 4, 4, 0.25, None),
         ("units-in-cells.csv", "--deadline 5", 4, 4, 0.5, None),
+        ("sockperf-two-columns.csv", "--deadline 20", 4, 4, 0.25, None),
+        ("wireshark-ping.csv", "--deadline 20", 4, 3, 0.5, None),
+        ("fping.txt", "--deadline 20", 5, 4, 0.4, None),
+        ("owping.txt", "--deadline 10", 4, 3, 0.5, None),
+        ("clock-and-delay.txt", "--unit ms --deadline 20", 4, 4, 0.25, None),
+        ("pivot-histogram.csv", "--deadline 5", 100, 100, 0.05, None),
+        ("value-counts-histogram.csv", "--deadline 5", 100, 100, 0.05, None),
     ],
 )
 def test_the_packets_and_the_dvp(imported, tmp_path, case, flags, sent, received, dvp, warned):
@@ -44,7 +52,7 @@ def test_the_packets_and_the_dvp(imported, tmp_path, case, flags, sent, received
         found = imported(path, *flags.split())
         assert (found["sent"], found["received"]) == (sent, received)
         assert [row["dvp"] for row in found["dvp"]] == pytest.approx([dvp])
-        assert found["delay"] == ("round trip" if case == "ping.txt" else "one way")
+        assert found["delay"] == ("round trip" if case.startswith(ROUND_TRIPS) else "one way")
         assert [warned in note for note in found["warnings"]] == [True] * bool(warned)
 
 

@@ -8,13 +8,14 @@ from harqdvp.pipeline.plan import BUILDS
 from harqdvp.pipeline.progress.estimates import announce_costs, announce_figures
 from harqdvp.pipeline.receipts import release_tag
 from harqdvp.pipeline.sampling import SHARDS
-from harqdvp.pipeline.stages import RESULT_TABLES, Stages, figure_code, own_files, table_code
+from harqdvp.pipeline.stages import RESULT_TABLES, Stages, figure_code, table_code
 from harqdvp.pipeline.hooks import hook_into
 
 min_version("9.27")
 
 try:
-    stages = Stages(config, workflow.overwrite_configfiles, workflow.is_main_process)
+    typed = workflow.config_settings.config_args or ()
+    stages = Stages(config, workflow.overwrite_configfiles, workflow.is_main_process, typed)
 except HarqDvpError as error:
     sys.exit(f"error: {error}")
 for note in stages.notes:

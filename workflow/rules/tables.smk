@@ -20,6 +20,7 @@ rule tables:
         runtime=stages.minutes_for_tables,
     params:
         values=lambda wildcards: job_arguments.tables(plan, wildcards.simulator),
+        stamps=lambda wildcards: stages.table_stamps(wildcards.simulator),
         code=table_code(),
     message:
         "Running the models on {wildcards.simulator}"
@@ -29,7 +30,7 @@ rule tables:
 
 rule testbed:
     input:
-        lambda wildcards: own_files(plan.experiment.testbed),
+        lambda wildcards: stages.table_inputs("testbed"),
     output:
         [f"{FOLDER}/testbed/{name}.parquet" for name in ("delays", "dvp", "ccdf")],
         f"{FOLDER}/testbed/dvp.csv",
@@ -38,6 +39,7 @@ rule testbed:
     localrule: True
     params:
         values=lambda wildcards: job_arguments.testbed(plan),
+        stamps=lambda wildcards: stages.table_stamps("testbed"),
         code=table_code(),
     shell:
         '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs tabulate.testbed {log:q}' " {params.values:q}"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from harqdvp.cli import doctor, init, size
 from harqdvp.cli.common.attempts import saying_attempts_first
-from harqdvp.cli.common.inputs import refuse_to_draw_over_inputs
+from harqdvp.cli.common.inputs import refuse_to_write_over_inputs
 from harqdvp.cli.common.layered_help import add_layered_help
 from harqdvp.cli.dvp import command as dvp
 from harqdvp.cli.import_data import command as import_data
@@ -74,7 +74,7 @@ def _with_flags(message: str) -> str:
 
 def _run(words: Sequence[str]) -> int | None:
     options = _parser().parse_args(_with_negative_values(words))
-    refuse_to_draw_over_inputs(options)
+    refuse_to_write_over_inputs(options)
     try:
         with saying_attempts_first(getattr(options, "format", "table")):
             return options.run(options)  # type: ignore[no-any-return]

@@ -5,18 +5,28 @@ The jobs get only those, so they read no configuration, and a changed one gives 
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
-from harqdvp.experiment.point_keys import Grid
+from harqdvp.experiment.own_run import OwnRun
+from harqdvp.experiment.point_keys import Grid, Selection
 from harqdvp.gnb.choice import chosen_cell
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.known_cell import AnyCell, cell_values
 
+Source = TypeVar("Source", bound=OwnRun)
 _CELL_KEYS = {"gnb", "cell_preset"}
 _CHANGE_THE_CELL = ("direction", "access", "numerology", "tdd")
 
 
-def _blocks_of(cell: AnyCell, block: Grid) -> Iterator[Grid]:
+def _say_what_is_assumed(cell: AnyCell, given: dict[str, Any], values: dict[str, Any]) -> None:
+    if not isinstance(cell, str | None):
+        for name, why in cell.assumed_for(given.get("direction", "ul")).items():
+            if name not in given:
+                text = f"{cell.name}: assuming {name} {values.get(name, 'none')}, as {why}"
+                caution(Notice("assumed", text))
+
+
+def _blocks_of(cell: AnyCell, cell_name: str, block: Grid) -> Iterator[Grid]:
     stated: dict[str, list[Any]] = {
         name: getattr(block, name) for name in block.model_fields_set - _CELL_KEYS
     }
@@ -28,18 +38,35 @@ def _blocks_of(cell: AnyCell, block: Grid) -> Iterator[Grid]:
         given |= dict(zip(axes, chosen, strict=True))
         values = cell_values(cell, given) | {"cs_period": "none"}
         own = stated | {name: [given[name]] for name in axes}
-        yield Grid.model_validate(values | own)
-        if not isinstance(cell, str | None):
-            for name, why in cell.assumed_for(given.get("direction", "ul")).items():
-                if name not in stated:
-                    text = f"{cell.name}: assuming {name} {values.get(name, 'none')}, as {why}"
-                    caution(Notice("assumed", text))
+        spelt = Grid.model_validate(values | own)
+        spelt._cell = cell_name, sorted(set(values) - set(stated))
+        yield spelt
+        _say_what_is_assumed(cell, given, values)
 
 
 def with_cells_spelt_out(blocks: list[Grid]) -> list[Grid]:
     spelt = []
     for block in blocks:
-        cells = [chosen_cell(None, files) for files in block.gnb or ()]
-        cells += block.cell_preset or ()
-        spelt += [each for cell in cells for each in _blocks_of(cell, block)] or [block]
+        cells = {" + ".join(files): chosen_cell(None, files) for files in block.gnb or ()}
+        cells |= {name: name for name in block.cell_preset or ()}
+        found = [each for name, cell in cells.items() for each in _blocks_of(cell, name, block)]
+        given = {key for each in found if each._cell for key in each._cell[1]}
+        for each in found:  # What one cell sets and another leaves out is that cell's too.
+            each._cell = each._cell and (each._cell[0], sorted(given))
+        spelt += found or [block]
     return spelt
+
+
+def with_cell_in_point(source: Source) -> Source:
+    """The values that its `point` states override those of its `gnb`."""
+    if not source.gnb:
+        return source
+    cell = chosen_cell(None, source.gnb)
+    given = {name: values[0] for name, values in source.point.given().items()}
+    given = {"direction": source.direction} | given
+    values = cell_values(cell, given) | {"cs_period": "none"}
+    _say_what_is_assumed(cell, given, values)
+    point = Selection.model_validate(
+        values | given | {"cs_period": given.get("cs_period") or "none"}
+    )
+    return source.model_copy(update={"point": point, "gnb": None})

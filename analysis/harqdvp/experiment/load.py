@@ -1,6 +1,7 @@
 """From Snakemake's config to a validated experiment."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import read_text
 
 DEFAULT_EXPERIMENT = "paper"
+_TEXT_KEYS = ("experiment", "name", "ns3", "per_table", "traces", "testbed", "builtin_fit")
 _SHOWN_ERRORS = 10
 _MAX_JSON_BYTES = 60_000  # it travels on the jobs' command lines
 
@@ -63,6 +65,23 @@ def _as_typed(given: Any, parsed: Any, typed: Any) -> Any:
     return typed if given == parsed else given
 
 
+def with_names_as_typed(
+    config: Mapping[str, Any], config_files: Sequence[Path], entries: Sequence[str]
+) -> dict[str, Any]:
+    """Snakemake reads 2025_01 and 1.10 as numbers. `entries` are the KEY=VALUE of --config."""
+    typed: dict[str, Any] = {}
+    for file in config_files:
+        typed |= read_yaml(file)
+    typed |= {key: value for key, _, value in (entry.partition("=") for entry in entries)}
+    restored = dict(config)
+    for key, value in config.items():
+        if str(key).lower() in _TEXT_KEYS and isinstance(value, int | float | date):
+            if not isinstance(typed.get(key), str):
+                raise InputError(f"{key}: it was read as {value}; put it in quotes, as '{value}'")
+            restored[key] = typed[key].strip("'\"")
+    return restored
+
+
 def load_experiment(config: Mapping[str, Any], config_files: Sequence[Path] = ()) -> Experiment:
     """The experiment that `config` names, with the other keys of `config` in place of its own.
 
@@ -73,8 +92,7 @@ def load_experiment(config: Mapping[str, Any], config_files: Sequence[Path] = ()
         overrides["simulators"] = overrides.pop("simulator")
     for file in config_files:
         typed = read_yaml(file)  # Snakemake has read it already, but lets a repeated key pass.
-        if PROGRAM in typed:
-            overrides = _as_typed(overrides, yaml.safe_load(read_text(file)), typed)
+        overrides = _as_typed(overrides, yaml.safe_load(read_text(file)), typed)
     own_data = {"grid", "traces", PROGRAM, *(["per_table"] if config_files else [])}
     if "experiment" not in config and own_data & set(config):
         file = config_files[-1] if config_files else Path("custom")

@@ -17,6 +17,9 @@ class OwnRun(f.Section):
     path: f.Text = f.key(..., "A file or a folder in one of the [input formats](input-formats.md)")
     receiver: f.Text | None = f.key(None, "The receiver's capture, if `path` is the sender's")
     point: OnePoint = f.key(Selection(), "The run's grid keys; the others get their defaults")
+    gnb: f.OneOrMore[f.Text] | None = f.key(
+        None, "The gNB's configuration, with any overlays, for the keys that `point` leaves out"
+    )
     direction: Annotated[f.Word, f.one_of(("ul", "dl"))] = f.key("ul", "`ul` or `dl`")
     rnti: f.Values[f.Whole] | None = f.key(None, "Only these UEs")
     cell: f.Values[f.Whole] | None = f.key(None, "Only these cells")

@@ -1,9 +1,11 @@
 """From an experiment's `figures` to the panels to draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from harqdvp.experiment.fields import NAME_RULE, is_name
 from harqdvp.experiment.grid import select, varying
+from harqdvp.experiment.named_cells import GNB, NamedCell, cells_by_point
 from harqdvp.experiment.schema import Figure
 from harqdvp.support.errors import InputError
 from harqdvp.system.parameters.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
@@ -30,14 +32,38 @@ class Panel:
     series: list[str]
     deadlines_ms: list[float]
     methods: list[str]
+    cells: dict[Point, NamedCell]
 
 
-def _axes(figure: Figure, points: list[Point]) -> tuple[str, list[str]]:
-    free = varying(points)
+def _free_keys(figure: Figure, points: list[Point], cells: dict[Point, NamedCell]) -> list[str]:
+    """With `gnb` in place of the parameters that only differ from one cell to the next."""
+    compared, by_cell = figure.compare or [], dict[str, list[Point]]()
+    for point in points:
+        by_cell.setdefault(cells[point].name if point in cells else "", []).append(point)
+    if GNB in compared and "" in by_cell:
+        raise InputError(f"figures: {figure.name!r} compares gnb, and has points with no gnb")
+    is_default = not compared and len(by_cell) > 1 and "" not in by_cell
+    if GNB not in compared and not (
+        is_default and all(figure.x not in c.keys for c in cells.values())
+    ):
+        return varying(points)
+    within = {name for own in by_cell.values() for name in varying(own)}
+    given = {key for cell in cells.values() for key in cell.keys} | {"mcs"}
+    given |= {"arrival_prob"} if all(point.traffic_period_ms for point in points) else set()
+    given |= {"snr_db"} if all(point.distance_m for point in points) else set()
+    return [GNB, *(name for name in varying(points) if name in within or name not in given)]
+
+
+def _axes(
+    figure: Figure, points: list[Point], cells: dict[Point, NamedCell]
+) -> tuple[str, list[str]]:
+    free = _free_keys(figure, points, cells)
     if figure.kind in ("accuracy", "ccdf"):
         x = ""
     else:
-        candidates = [name for name in free if name not in (figure.compare or ())] or ["n_rb"]
+        candidates = [name for name in free if name not in (GNB, *(figure.compare or ()))] or [
+            "n_rb"
+        ]
         x = figure.x or max(candidates, key=lambda name: len({getattr(p, name) for p in points}))
     if figure.kind == "accuracy":
         return x, []
@@ -52,7 +78,10 @@ def _axes(figure: Figure, points: list[Point]) -> tuple[str, list[str]]:
 
 
 def _count_series(panel: Panel) -> int:
-    return len({tuple(getattr(point, name) for name in panel.series) for point in panel.points})
+    def value(point: Point, name: str) -> object:
+        return panel.cells[point].name if name == GNB else getattr(point, name)
+
+    return len({tuple(value(point, name) for name in panel.series) for point in panel.points})
 
 
 def named_deadlines(
@@ -70,15 +99,20 @@ def named_deadlines(
 
 
 def _panels_of(
-    figure: Figure, all_deadlines: list[float], models: list[str], points: list[Point]
+    figure: Figure,
+    all_deadlines: list[float],
+    models: list[str],
+    points: list[Point],
+    cells: dict[Point, NamedCell],
 ) -> list[Panel]:
     chosen = select(points, figure.where.given())
     if not chosen:
         return []
     named = named_deadlines(figure, all_deadlines, models)
-    x, series = _axes(figure, chosen)
+    cells = {point: cells[point] for point in chosen if point in cells}
+    x, series = _axes(figure, chosen, cells)
     methods = list(figure.methods or DEFAULT_METHODS[figure.kind])
-    return [Panel(name, figure, chosen, x, series, own, methods) for name, own in named]
+    return [Panel(name, figure, chosen, x, series, own, methods, cells) for name, own in named]
 
 
 def check_panels(found: list[tuple[str, int]]) -> None:
@@ -100,15 +134,22 @@ def check_panels(found: list[tuple[str, int]]) -> None:
 
 
 def panels(
-    asked: list[Figure] | None, deadlines_ms: list[float], models: list[str], points: list[Point]
+    asked: list[Figure] | None,
+    deadlines_ms: list[float],
+    models: list[str],
+    points: list[Point],
+    cells: Sequence[NamedCell] = (),
 ) -> list[Panel]:
     """The panels that show any of these points."""
     figures = asked or [
         Figure(name="dvp-{deadline}ms"),
         Figure(name="per", kind="per"),
     ]
+    by_point = cells_by_point(cells)
     found = [
-        panel for figure in figures for panel in _panels_of(figure, deadlines_ms, models, points)
+        panel
+        for figure in figures
+        for panel in _panels_of(figure, deadlines_ms, models, points, by_point)
     ]
     if not asked:
         found = [panel for panel in found if _count_series(panel) <= MAX_SERIES]

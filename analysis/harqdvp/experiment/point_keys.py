@@ -74,6 +74,9 @@ class Grid(_GridKeys):
         description=("A gNB's configuration file. A nested list is one file with its overlays"),
     )
 
+    # Of a block that was spelt out: its cell's name, and the keys that the cell gave.
+    _cell: tuple[str, list[str]] | None = None
+
     @model_serializer(mode="wrap")
     def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
         """A job's copy leaves out the defaults, but these two mean more when they are stated."""

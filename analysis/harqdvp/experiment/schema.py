@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
 from harqdvp.experiment import fields as f
 from harqdvp.experiment.estimates import Estimate
-from harqdvp.experiment.known_cells import with_cells_spelt_out
+from harqdvp.experiment.known_cells import with_cell_in_point, with_cells_spelt_out
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.point_keys import Grid, OnePoint, Selection
 from harqdvp.system.parameters.method_names import MEASURED, METHODS, TESTBED, TRANSFERRED
@@ -19,6 +19,7 @@ FIGURE_KINDS = ("dvp", "ccdf", "per", "accuracy")
 Parameter = Annotated[f.Word, f.one_of(POINT_COLUMNS)]
 Method = Annotated[f.Word, f.one_of(METHODS)]
 Curve = Annotated[f.Word, f.one_of((MEASURED, *METHODS, TRANSFERRED, TESTBED))]
+_IN_ITS_CELL = AfterValidator(with_cell_in_point)
 
 
 def _path_alone(value: Any) -> Any:
@@ -38,8 +39,8 @@ class Figure(f.Section):
         "`dvp`, `ccdf`, `per`, or `accuracy` for each method over the measurement",
     )
     x: Parameter | None = f.key(None, "A grid key. Default: the one with the most values")
-    compare: f.Words[Parameter] | None = f.key(
-        None, "The keys that get a series for each value. Default: all others that vary"
+    compare: f.Words[Annotated[f.Word, f.one_of([*POINT_COLUMNS, "gnb"])]] | None = f.key(
+        None, "The keys that get a series for each value, or `gnb`. Default: all others that vary"
     )
     where: Selection = f.key(Selection(), "Keep only the points with these values")
     deadlines_ms: f.Values[f.Deadline] | None = f.key(None, "Default: the experiment's")
@@ -127,11 +128,11 @@ class Experiment(f.Section):
     per_table: Annotated[PerTable, BeforeValidator(_path_alone)] | None = f.key(
         None, "Error rates that stand in for a simulator"
     )
-    traces: f.OneOrMore[Annotated[Traces, BeforeValidator(_path_alone)]] | None = f.key(
-        None, "Your own simulated runs"
+    traces: f.OneOrMore[Annotated[Traces, BeforeValidator(_path_alone), _IN_ITS_CELL]] | None = (
+        f.key(None, "Your own simulated runs")
     )
-    testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone)]] | None = f.key(
-        None, "Your own measured delays"
+    testbed: f.OneOrMore[Annotated[Testbed, BeforeValidator(_path_alone), _IN_ITS_CELL]] | None = (
+        f.key(None, "Your own measured delays")
     )
     estimates: f.OneOrMore[Estimate] | None = f.key(
         None,

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harqdvp.experiment.estimates import Estimate, estimate_rows
 from harqdvp.experiment.grid import EXTERNAL, select
+from harqdvp.experiment.named_cells import GNB
 from harqdvp.experiment.panels import Panel
 from harqdvp.figures import labels
 from harqdvp.figures.curves import BASELINES, COUNTED, Curve, draw_curves, draw_target
@@ -41,12 +42,17 @@ def _at(table: pd.DataFrame, points: list[Point]) -> pd.DataFrame:
 def _fixed_values(panel: Panel) -> dict[str, object]:
     """Those that a reader needs: the paper's main ones, and any that is not at its default."""
     values: dict[str, object] = {}
+    cells = [panel.cells.get(point) for point in panel.points]
+    # A cell's name stands for the values that it gave.
+    named = set.intersection(*(set(cell.keys if cell else ()) for cell in cells))
+    if len({cell and cell.name for cell in cells}) == 1 and cells[0]:
+        values[GNB] = cells[0].name
     if panel.figure.kind == "dvp" and len(panel.deadlines_ms) == 1:
         values["deadline_ms"] = panel.deadlines_ms[0]
     for name, default in Point._field_defaults.items():
         value, *others = {getattr(point, name) for point in panel.points}
         is_telling = name in _ALWAYS_IN_TITLE or value not in (default, EXTERNAL)
-        if not others and is_telling and name not in ("mcs", panel.x):
+        if not others and is_telling and name not in ("mcs", panel.x, *named):
             values[name] = value
     if "traffic_period_ms" in values:
         values.pop("arrival_prob", None)
@@ -126,6 +132,16 @@ def _attempt_curves(panel: Panel, folder: Path) -> list[Curve]:
     ]
 
 
+def _with_cells(rows: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """A testbed's allocation may be none of the grid's, so the cell's own values decide."""
+    names = pd.Series("", rows.index)
+    for point, cell in panel.cells.items():
+        keys = [key for key in cell.keys if key in POINT_COLUMNS]
+        is_own = (rows[keys] == [getattr(point, key) for key in keys]).all(axis=1)
+        names[is_own] = cell.name
+    return rows.assign(**{GNB: names})
+
+
 def _label_axes(axes: Axes, panel: Panel) -> None:
     if panel.figure.kind == "ccdf":
         axes.set(xlabel="Delay $d$ (ms)", ylabel="P(delay > $d$, or lost)")
@@ -178,6 +194,8 @@ def draw_panel(
     )
     if places := _places(panel):
         curves = [c._replace(rows=c.rows.assign(x=c.rows["x"].map(places))) for c in curves]
+    if GNB in panel.series:
+        curves = [curve._replace(rows=_with_cells(curve.rows, panel)) for curve in curves]
     baselines = [curve for curve in curves if curve.look in map(METHOD_LOOKS.get, BASELINES)]
     has_deadline_series = kind == "dvp" and len(panel.deadlines_ms) > 1
     series = ["deadline_ms"] * has_deadline_series + panel.series

@@ -1,5 +1,6 @@
 """The words on the figures."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -27,7 +28,8 @@ MEASURED_BY = {
     "traces": "Imported traces",
 }
 AXES = {name: declared.axis_label for name, declared in PARAMETERS.items()}
-_VALUES = {"deadline_ms": "d = {} ms"} | {name: each.short for name, each in PARAMETERS.items()}
+_VALUES = {"deadline_ms": "d = {} ms", "gnb": "{}"}
+_VALUES |= {name: each.short for name, each in PARAMETERS.items()}
 
 
 def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) -> str:
@@ -43,6 +45,8 @@ def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) 
             if abs(fraction - value) < 1e-9 and (fraction.numerator == 1 or len(text) > 4):
                 text = str(fraction)
         parts.append(_VALUES[name].format(text))
+        if text == "1":
+            parts[-1] = re.sub(r"\b1 (byte|slot|UE|symbol|attempt)s\b", r"1 \1", parts[-1])
         if name in PARAMETERS and PARAMETERS[name].none and value == PARAMETERS[name].default:
             parts[-1] = PARAMETERS[name].none
         elif name == "cs_period" and value == UNBLOCKED:

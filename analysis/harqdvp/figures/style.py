@@ -77,7 +77,7 @@ METHOD_LOOKS = {
     "burst": Look("#D55E00", "X", 5.0),
     TRANSFERRED: Look("#56B4E9", "P", 4.0),
     "bound-printed": Look("#56B4E9", "<", 4.0),
-    "queue-sim": Look("#000000", "v", 3.0),
+    "queue-sim": Look("#999933", "v", 3.0),
 }
 ESTIMATE_LOOK = Look("#44AA99", "H", 6)
 TESTBED_LOOKS = (Look("#555555", "*", 6), Look("#882255", "h"), Look("#117733", "p"))
@@ -129,6 +129,7 @@ def add_title(figure: Figure, *parts: str) -> None:
     lines = [": ".join(filter(None, parts))]
     if len(lines[0]) > _TITLE_CHARACTERS:
         lines = [line for part in parts for line in textwrap.wrap(part, _TITLE_CHARACTERS)]
+    figure.set_figheight(figure.get_figheight() + 0.125 * max(len(lines) - 2, 0))
     figure.suptitle("\n".join(lines), fontsize=8, parse_math=False)
 
 

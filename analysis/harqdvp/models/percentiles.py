@@ -46,7 +46,9 @@ def _summary(method: str, delay: DelayDistribution, least_beyond: float = 0.0) -
     )
 
 
-def _solved(link: Link, channel: Channel | None) -> DelayDistribution:
+def whole_distribution(
+    link: Link, channel: Channel | None, unsettled: float = _UNSETTLED
+) -> DelayDistribution:
     """To a horizon that doubles, from that of a lone packet."""
     calendar = calendar_of(link)
     sent = calendar.first_chance(arrivals := np.arange(calendar.period))
@@ -55,7 +57,7 @@ def _solved(link: Link, channel: Channel | None) -> DelayDistribution:
     ticks = 2 * int(np.max(calendar.last_tick(sent) - arrivals) + 1)
     while True:
         delay = distribution_within(link, channel, link.delay_ms(ticks))
-        if delay.tail <= _UNSETTLED or (ticks := 2 * ticks) > _LONGEST_SLOTS * link.ticks_a_slot:
+        if delay.tail <= unsettled or (ticks := 2 * ticks) > _LONGEST_SLOTS * link.ticks_a_slot:
             return delay
 
 
@@ -78,7 +80,7 @@ def summarise(
     is_quick = under_way <= _QUICK_OUTSTANDING or (link.jams and not channel)
     if (is_quick or is_alone(link, channel)) and (link.jams or not simulates):
         with suppress(HarqDvpError):
-            return _summary(method, _solved(link, channel))
+            return _summary(method, whole_distribution(link, channel))
     if channel:
         return _summary(method, distribution_within(link, channel, horizon_ms))
     return _summary("queue-sim", _simulated(link, seed), _LEAST_BEYOND / _SIMULATED_PACKETS)

@@ -23,17 +23,18 @@ _OWN_ACCOUNTS = ("sshare", "-U", "--format", "Account%256", "--noheader")
 _PASSED_ON = {
     "runtime": "--time",
     "mem_mb": "--mem",
+    "mem_mb_per_cpu": "--mem-per-cpu",
     "slurm_partition": "--partition",
     "qos": "--qos",
     "constraint": "--constraint",
+    "reservation": "--reservation",
 }
+_OF_THE_EXECUTOR = ("qos", "reservation")  # slurm-qos comes after a job's own, and so wins
 _BLAMED = {
     "account": "slurm_account",  # Its complaint names the partition too.
     "partition": "slurm_partition",
     "qos": "qos",
 }
-_BLAMED_RESOURCE = {"time limit": "runtime", "memory|node configuration": "mem_mb"}
-_SIZES = ("runtime", "mem_mb")
 _PLACE = ("slurm_partition", "slurm_account", "clusters", "slurm_cluster", "cluster")
 
 
@@ -202,9 +203,17 @@ def _amount(job: Submission, resource: str) -> int:
     return value if isinstance(value, int) else 0
 
 
-def _check_submission(slurm: _Slurm, most: Mapping[str, Submission]) -> None:
-    """`most` has the job that asks for the most, of time and of memory."""
-    resources = {**most["runtime"].resources} | {key: _amount(most[key], key) for key in most}
+def _memory_key(job: Submission) -> str:
+    """The plugin passes on only one of the two."""
+    return "mem_mb_per_cpu" if job.resources.get("mem_mb_per_cpu") else "mem_mb"
+
+
+def _check_submission(slurm: _Slurm, jobs: list[Submission], memory: str, settings: Any) -> None:
+    """One that asks for the most time and the most memory of these jobs."""
+    most = {key: max(jobs, key=partial(_amount, resource=key)) for key in ("runtime", memory)}
+    stated = {key: value for key in _OF_THE_EXECUTOR if (value := getattr(settings, key, None))}
+    resources = {**most["runtime"].resources, "mem_mb": 0, "reservation": None} | stated
+    resources |= {key: _amount(most[key], key) for key in most}
     flags = [f"{flag}={resources[key]}" for key, flag in _PASSED_ON.items() if resources.get(key)]
     flags += [
         f"--account={a}"
@@ -213,8 +222,10 @@ def _check_submission(slurm: _Slurm, most: Mapping[str, Submission]) -> None:
     flags += shlex.split(str(resources.get("slurm_extra") or "").strip("'"))
     is_good, complaint = slurm.ask("sbatch", "--test-only", *flags, "--wrap=true")
     if not is_good:
-        remedies = {words: most[key].remedy(key) for words, key in _BLAMED_RESOURCE.items()}
-        remedies |= {words: f"change {key} {_PROFILE}" for words, key in _BLAMED.items()}
+        sizes = {"time limit": "runtime", "memory|node configuration": memory}
+        remedies = {words: most[key].remedy(key) for words, key in sizes.items()}
+        blamed = _BLAMED | {key: f"slurm-{key}" for key in stated}
+        remedies |= {words: f"change {key} {_PROFILE}" for words, key in blamed.items()}
         fitting = (text for words, text in remedies.items() if re.search(words, complaint, re.I))
         raise HarqDvpError(
             f"Slurm would refuse a job with {' '.join(flags)} ({complaint}); "
@@ -234,12 +245,13 @@ def check_slurm(jobs: Iterable[Submission], settings: Any) -> None:
     slurm = _Slurm(PATIENCE_SECONDS)
     for (partition, account, *other_cluster), own in by_place.items():
         if not any(other_cluster):  # Our questions go to the local one.
-            most = {key: max(own, key=partial(_amount, resource=key)) for key in _SIZES}
-            _check_partition(slurm, partition, most["runtime"])
+            _check_partition(slurm, partition, max(own, key=partial(_amount, resource="runtime")))
             if account:
                 _check_account(slurm, str(account))
             if partition and "," not in f"{partition}{account}":
                 _check_access(slurm, str(partition), str(account or ""))
-            _check_submission(slurm, most)
+            for memory in sorted(set(map(_memory_key, own))):
+                alike = [job for job in own if _memory_key(job) == memory]
+                _check_submission(slurm, alike, memory, settings)
     if by_place:
         _check_status(slurm, settings)

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from harqdvp.experiment.named_cells import named_cells
 from harqdvp.pipeline.plan import Plan
 from harqdvp.simulators.lena import identity
 from harqdvp.store.shard import Shard
@@ -14,7 +15,9 @@ _ANY: TypeAdapter[Any] = TypeAdapter(Any)
 
 
 def as_json(**values: object) -> str:
-    return json.dumps(_ANY.dump_python(values, mode="json", exclude_defaults=True))
+    """Snakemake's report puts this into a <script> as it is, so it has no `<`."""
+    text = json.dumps(_ANY.dump_python(values, mode="json", exclude_defaults=True))
+    return text.replace("<", "\\u003c")
 
 
 def _shard(plan: Plan, simulator: str, shard: Shard) -> dict[str, Any]:
@@ -70,6 +73,10 @@ def _table_settings(plan: Plan) -> TableSettings:
     )
 
 
+def _cells(plan: Plan) -> dict[str, Any]:
+    return {"cells": cells} if (cells := named_cells(plan.experiment.grid)) else {}
+
+
 def tables(plan: Plan, simulator: str) -> str:
     asked = plan.experiment
     source: dict[str, Any] = {"grid": asked.grid}
@@ -77,6 +84,8 @@ def tables(plan: Plan, simulator: str) -> str:
         source["per_table"] = asked.per_table
     elif simulator == "traces":
         source = {"traces": asked.traces}
+    if simulator != "traces":
+        source |= _cells(plan)
     return as_json(folder=plan.folder(simulator), settings=_table_settings(plan), **source)
 
 
@@ -96,6 +105,7 @@ def figures(plan: Plan, simulator: str) -> str:
         snr_offset_db=asked.snr_label_offset_db,
         estimates=asked.estimates or [],
         target=asked.target,
+        **_cells(plan),
     )
 
 

@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from harqdvp.experiment.grid import grid_points
+from harqdvp.experiment.named_cells import named_cells
 from harqdvp.experiment.panels import Panel, panels
 from harqdvp.experiment.schema import Experiment
 from harqdvp.pipeline.sampling import RESULTS, Sampling
@@ -63,7 +64,13 @@ class Plan:
 
     def panels(self, simulator: str) -> list[Panel]:
         asked = self.experiment
-        return panels(asked.figures, asked.deadlines_ms, asked.methods, self.points(simulator))
+        return panels(
+            asked.figures,
+            asked.deadlines_ms,
+            asked.methods,
+            self.points(simulator),
+            named_cells(asked.grid),
+        )
 
     def folder(self, simulator: str) -> Path:
         return Path(RESULTS, self.experiment.name, simulator)

@@ -2,13 +2,14 @@
 
 import math
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from harqdvp.experiment.load import load_experiment
+from harqdvp.experiment.load import load_experiment, with_names_as_typed
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.program import ProgramExperiment
 from harqdvp.pipeline import preflight
@@ -27,6 +28,7 @@ from harqdvp.system.point import Point
 
 RESULT_TABLES = ("points", "per", "delays", "channel", "dvp", "validation", "ccdf", "accuracy")
 
+_IN_A_PATTERN = re.compile("[{}<]")  # Snakemake has no escape for a wildcard or a path variable.
 _RUNTIME_MARGIN = 3
 LEAST_MINUTES = 2  # that a shard asks for
 
@@ -38,13 +40,21 @@ def _minutes(seconds: float) -> int:
 class Stages:
     """An experiment's plan, as the stages of the workflow see it."""
 
-    def __init__(self, config: Mapping[str, Any], files: Sequence[Any], is_main: bool) -> None:
+    def __init__(
+        self,
+        config: Mapping[str, Any],
+        files: Sequence[Any],
+        is_main: bool,
+        entries: Sequence[str] = (),
+    ) -> None:
         # The jobs run in this interpreter, whatever the PATH holds.
         os.environ["HARQDVP_PYTHON"] = sys.executable
         self.notes: list[str] = []
         with our_warnings(lambda notice: self.notes.append(f"Warning: {notice.text}")):
+            paths = [Path(file) for file in files]
+            config = with_names_as_typed(config, paths, entries)
             ns3 = config.get("ns3", os.environ.get("NS3_DIR"))
-            experiment = load_experiment(config, [Path(file) for file in files])
+            experiment = load_experiment(config, paths)
             self.plan = Plan(experiment, str(ns3) if ns3 else None)
             self.program: ProgramStage | None = None
             self.simulators: list[str] = []
@@ -157,15 +167,25 @@ class Stages:
         return [str(folder / f"{name}.parquet") for folder in folders for name in TABLES]
 
     def table_inputs(self, simulator: str) -> list[str]:
+        return [file for file in self._table_files(simulator) if not _IN_A_PATTERN.search(file)]
+
+    def table_stamps(self, simulator: str) -> str:
+        """In place of the inputs that Snakemake cannot take, so that a change reruns the job."""
+        odd = (os.stat(file) for file in self._table_files(simulator) if _IN_A_PATTERN.search(file))
+        return " ".join(f"{file.st_size}@{file.st_mtime_ns}" for file in odd)
+
+    def _table_files(self, simulator: str) -> list[str]:
         experiment = self.plan.experiment
+        if simulator == "testbed":
+            return _own_files(experiment.testbed)
         if simulator == "table" and experiment.per_table:
             return [experiment.per_table.path]
         if simulator == "traces" and experiment.traces:
-            return own_files(experiment.traces)
+            return _own_files(experiment.traces)
         return self.summary_files(simulator)
 
 
-def own_files(sources: Sequence[OwnRun] | None) -> list[str]:
+def _own_files(sources: Sequence[OwnRun] | None) -> list[str]:
     if not sources:
         return []
     from harqdvp.readers.recognise import source_files

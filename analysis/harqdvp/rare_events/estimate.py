@@ -120,6 +120,15 @@ class DvpEstimate:
         ticks = (within + 1) * self._sums.bin_ticks - 1
         return self.question.link.delay_ms(ticks) if within < len(self._sums.delays) else None
 
+    @property
+    def delay_counts(self) -> list[list[float]]:
+        """Each delay in ms with its packets, but for those that are lost or take 15 deadlines."""
+        sums, link = self._sums, self.question.link
+        return [
+            [float(link.delay_ms((at + 1) * sums.bin_ticks - 1)), int(sums.delays[at])]
+            for at in np.flatnonzero(sums.delays).tolist()
+        ]
+
     @cached_property
     def measured_link(self) -> Link:
         """With the error rates that were counted."""

@@ -35,7 +35,9 @@ def _print(notice: Notice) -> None:
 
 
 @contextmanager
-def kept_notices() -> Iterator[list[Notice]]:
+def kept_notices(
+    reworded: Callable[[Notice], Notice] = lambda same: same,
+) -> Iterator[list[Notice]]:
     """Keep the notices for a command's JSON, and pass them on at the end, even after an error."""
     notices: list[Notice] = []
     try:
@@ -43,7 +45,7 @@ def kept_notices() -> Iterator[list[Notice]]:
             yield notices
     finally:
         for notice in notices:
-            caution(notice)
+            caution(reworded(notice))
 
 
 def notices_as_json(notices: list[Notice]) -> dict[str, Any]:

@@ -95,6 +95,9 @@ class Link(_Fields):
         ues, n_rb, carrier_rb: The UEs, each one's resource blocks, and those that they share.
         ue_order: "oldest" packet first, or "round-robin".
 
+    The keyword `gnb`, with a gNB's configuration, or `cell_preset` gives the values of that cell
+    which are not stated.
+
     Example:
         >>> Link(per=(0.1, 0.01), arrival_prob=1 / 3, feedback_slots=1.5).round_trip_slots
         3
@@ -104,6 +107,10 @@ class Link(_Fields):
 
         @wraps(_Fields.__init__)
         def __init__(self, *values, **named):
+            if named.keys() & {"gnb", "cell_preset"}:
+                stated = dict(zip(_FIELDS, values, strict=False)) | named
+                vars(self).update(vars(Link._in_cell(stated)))
+                return
             if unknown := named.keys() - {*_FIELDS, "_unstated"}:
                 raise UnknownKeyError.of(unknown, _FIELDS)
             if symbol_keys(named) and len(values) <= _FIELDS.index("cs_period"):

@@ -11,26 +11,34 @@ import pandas as pd
 from harqdvp.store.parquet import without_unused_parameters
 from harqdvp.support.atomic import write_text
 from harqdvp.support.csv_text import to_csv
-from harqdvp.system.point import POINT_COLUMNS
+from harqdvp.system.point import POINT_COLUMNS, STANDING_GRANT
 
 _MOST_HTML_ROWS = 2500
 _STYLE = """body { font: 14px sans-serif; margin: 2em } table { border-collapse: collapse }
 th, td { padding: 2px 10px; text-align: right; border: 0; border-bottom: 1px solid #ddd }"""
 
 
+def _for_people(table: pd.DataFrame) -> pd.DataFrame:
+    """Where the UE has no standing grant, that default names no scenario that was run."""
+    if {"scenario", "access"} <= set(table):
+        is_default = (table["scenario"] == STANDING_GRANT) & (table["access"] != "standing")
+        table = table.assign(scenario=table["scenario"].mask(is_default))
+    return without_unused_parameters(table)
+
+
 def write_csv(path: Path, table: pd.DataFrame, arguments: list[str] | None = None) -> None:
     """`arguments` are the columns that a program's table has in place of a point's."""
-    table = without_unused_parameters(table) if arguments is None else table
+    table = _for_people(table) if arguments is None else table
     rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
     write_text(path, "\N{BYTE ORDER MARK}" + to_csv(list(table.columns), rows))
 
 
 def _html_table(table: pd.DataFrame, arguments: list[str] | None) -> str:
-    table = without_unused_parameters(table) if arguments is None else table
+    table = _for_people(table) if arguments is None else table
     fixed = [
         name
         for name in (*(POINT_COLUMNS if arguments is None else arguments), "simulator")
-        if name in table and table[name].nunique() == 1
+        if name in table and table[name].nunique() == 1 and table[name].notna().all()
     ]
     note = ", ".join(f"{name} = {table[name].iloc[0]}" for name in fixed)
     if len(table) > _MOST_HTML_ROWS:

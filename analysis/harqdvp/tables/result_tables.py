@@ -1,15 +1,18 @@
 """Assemble and write a simulator's result tables, with one point in memory at a time."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from harqdvp.experiment.grid import select, single_values
+from harqdvp.experiment.named_cells import GNB
 from harqdvp.experiment.schema import Testbed
 from harqdvp.readers.options import warn
 from harqdvp.store.parquet import write_table
+from harqdvp.support.console import kept_notices
 from harqdvp.support.errors import HarqDvpError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import NO_BLOCKS
@@ -56,6 +59,17 @@ def _rows_at(point: Point, settings: TableSettings, observe: Observe) -> dict[st
         }
     except HarqDvpError as error:
         raise HarqDvpError(f"at {point}: {error} (see the key `methods`)") from error
+
+
+def _naming(point: Point, notice: Notice) -> Notice:
+    return (
+        Notice(notice.code, f"at {point}: {notice.text}") if notice.code == "overload" else notice
+    )
+
+
+def _with_cell_names(table: pd.DataFrame, names: Mapping[Point, str]) -> pd.DataFrame:
+    points = map(Point.from_row, table[POINT_COLUMNS].to_dict("records"))
+    return table.assign(**{GNB: pd.array([names.get(point) for point in points], "string")})
 
 
 def _lacking(table: pd.DataFrame, dvp: pd.DataFrame, method: str) -> pd.DataFrame:
@@ -107,17 +121,22 @@ def write_results(
     points: Iterable[Point],
     observe: Observe,
     provenance: Mapping[str, Any],
+    cell_names: Mapping[Point, str] | None = None,
 ) -> None:
     """`folder` is results/<experiment>/<simulator>."""
     simulator = folder.name
     growing = {name: GrowingTable(columns) for name, columns in COLUMNS.items()}
     for point in points:
-        for name, found in _rows_at(point, settings, observe).items():
-            growing[name].add(point, found)
+        with kept_notices(partial(_naming, point)):
+            found = _rows_at(point, settings, observe)
+        for name, own in found.items():
+            growing[name].add(point, own)
     tables = {name: table.whole() for name, table in growing.items()}
     _warn_of_limits(tables, settings, simulator)
     tables["accuracy"] = accuracy(tables["dvp"])
     tables = {name: table.assign(simulator=simulator) for name, table in tables.items()}
+    if cell_names:
+        tables = {name: _with_cell_names(table, cell_names) for name, table in tables.items()}
     for name, table in tables.items():
         write_table(folder / f"{name}.parquet", table, provenance)
     by_method = accuracy_summary(tables["accuracy"]).assign(simulator=simulator)

@@ -70,9 +70,9 @@ def test_counts_are_told_from_a_lists_other_columns(run_of, text, sent):
     [
         ("delay_ms,count\n2,5\n4,-1\n", {}, "line 3: count must be from 0"),
         (
-            "delay_ms,count\n2,5\n4,3\nTotal,8\n",
+            "delay_ms,count\n2,5\n4,3\nTotal,9\n",
             {"histogram": True},
-            "line 4: 'Total' is a summary",
+            "line 4: the total is 9, and the rows add up to 8",
         ),
         ("delay_ms,share\n2,0.5\n4,0.2\n", {}, "add up to 0.7"),
         ("delay_ms,share\n2,0.5\n4,0.5\n", {"lost": 3}, "shares and no packets"),

@@ -5,12 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from harqdvp.cli.common.values import Milliseconds, picture, value_of
+from harqdvp.cli.common.values import Milliseconds, picture, value_of, whole, within
 from harqdvp.cli.common.values import methods as methods
-from harqdvp.cli.common.values import number as number
-from harqdvp.cli.common.values import numbers as numbers
-from harqdvp.cli.common.values import whole as whole
-from harqdvp.cli.common.values import wholes as wholes
 from harqdvp.support.errors import InputError
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
 from harqdvp.system.parameters.building import stated_values
@@ -74,7 +70,10 @@ def add_link_flags(
         "repeat it for srsRAN's overlays. The other flags override it",
     )
     group.add_argument(
-        "--gnb-cell", type=whole, metavar="N", help="which cell of that file, from 1"
+        "--gnb-cell",
+        type=within(whole, 1, 1000),
+        metavar="N",
+        help="which cell of that file, from 1",
     )
     for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):
         _add_flag(group, declared, (defaults or {}).get(declared.name, declared.shown_default))

@@ -29,7 +29,8 @@ def rates_or_log(text: str) -> list[float] | Path:
 
 def rntis(text: str) -> list[int]:
     """A gNB's log has them in hexadecimal."""
-    return values.wholes(re.sub(r"(?i)\b0x[0-9a-f]+\b", lambda hex: str(int(hex[0], 16)), text))
+    plain = re.sub(r"(?i)\b0x[0-9a-f]+\b", lambda hex: str(int(hex[0], 16)), text)
+    return values.within(values.wholes, 0, 65535)(plain)
 
 
 def add_rnti_flag(parser: argparse.ArgumentParser) -> None:

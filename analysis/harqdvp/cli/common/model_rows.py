@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from harqdvp.cli.common.output import tidy
+from harqdvp.support.errors import InputError
 from harqdvp.system.channel import Channel
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.checks import checked_deadlines
 
 Row = dict[str, Any]
+_MOST_PLOTTED_STEPS = 100_000
 
 
 def method_rows(
@@ -54,4 +56,6 @@ def method_rows(
 
 
 def ccdf_rows(link: Link, horizon_ms: float, method: str, *settings: Any) -> list[Row]:
+    if horizon_ms > (longest_ms := _MOST_PLOTTED_STEPS * link.tick_ms):
+        raise InputError(f"--plot draws a model up to {longest_ms:.6g} ms; give a shorter deadline")
     return method_rows(link, link.step_deadlines(horizon_ms), method, *settings)

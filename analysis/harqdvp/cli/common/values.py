@@ -11,7 +11,7 @@ from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.support.number_text import parse_number, parse_whole
 from harqdvp.support.quantities import is_time, parse_quantity
-from harqdvp.system.parameters.declaration import Parameter
+from harqdvp.system.parameters.declaration import Parameter, between
 from harqdvp.system.parameters.method_names import METHODS
 from harqdvp.system.parameters.spelling import counts_slots, parse_value
 
@@ -52,6 +52,22 @@ def quantities(unit: str) -> Callable[[str], list[float]]:
 number, numbers = quantity(""), quantities("")
 whole = _typed(parse_whole)
 wholes = _typed(lambda text: [parse_whole(part) for part in text.split(",")])
+
+
+def within(parse: Callable[[str], Value], low: float, high: float) -> Callable[[str], Value]:
+    """For a flag of one number or several, which no parameter declares."""
+    allowed = between(low, high)
+
+    def convert(text: str) -> Value:
+        value = parse(text)
+        if not all(map(allowed.holds, value if isinstance(value, list) else [value])):
+            raise argparse.ArgumentTypeError(f"must be {allowed.text}, not {text}")
+        return value
+
+    return convert
+
+
+seed = within(whole, 0, 1e15)
 
 
 def error_rates(text: str) -> list[float]:

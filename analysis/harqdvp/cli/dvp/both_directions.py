@@ -131,6 +131,10 @@ def answer_both(options: argparse.Namespace) -> None:
         notes.append(paragraph(f"Only exact splits a round trip into its parts, and {reason}."))
     if is_text or options.explain or options.gnb:
         print("", "\n\n".join(notes), sep="\n", file=sys.stdout if is_text else sys.stderr)
+    if options.export:
+        from harqdvp.cli.dvp.export import export_round_trip
+
+        export_round_trip(options, trip, batches)
     if options.plot:
         from harqdvp.figures.single import draw_ccdf
 

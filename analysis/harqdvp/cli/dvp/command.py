@@ -7,6 +7,7 @@ from pathlib import Path
 from harqdvp.cli.common import arguments, from_log, routes, values
 from harqdvp.cli.common.attempts import say_if_discards_dominate_rows
 from harqdvp.cli.common.delay_summary import summary_in_words, summary_row
+from harqdvp.cli.common.export import add_export_flag
 from harqdvp.cli.common.model_rows import Row, ccdf_rows, method_rows
 from harqdvp.cli.common.output import paragraph, print_rows
 from harqdvp.cli.common.progress import showing_progress
@@ -68,17 +69,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     burst(
         "--block",
-        type=values.quantity("slots"),
+        type=values.within(values.quantity("slots"), 0, 1e9),
         default=10,
         metavar="SLOTS",
         help="block length (10)",
     )
     simulation = parser.add_argument_group("the method queue-sim").add_argument
-    simulation("--packets", type=values.whole, default=1_000_000, help="arrivals (1e6)")
-    simulation("--seed", type=values.whole, default=1)
+    simulation(
+        "--packets",
+        type=values.within(values.whole, 1, 1e12),
+        default=1_000_000,
+        help="arrivals (1e6)",
+    )
+    simulation("--seed", type=values.seed, default=1)
     add("--explain", action="store_true", help="also give the causes, and the pattern step by step")
     add("--percentiles", action="store_true", help="in JSON or CSV, give these in place of the DVP")
     arguments.add_plot_flag(parser, "the delay's CCDF, up to the longest deadline")
+    add_export_flag(parser)
     arguments.add_format_flag(parser)
 
 
@@ -161,6 +168,10 @@ def _answer(
         notes += [causes_in_words(link, channel, options.deadline), pattern_in_words(link)]
     if is_text or options.explain or options.gnb:
         print("", "\n\n".join(notes), sep="\n", file=sys.stdout if is_text else sys.stderr)
+    if options.export:
+        from harqdvp.cli.dvp.export import export_link
+
+        export_link(options, link, channel, methods)
     if options.plot:
         from harqdvp.figures.single import draw_ccdf
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, from_log, routes, values
 from harqdvp.cli.common.attempts import saying_attempts_first
+from harqdvp.cli.common.export import add_export_flag, export
 from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.support.console import kept_notices, notices_as_json
 from harqdvp.support.errors import InputError
@@ -66,32 +67,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--burst",
-        type=arguments.number,
+        type=values.within(values.number, 1, 1e9),
         metavar="PACKETS",
         help="the packets that one fade can affect, for the confidence intervals",
     )
     arguments.add_plot_flag(parser, "the delay's CCDF and the models, or its explanation")
+    add_export_flag(parser)
     arguments.add_format_flag(parser)
     add = parser.add_argument_group("traces and gNBs' logs").add_argument
     add("--rnti", type=from_log.rntis, metavar="N,...", help="only these UEs, as 17921 or 0x4601")
-    add("--cell", type=arguments.wholes, metavar="N,...", help="only these cells")
+    add(
+        "--cell",
+        type=values.within(values.wholes, 0, 65535),
+        metavar="N,...",
+        help="only these cells",
+    )
     add(
         "--mcs",
-        type=arguments.wholes,
+        type=values.within(values.wholes, 0, 31),
         metavar="N,...",
         help="only transport blocks, or rows, with these MCS",
     )
     add(
         "--warm-up",
         dest="warm_up_s",
-        type=values.quantity("s"),
+        type=values.within(values.quantity("s"), 0, 1e9),
         default=0,
         metavar="SECONDS",
         help="skip this much of the start",
     )
     add("--tag", help="the run to read, if the folder holds several")
     add = parser.add_argument_group("other files").add_argument
-    add("--flow", type=arguments.wholes, metavar="N,...", help="of FlowMonitor, or of a capture")
+    add(
+        "--flow",
+        type=values.within(values.wholes, 0, 1e9),
+        metavar="N,...",
+        help="of FlowMonitor, or of a capture",
+    )
     add("--column", help="the column of delays, OMNeT++'s vector, or irtt's send, receive or rtt")
     add(
         "--unit",
@@ -109,7 +121,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--histogram", action="store_true", help="rows are a lower edge, and a count or a share")
     add("--sheet", help="of a workbook in which several hold data, or Sionna's code block size")
-    add("--snr", type=values.quantity("dB"), metavar="DB", help="only this row of a PER table")
+    add(
+        "--snr",
+        type=values.within(values.quantity("dB"), -200, 200),
+        metavar="DB",
+        help="only this row of a PER table",
+    )
     arguments.add_point_flags(parser, ["packet_bytes"], {"packet_bytes": "that of ping, or 100"})
     routes.add_flags(parser)
     arguments.add_link_flags(
@@ -136,6 +153,17 @@ def _print_in_words(report: "Report", explained: "Explained | None") -> None:
         print("\nWith the gNB's configuration, --gnb FILE explains these round trips.")
 
 
+def _export(report: "Report", options: argparse.Namespace) -> None:
+    from harqdvp.exports.distribution import Distribution
+
+    if report.delays is None:
+        raise InputError(f"{options.path} has no delays to export; dvp --per exports a model's")
+    starts, ends = report.delays.from_ms, report.delays.delays_ms
+    is_rounded = starts is not None and any(starts < ends) and options.export.suffix != ".xml"
+    note = "Each packet has the delay at which its bin ends." * is_rounded
+    export(options, Distribution.of_measured(report.delays), "that were read", note)
+
+
 def run(options: argparse.Namespace) -> None:
     from harqdvp.cli.import_data.cell import show_cell
     from harqdvp.cli.import_data.explanation import report_with_explanation
@@ -146,10 +174,10 @@ def run(options: argparse.Namespace) -> None:
     options.direction = options.stated_direction or "ul"
     # Amarisoft's log can begin with its configuration.
     if is_configuration(options.path) and not (options.receiver or log_at(options.path)):
+        if options.export:
+            raise InputError(f"{options.path} has no delays to export; give it to dvp as --gnb")
         show_cell(options)
         return
-    if options.burst is not None and options.burst < 1:
-        raise InputError(f"--burst must be at least 1, not {options.burst:g}")
     options.asks_for_dvp = options.deadline is not _DEADLINES or options.format != "table"
     options.deadline = checked_deadlines(options.deadline)
     with kept_notices() as notices, saying_attempts_first(options.format):
@@ -166,3 +194,5 @@ def run(options: argparse.Namespace) -> None:
             caution(Notice("not-shown", text))
     else:
         _print_in_words(report, explained)
+    if options.export:
+        _export(report, options)

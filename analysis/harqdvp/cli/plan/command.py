@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.cli.common import arguments, values
+from harqdvp.cli.common.export import add_export_flag
 from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.plan.text import in_words
@@ -17,6 +18,7 @@ from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, NEAREST_M
 from harqdvp.system.phy.mcs import MCS_RULES, STANDARD
+from harqdvp.system.point import Point
 
 _BUDGET = ("distance_m", *BUDGET_KEYS)
 _RADIO = (
@@ -105,7 +107,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         defaults={"feedback_slots": "set for a HARQ round trip of 3 slots"},
     )
     parser.add_argument(
-        "--seed", type=values.whole, default=1, help="another gives an independent estimate (1)"
+        "--seed", type=values.seed, default=1, help="another gives an independent estimate (1)"
     )
     count = parser.add_argument_group("the simulation").add_argument
     meaning = "the cores to simulate on; the answer is the same with any number (all cores)"
@@ -121,10 +123,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="write a Snakemake study that confirms the answer and its neighbours by simulation",
     )
+    add_export_flag(parser)
     arguments.add_format_flag(parser)
 
 
 def _plot(answer: Plan, path: Path) -> None:
+    from harqdvp.figures.labels import values_label
     from harqdvp.figures.single import draw_search
 
     by_snr = bool(answer.snr_curve)
@@ -137,7 +141,13 @@ def _plot(answer: Plan, path: Path) -> None:
         at += f", {answer.n_rb} of {answer.carrier_rb} RB"
     elif answer.ues > 1:
         at += f", {answer.ues} UEs"
-    title = f"d = {answer.deadline_ms:g} ms, {at}, {answer.packet_bytes} bytes, {answer.channel}"
+    traffic = "traffic_period_ms" if answer.link.get("traffic_period_ms") else "arrival_prob"
+    shown = {
+        "packet_bytes": answer.packet_bytes,
+        traffic: answer.link.get(traffic, Point().arrival_prob),
+    }
+    way = f"{answer.link['access']} access" if answer.link["direction"] == "ul" else "downlink"
+    title = f"d = {answer.deadline_ms:g} ms, {at}, {values_label(shown)}, {way}, {answer.channel}"
     rows = [asdict(row) for row in answer.ue_curve or answer.snr_curve or answer.curve]
     x = "ues" if answer.ue_curve else "snr_db" if by_snr else "n_rb"
     draw_search(path, rows, x, answer.target, getattr(answer, x), title)
@@ -180,6 +190,10 @@ def run(options: argparse.Namespace) -> int:
             caution(note)
         if options.study:
             print(study.write_study(answer, options.study, asked), file=sys.stderr)
+        if options.export:
+            from harqdvp.cli.plan.export import export_plan
+
+            export_plan(options, answer)
         if options.plot:
             _plot(answer, options.plot)
     return 0 if answer.met else 1

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from harqdvp.experiment.estimates import Estimate
+from harqdvp.experiment.named_cells import NamedCell
 from harqdvp.experiment.panels import AGREEMENT, panels
 from harqdvp.experiment.schema import Figure
 from harqdvp.figures.draw import draw_panel
@@ -24,11 +25,12 @@ def figures(
     snr_offset_db: float | None,
     estimates: list[Estimate],
     target: float | None,
+    cells: list[NamedCell] | None = None,
 ) -> None:
     points = [
         Point.from_row(row) for row in read_table(folder / "points.parquet")[0].to_dict("records")
     ]
-    for panel in counted_off(panels(entries, deadlines_ms, methods, points)):
+    for panel in counted_off(panels(entries, deadlines_ms, methods, points, cells or ())):
         draw_panel(panel, folder, testbed, snr_offset_db, estimates, target)
 
 

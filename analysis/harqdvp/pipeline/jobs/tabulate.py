@@ -6,6 +6,7 @@ from typing import Any
 
 from harqdvp.experiment.estimates import Estimate
 from harqdvp.experiment.grid import grid_points
+from harqdvp.experiment.named_cells import NamedCell, cells_by_point
 from harqdvp.experiment.point_keys import Grid
 from harqdvp.experiment.schema import PerTable, Testbed, Traces
 from harqdvp.pipeline.job_arguments import as_json
@@ -45,6 +46,7 @@ def tables(
     grid: list[Grid] | None = None,
     per_table: PerTable | None = None,
     traces: list[Traces] | None = None,
+    cells: list[NamedCell] | None = None,
 ) -> None:
     if per_table:
         observations = per_table_observations(per_table, grid_points(grid) if grid else None)
@@ -58,8 +60,9 @@ def tables(
     asked = {"name": folder.parent.name, "grid": grid, "per_table": per_table, "traces": traces}
     given = {key: value for key, value in (asked | vars(settings)).items() if value}
     provenance["experiment"] = json.loads(as_json(**given))
+    names = {point: cell.name for point, cell in cells_by_point(cells or ()).items()}
     with showing_compilation():
-        write_results(folder, settings, counted_off(points), observe, provenance)
+        write_results(folder, settings, counted_off(points), observe, provenance, names)
 
 
 def testbed(folder: Path, sources: list[Testbed], settings: TableSettings) -> None:

@@ -117,6 +117,7 @@ class Plan:
         mean_ms, p99_ms: The delivered packets' mean delay, and all packets' 99th percentile.
         offered_mbps, capacity_mbps: The traffic, and about the most that such allocations carry.
         changes: If nothing meets the target, the changes that help. `best_change` is the first.
+        delay_counts: Each delay in ms, with the number of the counted packets that had it.
     """
 
     met: bool
@@ -176,6 +177,7 @@ class Plan:
     offered_mbps: float | None = None
     capacity_mbps: float | None = None
     changes: list[Change] = field(default_factory=list)
+    delay_counts: list[list[float]] = field(default_factory=list, repr=False)
 
     @property
     def close_calls(self) -> list[Allocation]:

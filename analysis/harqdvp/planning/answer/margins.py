@@ -44,6 +44,7 @@ def delays_and_load(estimate: DvpEstimate) -> dict[str, Any]:
         "attempts_in_time": _attempts_in_time(estimate),
         "mean_ms": estimate.mean_ms,
         "p99_ms": estimate.quantile_ms(0.99),
+        "delay_counts": estimate.delay_counts,
         "offered_mbps": offered,
         "capacity_mbps": offered / estimate.load.share * (1 - discarded),
     }

@@ -11,6 +11,7 @@ from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_h
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.delays.sequence import Findings, Packets, Stream
+from harqdvp.readers.delays.units import MS_PER_UNIT
 from harqdvp.readers.notices import clocks_differ, exceeds_round_trip
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import WrongPresumption
@@ -129,7 +130,8 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
         if lone_column and (clocked := clocked_sheet(path)):
             return clocked
         raise
-    if lone_column and sheet.has_header and sheet.width == 1 and (clocked := clocked_sheet(path)):
+    is_one_name = sheet.has_header and (sheet.width == 1 or sheet.names[-1] in MS_PER_UNIT)
+    if lone_column and is_one_name and (clocked := clocked_sheet(path)):
         return clocked  # It was a title.
     if options.histogram and sum(map(bool, sheet.names)) < 2:  # It was a title.
         return read_bare_sheet(path, options.sheet) or sheet

@@ -166,7 +166,7 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
     is_of_prometheus = sheet.names[layout.delay] == "le" and np.isinf(delays[-1])
     if is_cumulative := bool(CUMULATIVE.fullmatch(name) or is_of_prometheus):
         weights, meaning = _in_each_bin(sheet, name, weights), "upper"
-    elif len(weights) > 3 and never_fall:
+    elif len(weights) > 3 and never_fall and "ccdf" not in sheet.names:
         remedy = "if each includes those before it, head the column cumulative"
         text = f"the counts never fall, and each is taken as one bin's; {remedy}"
         warn(sheet.path, "ambiguous-input", text)
@@ -191,7 +191,8 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
     elif not options.lost:
         which = "other packet" if weights[~is_closed].any() else "packet"
         assumed.append(f"no {which} was lost, or set {option('lost')}")
-    if beyond := round(weights[~is_closed].sum()):
+    beyond = round(weights[~is_closed].sum())
+    if beyond and sheet.names[2:] != ["ccdf"]:  # There, as --export writes it, it is the losses.
         text = (
             "the last bin has no end, so its packets count as lost, and past "
             f"{ends[is_closed].max():g} ms the DVP is an upper limit"

@@ -22,9 +22,9 @@ _ROW_LABELS = re.compile(
     r"row_labels|zeilenbeschriftungen|étiquettes_de_lignes|etiquetas_de_fila|etichette_di_riga"
     r"|rótulos_de_linha"
 )
-_COUNT = re.compile(
+_COUNT = re.compile(  # pandas names that of a group's size 0
     rf"{_OF}(?:counts?|cnt|freq|frequency|occurrences?|hits|weight)"
-    r"|(?:(?:n|no|num|number|count)_?(?:of_)?)?(?:packets|pkts|samples)|n|num|number"
+    r"|(?:(?:n|no|num|number|count)_?(?:of_)?)?(?:packets|pkts|samples)|n|num|number|0"
     rf"|{_COUNT_OF}.+"
 )
 SHARE = re.compile(
@@ -209,12 +209,13 @@ def bare_table_error(sheet: Sheet, width: int) -> InputError:
 
 def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     """A column of counts is no list of packets; but a list may count or number its packets."""
+    layout = layout_of(sheet, options) if sheet.has_header and not options.histogram else None
     top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
     if options.histogram:
         if not sheet.has_header:
             _doubt_order(sheet, top)
         return True
-    if not sheet.has_header or (layout := layout_of(sheet, options)) is None:
+    if layout is None:
         _doubt_list(sheet, top, options)
         return False
     name = sheet.names[layout.weight]
@@ -233,7 +234,10 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     if CUMULATIVE.fullmatch(name):
         is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
         return is_sorted and not ("cdf" in name and _are_ranks(weights))
-    if is_sorted and sheet.names[1:] == ["count", "ccdf"]:  # as --export writes it
+    if is_sorted and sheet.names[1:] in (
+        ["count", "ccdf"],
+        ["share", "ccdf"],
+    ):  # as --export writes it
         return True
     is_index = len(top) > 1 and bool(np.all(rises == 1)) and not _rises_evenly(delays, 3)
     if name in _MAY_NUMBER_ROWS and (len(top) < 3 or np.all(rises > 0)):

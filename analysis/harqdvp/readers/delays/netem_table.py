@@ -10,7 +10,8 @@ from harqdvp.readers.options import ReadOptions
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import text_lines
 
-SCALE, MOST_ENTRIES = 8192, 16_384  # Linux's NETEM_DIST_SCALE, and tc's MAX_DIST
+SCALE = 8192  # Linux's NETEM_DIST_SCALE
+MOST_ENTRIES = 16_000  # tc reads 16,384, but they must fit in 32 kB with the rest of its message
 _STATED = re.compile(
     r"# harqdvp: (one way|round trip), delay (\d{1,12})us (\d{1,12})us loss (\d{1,3}(?:\.\d+)?)%"
 )
@@ -32,7 +33,7 @@ def read_netem_table(path: Path, _: ReadOptions) -> MeasuredDelays:
             raise InputError(f"{path}, line {line}: a netem table has only whole numbers")
         entries += map(int, words)
         if len(entries) > MOST_ENTRIES:
-            raise InputError(f"{path} is past tc's limit of {MOST_ENTRIES:,} entries")
+            raise InputError(f"{path} is past the limit of {MOST_ENTRIES:,} entries")
     if not stated:
         raise InputError(
             f"{path} is a netem table, which has a shape and no delays; only those of --export "

@@ -26,7 +26,7 @@ _ALIASES = {alias: name for name, each in PARAMETERS.items() for alias in each.a
 _WANTED = "p1, p2, ..., or attempt and per, or err0 and trials0"
 _OUT_OF = re.compile(r"(\d{1,12}) ?/ ?(\d{1,12})")
 _COUNTS = ("transmissions", "failures")
-_OUR_OTHER_COLUMNS = {"", "simulator", "ci_low", "ci_high", "observed"}
+_OUR_OTHER_COLUMNS = {"", "simulator", "gnb", "ci_low", "ci_high", "observed"}
 
 
 @dataclass

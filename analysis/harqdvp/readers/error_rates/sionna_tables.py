@@ -14,7 +14,7 @@ from harqdvp.system.parameters.checks import is_number
 
 _LONGEST = 50_000_000
 _DIRECTIONS = {"0": "ul", "1": "dl"}
-_MCS_TABLES = {"1": "qam64", "2": "qam256", "3": "qam64-low-se"}  # of the PDSCH
+_MCS_TABLES = {"1": "qam64", "2": "qam256", "3": "low-se"}  # of the PDSCH
 
 
 class _Curve(NamedTuple):
@@ -92,8 +92,8 @@ def read_sionna_table(
             values["mcs_table"] = _MCS_TABLES[curve.table]
         else:
             text = (
-                "its MCS indices are of a table of TS 38.214 that harqdvp lacks, such as that for "
-                "transform precoding, so an allocation that follows from one is approximate"
+                "its MCS indices may be of a table that harqdvp lacks, such as that for transform "
+                "precoding, so an allocation that follows from one is approximate"
             )
             warn(path, "not-modelled", text)
         rows += [({"snr_db": round(float(s), 2)} | values, float(p)) for s, p in curve.points]

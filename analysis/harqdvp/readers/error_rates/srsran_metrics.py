@@ -35,7 +35,7 @@ def _counters(path: Path) -> Iterator[dict[str, Any]]:
     """Those of each object that has any, wherever a release puts it."""
     events = ijson.sendable_list()
     parser = ijson.basic_parse_coro(events, multiple_values=True, use_float=True)
-    objects, key = list[dict[str, Any]](), None
+    objects, key = list[dict[str, Any]](), ""
     try:
         for text in filter(None, text_blocks(path)):
             parser.send(text.encode())
@@ -46,7 +46,7 @@ def _counters(path: Path) -> Iterator[dict[str, Any]]:
                     yield found
                 elif key in _KEPT and event in ("number", "string"):
                     objects[-1][key] = value
-                key = value if event == "map_key" else None
+                key = value if event == "map_key" else ""
             events.clear()
             if len(objects) > _MOST_DEPTH:
                 raise InputError(f"{path}: the JSON nests past the limit of {_MOST_DEPTH}")

@@ -8,6 +8,8 @@ from typing import Any
 from harqdvp.support.errors import InputError
 from harqdvp.system.parameters.declaration import Parameter
 
+LONGEST_DEADLINE_MS = 1e9
+
 
 def is_number(value: object) -> bool:
     if type(value) is float:  # Most are, and the general test is slow.
@@ -49,14 +51,14 @@ def as_declared(declared: Parameter, value: Any, for_link: bool = False) -> Any:
 
 
 def checked_deadline(deadline_ms: float) -> float:
-    holds = is_number(deadline_ms) and deadline_ms > 0
-    require(holds, "the deadline", "a positive number of ms", deadline_ms)
+    holds = is_number(deadline_ms) and 0 < deadline_ms <= LONGEST_DEADLINE_MS
+    require(holds, "the deadline", "a positive number of ms, up to 1e9", deadline_ms)
     return float(deadline_ms)
 
 
 def checked_deadlines(deadlines_ms: float | Iterable[float]) -> list[float]:
     """The deadlines as a list, or an InputError."""
     listed = list(deadlines_ms) if isinstance(deadlines_ms, Iterable) else [deadlines_ms]
-    holds = bool(listed) and all(is_number(d) and d > 0 for d in listed)
-    require(holds, "deadlines", "one or more positive numbers of ms", deadlines_ms)
+    holds = bool(listed) and all(is_number(d) and 0 < d <= LONGEST_DEADLINE_MS for d in listed)
+    require(holds, "deadlines", "one or more positive numbers of ms, up to 1e9", deadlines_ms)
     return [float(deadline) for deadline in listed]

@@ -15,10 +15,6 @@ def between(low: float, high: float) -> Range:
     return Range(f"from {low:.7g} to {high:.7g}", lambda value: low <= value <= high)
 
 
-def at_least(low: float) -> Range:
-    return Range(f"of at least {low:g}", lambda value: value >= low)
-
-
 def one_of(options: Collection[Any]) -> Range:
     return Range(f"one of {', '.join(map(str, options))}", lambda value: value in options)
 

@@ -14,7 +14,6 @@ from harqdvp.system.frame.symbols import (
 from harqdvp.system.frame.tdd import MAX_SLOTS, is_pattern, plain_pattern, require_usable
 from harqdvp.system.parameters.declaration import (
     Range,
-    at_least,
     between,
     declared,
     one_of,
@@ -67,7 +66,7 @@ class Cell(SymbolTiming):
         default=80,
         column=3,
         allowed=one_of(SRS_PERIODS),
-        in_models=at_least(2),
+        in_models=between(2, 1e6),
         measured=between(2, 100_000),
         can_be_off=True,
         label=r"Control-signal period $\xi$",
@@ -101,7 +100,7 @@ class Cell(SymbolTiming):
     slot_ms: float = declared(
         default=1.0,
         column=None,
-        allowed=Range("positive", lambda ms: ms > 0),
+        allowed=between(1e-6, 1000),
         label="Slot",
         unit="ms",
         short="slots of {} ms",

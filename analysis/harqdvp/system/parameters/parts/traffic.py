@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from harqdvp.support.errors import InputError
 from harqdvp.system.parameters.checks import is_number, require
-from harqdvp.system.parameters.declaration import Range, at_least, between, declared, part
+from harqdvp.system.parameters.declaration import Range, between, declared, part
 from harqdvp.system.parameters.parts.cell import ROUNDING, Cell
 from harqdvp.system.parameters.parts.sharing import LARGEST_PACKET_BYTES
 
@@ -59,7 +59,7 @@ class Traffic:
         default=16,
         column=6,
         allowed=between(1, 256),
-        in_models=at_least(1),
+        in_models=between(1, 1e6),
         label=r"Queue size $Q_\mathrm{max}$",
         short="queue {}",
         help="Q_max, the packets that can wait for their first transmission",

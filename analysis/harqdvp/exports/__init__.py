@@ -1,0 +1,1 @@
+"""A delay distribution in the formats of other tools. `harqdvp import` reads each of them back."""

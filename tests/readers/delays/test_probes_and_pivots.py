@@ -1,0 +1,94 @@
+"""fping, owping, Wireshark's CSV, clock times, pivot tables and 6GDetCom's histograms."""
+# ruff: noqa: E501
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from harqdvp import InputError
+
+CASES = Path(__file__).parents[1] / "cases"
+WIRESHARK, FPING, OWPING = (
+    (CASES / name).read_text() for name in ("wireshark-ping.csv", "fping.txt", "owping.txt")
+)
+TO, BACK = (f"--- owping statistics from [{a}]:1 to [{b}]:2 ---\n" for a, b in ("ab", "ba"))
+BOTH_WAYS = f"{TO}{OWPING}4 sent, 1 lost (25%)\n{BACK}seq_no=0 delay=900 us (sync, err=1 us)\n"
+RAW = "".join(
+    f"{n} {2**62:020} 1 1e-4 {end:020} 1 1e-4 255\n" for n, end in enumerate([2**62 + 2**26, 0])
+)
+SERIES = pd.Series([4] * 25 + [2] * 70 + [8] + [6] * 4, name="latency_ms")
+HUNDRED = {2: 70, 4: 25, 6: 4, 8: 1}
+ROWS = "2,70\n4,25\n6,4\n8,1\n"
+XML = '<histogram><bin low="-inf ms">0</bin><bin low="1ms">3</bin><bin low="2500 us">{}</bin></histogram>'
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "delays", "lost", "warned"),
+    [
+        ("h : 14.0 - 11.5\n", {}, {11.5: 1, 14: 1}, 1, ""),
+        (FPING.rpartition("10.45")[0] + "10.45.0.1 : 14.0 26.0 - 11.0 17.0\n", {}, {11: 1, 14: 1, 17: 1, 26: 1}, 1, ""),
+        ("[17.5] h : [0], 84 bytes, 9.5 ms (9.5 avg)\n[19.5] h : [2], 84 bytes, 9.5 ms (9.5 avg)\nh : xmt/rcv/%loss = 4/2/50%\n", {}, {9.5: 2}, 2, ""),
+        ("a : [0], 84 bytes, 1.5 ms ()\nb : [0], timed out ()\n", {}, {1.5: 1}, 1, "2 hosts"),
+        (FPING * 2, {}, {11: 2, 14: 2, 17: 2, 26: 2}, 2, ""),
+        (BOTH_WAYS, {}, {4.2: 1, 5.1: 1, 11.7: 1}, 1, ""),
+        (BOTH_WAYS, {"direction": "dl"}, {0.9: 1}, 0, ""),
+        ("seq_no=1 delay=3 ms (unsync)\nseq_no=1 delay=9 ms (unsync)\nseq_no=0 *LOST*\n", {}, {3: 1}, 1, "not synchronised"),
+        (RAW, {}, {15.625: 1}, 1, ""),
+        (WIRESHARK.replace('","', '";"').replace('"1.', '"23:59:59,').replace('"2.', '"00:00:00,').replace('"3.', '"00:00:01,').replace('"4.', '"00:00:02,'), {}, {14: 1, 18: 1, 31: 1}, 1, ""),
+        ("2025-01-02 09:15:01,100 12,5 ms\n2025-01-02 09:15:02,100 900 us\n", {}, {0.9: 1, 12.5: 1}, 0, ""),
+        ("Latency (ms)\n[09:15:01] 12\n[09:15:02] 13\n", {}, {12: 1, 13: 1}, 0, ""),
+        ("09:15:01,12.5\n09:15:02,13\n", {"unit": "ms"}, {12.5: 1, 13: 1}, 0, ""),
+        ("12.5;2025-01-02T09:15:01Z\n", {"unit": "ms"}, {12.5: 1}, 0, ""),
+        (f"Row Labels,Count of latency_ms\n{ROWS}(blank),\nGrand Total,100\n", {}, HUNDRED, 0, ""),
+        (f"latency_ms,COUNTA of seq\n{ROWS}Grand Total,100\n", {}, HUNDRED, 0, ""),
+        (f"latency_ms,Count - latency_ms\n{ROWS}Total Result,100\n", {}, HUNDRED, 0, ""),
+        (f"Zeilenbeschriftungen,Anzahl von latency_ms\n{ROWS}Gesamtergebnis,100\n", {}, HUNDRED, 0, ""),
+        ("Row Labels,Count of delay (ms)\n0-2,70\n2-4,30\n", {}, {2: 70, 4: 30}, 0, ""),
+        (SERIES.value_counts().to_csv(), {}, HUNDRED, 0, ""),
+        (SERIES.value_counts(sort=False).to_csv(), {}, HUNDRED, 0, ""),
+        (SERIES.value_counts(ascending=True).to_csv(), {}, HUNDRED, 0, ""),
+        (SERIES.value_counts(sort=False).reset_index().to_csv(), {}, HUNDRED, 0, ""),
+        (SERIES.groupby(SERIES).size().rename(0).to_csv(), {}, HUNDRED, 0, ""),
+        (f",latency_ms\n{ROWS}", {}, HUNDRED, 0, "taken as pandas's value_counts"),
+        (SERIES.to_csv(), {}, HUNDRED, 0, ""),
+        (f"Latency,Count\n[ms],[-]\n{ROWS}", {}, HUNDRED, 0, ""),
+        ("seq,delay\n,us\n1,500\n2,700\n", {}, {0.5: 1, 0.7: 1}, 0, ""),
+        (XML.format(0), {}, {2.5: 3}, 0, ""),
+        (XML.format(2), {}, {2.5: 3}, 2, "no end"),
+    ],
+)  # fmt: skip
+def test_the_packets(run_of, text, options, delays, lost, warned):
+    data, warnings = run_of(text, **options)
+    found = data.delays
+    assert dict(zip(found.delays_ms, found.received.sum(axis=0), strict=True)) == delays
+    assert found.lost.sum() == lost
+    assert warned in warnings if warned else not warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("h : xmt/rcv/%loss = 5/4/20%, min/avg/max = 1/2/3\n", "run fping with -C"),
+        (
+            FPING.replace("5/4/20", "5/5/0"),
+            "5 sent and 5 received, and the lines above show 5 and 4",
+        ),
+        (f"{TO}100 sent, 0 lost (0.000%)\n", "writes them with -v"),
+        (OWPING.replace("=4.2", "=-4.2"), "line 1: .* clocks are not in step"),
+        (WIRESHARK.replace('"3.0', '"0.9'), "line 7: Time falls back"),
+        ("".join(x for x in WIRESHARK.splitlines(True) if ") reply" not in x), "lacks the replies"),
+        ("".join(x for x in WIRESHARK.splitlines(True) if "ICMP" not in x), "no echo request"),
+        ("09:15:01 12.5 ms\n09:15:02 timeout\n", "line 2: .*count it with --lost"),
+        ("time,temperature\n09:15:01,21.5\n09:15:02,21.5\n", "no column named for a delay"),
+        (f"Row Labels,Sum of latency_ms\n{ROWS}", "is a pivot table"),
+        ("Count of latency_ms,Column Labels,\nRow Labels,a,b\n2,7,8\n", "is a pivot table"),
+        (f"latency_ms,count\nus,\n{ROWS}", "line 2: the column latency_ms cannot be in us"),
+        (XML.format(0).replace("1ms", "3ms"), "edges must rise"),
+        (XML.format(0).replace("1ms", "1"), "with a unit"),
+        ("# This is the distribution table for the normal distribution.\n-5 0 5\n", "no delays"),
+    ],
+)
+def test_the_cause_is_named(run_of, text, message):
+    with pytest.raises(InputError, match=message):
+        run_of(text)
