@@ -15,6 +15,7 @@ COMMANDS = {
     "size": "load rates.csv --deadline 10 --target 0.1",
     "import": f"{PING}/ping.txt --gnb {PING}/gnb.yml --plot a.png",
 }
+IN_PLACE = {("plan", "--snr"): "--deadline 10 --target 0.1", ("dvp", "--class"): ""}
 ALLOWED = re.compile(r"must be .*\d|; it has -?\d|ones are \d")
 
 
@@ -35,9 +36,9 @@ def test_a_number_past_its_limit_is_refused(cli, tmp_path, monkeypatch, command)
     Path("rates.csv").write_text("p1,p2\n0.1,0.1\n")
     flags, unlimited = list(number_flags(command)), {}
     for flag in flags:
-        words = COMMANDS[command].split()[: -2 if (command, flag) == ("plan", "--snr") else None]
+        words = IN_PLACE.get((command, flag), COMMANDS[command]).split()
         for value in ("1e20", "-1e20"):
-            code, _, err = cli(command, *words, flag, value)
+            code, _, err = cli(command, *words, flag, value + ",0.1" * (flag == "--class"))
             if code != 2 or not ALLOWED.search(err.splitlines()[-1]):
                 unlimited[flag, value] = err[-200:]
     assert len(flags) > 20 and not unlimited

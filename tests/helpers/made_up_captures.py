@@ -1,7 +1,12 @@
-"""Captures that dpkt builds and writes, so that they owe nothing to our reading of the headers."""
+"""Captures that dpkt builds and writes, so that they owe nothing to our reading of the headers.
 
+Run as a script, it writes the manual's pair to config/captures.
+"""
+
+import random
 import socket
 import struct
+from pathlib import Path
 
 import dpkt
 
@@ -69,3 +74,12 @@ def uplink(delays_ms, offset_ms=0):
         if delay is not None:
             received.append((100 + 10 * number + delay + offset_ms, tunnelled(packet)))
     return sent, received
+
+
+if __name__ == "__main__":
+    rng, folder = random.Random(1), Path(__file__).parents[2] / "config/captures"
+    retries = rng.choices([0, 1, 2, None], [88, 9, 2, 1], k=200)
+    ue, core = uplink([None if n is None else rng.uniform(4, 9) + 10 * n for n in retries])
+    folder.mkdir(exist_ok=True)
+    write(folder / "ue.pcap", ue, RAW, snap=40)
+    write(folder / "core.pcap", core, snap=102)

@@ -1,5 +1,6 @@
 """Names, titles and file names are taken as typed, and a gNB's file is named in the results."""
 
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,6 +15,8 @@ from harqdvp.experiment.named_cells import named_cells
 from harqdvp.experiment.panels import panels
 from harqdvp.figures.draw import _fixed_values
 from harqdvp.figures.labels import values_label
+from harqdvp.pipeline.job_arguments import as_json
+from harqdvp.tables.export import write_csv
 from study import Study
 
 GNB = Path(__file__).parents[2] / "config/ping/gnb.yml"
@@ -56,9 +59,8 @@ def test_the_report_in_a_browser(study, tmp_path):
     browser += ["--host-resolver-rules=MAP * ~NOTFOUND", "--dump-dom"]
     page = subprocess.check_output([*browser, study.folder / "report.html"], text=True, timeout=120)
     assert "<b>BOLD" not in page
-    assert 'id="loading-screen" style="display: none' in page.replace(' class="', ' c="') or (
-        "display: none" in page.partition('id="loading-screen"')[2].partition(">")[0]
-    )
+    # The page's last script hides this.
+    assert "display: none" in page.partition('id="loading-screen"')[2].partition(">")[0]
 
 
 def test_names_that_look_like_numbers(tmp_path):
@@ -74,13 +76,13 @@ def test_names_that_look_like_numbers(tmp_path):
     assert (experiment.name, experiment.figures[0].name) == ("1.10", "010")
 
 
-def test_a_link_and_a_testbed_take_a_gnb(cli):
+def test_a_link_and_a_testbed_take_a_gnb():
     link = Link([0.1], gnb=GNB, sr_period=10, traffic_period_ms=100)
     assert (link.numerology, link.access, link.sr_period) == (1, "request", 10)
     source = {"path": "a.csv", "gnb": str(GNB), "point": {"sr_period": 10}}
     experiment = validate({"name": "a", "testbed": source, "traces": source}, "")
     for [entry] in (experiment.testbed, experiment.traces):
-        point = entry.point.given()
+        point = type(entry).model_validate(json.loads(as_json(of=entry))["of"]).point.given()
         assert (point["tdd"], point["k2"], point["sr_period"]) == ([link.tdd], [link.k2], [10])
 
 
@@ -102,3 +104,10 @@ def test_a_figure_compares_and_names_the_cells():
     assert values_label({"gnb": "oai", "packet_bytes": 1}) == "oai, 1 byte"
     with pytest.raises(InputError, match="points with no gnb"):
         panels(asked.figures, [5], ["exact"], points)
+
+
+def test_a_table_names_no_standing_grant_beside_another_access(tmp_path):
+    rows = pd.DataFrame({"scenario": "standing-grant", "access": ["standing", "request"]})
+    write_csv(tmp_path / "a.csv", rows)
+    lines = (tmp_path / "a.csv").read_text().splitlines()
+    assert lines[1:] == ["standing-grant,standing", ",request"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from harqdvp.support import shipped
-from harqdvp.support.atomic import write_text
+from harqdvp.support.atomic import replacing
 from harqdvp.support.errors import InputError
 
 _SNAKEFILE = """import harqdvp
@@ -31,12 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path)
 
 
-def _copies(folder: Path, root: Path, pattern: str) -> dict[Path, str]:
+def _copies(folder: Path, root: Path, pattern: str) -> dict[Path, str | bytes]:
     sources = sorted(root.glob(pattern))
-    return {folder / each.relative_to(root): each.read_text(encoding="utf-8") for each in sources}
+    return {folder / each.relative_to(root): each.read_bytes() for each in sources}
 
 
-def study_files(folder: Path, experiment: str | None = None) -> dict[Path, str]:
+def study_files(folder: Path, experiment: str | None = None) -> dict[Path, str | bytes]:
     """The rules stay in the package, so that upgrading it upgrades every study."""
     default = f'\nconfig.setdefault("experiment", "{experiment}")\n' if experiment else ""
     return {
@@ -55,11 +55,12 @@ def require_free(paths: Iterable[Path]) -> None:
             raise InputError(f"cannot write {path}: {nearest} is no folder that you can write in")
 
 
-def write_files(files: Mapping[Path, str]) -> None:
+def write_files(files: Mapping[Path, str | bytes]) -> None:
     require_free(files)
-    for path, text in files.items():
+    for path, content in files.items():
         if not path.exists():
-            write_text(path, text)
+            with replacing(path) as temporary:
+                temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -91,6 +91,13 @@ class Grid(_GridKeys):
 class Selection(_SelectionKeys):
     """Values of a point's parameters."""
 
+    @model_serializer(mode="wrap")
+    def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
+        dumped = dump(self)
+        if dumped.get("cs_period"):
+            dumped["cs_period"] = [period or "none" for period in dumped["cs_period"]]
+        return dumped
+
     def given(self) -> dict[str, list[Any]]:
         return {name: values for name, values in self if values is not None}
 

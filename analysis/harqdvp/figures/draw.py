@@ -133,13 +133,18 @@ def _attempt_curves(panel: Panel, folder: Path) -> list[Curve]:
 
 
 def _with_cells(rows: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """A testbed's allocation may be none of the grid's, so the cell's own values decide."""
+    """A testbed's point may be none of the grid's, and then the cell's own values decide."""
     names = pd.Series("", rows.index)
     for point, cell in panel.cells.items():
         keys = [key for key in cell.keys if key in POINT_COLUMNS]
         is_own = (rows[keys] == [getattr(point, key) for key in keys]).all(axis=1)
         names[is_own] = cell.name
-    return rows.assign(**{GNB: names})
+    points = map(Point.from_row, rows.reindex(columns=POINT_COLUMNS).to_dict("records"))
+    exact = [
+        panel.cells[p].name if p in panel.cells else name
+        for p, name in zip(points, names, strict=True)
+    ]
+    return rows.assign(**{GNB: exact})
 
 
 def _label_axes(axes: Axes, panel: Panel) -> None:

@@ -251,3 +251,20 @@ def test_the_mmwave_modules_packets(imported, tmp_path):
     (tmp_path / "UlPdcpStats.txt").write_text("".join(f"{x} \n".replace(" ", "\t") for x in lines))
     found = imported(tmp_path)
     assert (found["sent"], found["received"], found["dvp"][0]["violations"]) == (3, 2, 2)
+
+
+def test_more_than_four_attempts(imported, tmp_path):
+    """From v5.2 on, MaxHarqReTx lets rv pass 3."""
+    header = "Time direction frame subF slot 1stSym nSymbol cellId bwpId rnti tbSize mcs rank rv"
+    lines = [f"{header} SINR(dB) CQI corrupt TBler"]
+    sent = [(rv, rv < last) for last in range(16) for rv in range(last + 1)]
+    for number, (rv, failed) in enumerate(sent):
+        frame, subframe = divmod(100 + 3 * number, 10)
+        when = f"{frame / 100 + subframe / 1000 + 0.000929:.6f} UL {frame} {subframe} 0 1 12"
+        lines.append(f"{when} 1 0 1 112 5 1 {rv} 12 7 {failed:d} 0")
+    (tmp_path / "RxPacketTrace.txt").write_text("\n".join([*lines, ""]).replace(" ", "\t"))
+    found = imported(tmp_path)
+    assert found["transmissions"] == list(range(16, 0, -1))
+    assert found["failures"] == list(range(15, -1, -1))
+    assert found["round_trip_slots"] == 3
+    assert [note["code"] for note in found["notices"]] == ["missing-data"]  # of the PDCP files
