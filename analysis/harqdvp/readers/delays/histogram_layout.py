@@ -92,11 +92,11 @@ def _pivot_layout(sheet: Sheet, options: ReadOptions) -> Layout | None:
     meaning = "lower" if options.histogram else "value"
     counts = [at for at in named if re.match(_COUNT_OF, sheet.names[at])]
     others = [sheet.names[at] for at in named if at not in counts]
-    has_labels = bool(others and _ROW_LABELS.fullmatch(others[0]))
-    if not (has_labels or (counts and not columns.is_delay_header(others))):
+    labels = columns.places(sheet, _ROW_LABELS)
+    if not (labels or (counts and not columns.is_delay_header(others))):
         return Layout(0, 1, meaning, None, True) if _is_old_value_counts(sheet, options) else None
-    if has_labels and len(named) == 2 and counts:
-        return Layout(named[0], counts[0], meaning, None, True)
+    if labels and len(counts) == 1:
+        return Layout(labels[0], counts[0], meaning, None, True)
     if options.column or any(
         kind.fullmatch(n) for n in others for kind in (_LOWER, _UPPER, _CENTRE)
     ):
@@ -225,7 +225,9 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
         return True
     if is_endless(labels[-1]):
         delays[-1] = np.inf
-    if re.match(_COUNT_OF, name) and not columns.places(sheet, columns.SEQUENCE):
+    are_distinct = len(set(map(str, labels))) == len(top)
+    is_pivot = name.startswith(("count_of_", "counta_")) or name.endswith(sheet.names[layout.delay])
+    if re.match(_COUNT_OF, name) and is_pivot and are_distinct:
         return True
     if options.column is None:
         columns.delay_column(sheet, None)  # Means over intervals have counts too.
@@ -246,8 +248,9 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
         len(top) > 2 and len(set(delays)) == len(top) and np.all(rises <= 0) and any(rises)
     )
     # Unsorted, as from value_counts(sort=False): no delay is there twice, and nothing is numbered.
-    is_unsorted = sum(map(bool, sheet.names)) == 2 and name not in _MAY_NUMBER_ROWS
-    is_unsorted &= len(set(delays)) == len(top) and any(rises < 0) and np.mean(rises == 1) < 0.5
+    varying = [at for at, n in enumerate(sheet.names) if n and len({row[at] for row in top}) > 1]
+    is_unsorted = len(varying) == 2 and name not in _MAY_NUMBER_ROWS
+    is_unsorted &= are_distinct and any(rises < 0) and np.mean(rises == 1) < 0.5
     if (
         (is_sorted or is_by_count or is_unsorted)
         and not is_index

@@ -16,7 +16,7 @@ from harqdvp.support.text_files import text_lines
 _ECHO = re.compile(r"Echo \(ping\) (request|reply) +id=(\w+), seq=(\d+)\S* ?([^(]*)(\(reply in)?")
 _HEADER = re.compile(r"(?im)^\W*no\W+time\W+source\W+destination\W+protocol\W")
 _TIME = re.compile(
-    r"(?:(\d{4}-\d\d-\d\d)[ T])?(?:(\d\d?):(\d\d):)?(\d{1,10}(?:[.,]\d+)?(?:e-\d\d?)?)Z?", re.I
+    r"(?:(\d{4}-\d\d-\d\d)[ T])?(?:(\d\d?):(\d\d):)?(\d{1,10}(?:[.,]\d+)?(?:e[-+]\d\d?)?)Z?", re.I
 )
 _PRINTED = re.compile(r"\s*\d+\s+((?:[\d-]{10} )?[\d:.,]+)\s+(\S+)\s+(?:(?:→|->)\s+)?(\S+)\s+(.*)")
 _COLUMNS = ("time", "source", "destination", "info")
