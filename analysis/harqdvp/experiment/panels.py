@@ -1,7 +1,7 @@
 """From an experiment's `figures` to the panels to draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from harqdvp.experiment.fields import NAME_RULE, is_name
 from harqdvp.experiment.grid import select, varying
@@ -32,7 +32,7 @@ class Panel:
     series: list[str]
     deadlines_ms: list[float]
     methods: list[str]
-    cells: dict[Point, NamedCell]
+    cells: dict[Point, NamedCell] = field(default_factory=dict)
 
 
 def _free_keys(figure: Figure, points: list[Point], cells: dict[Point, NamedCell]) -> list[str]:
