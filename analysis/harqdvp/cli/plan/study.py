@@ -47,7 +47,7 @@ _HEAD = """\
 Row = dict[str, Any]
 
 
-def _files(folder: Path, experiment: str = "") -> dict[Path, str]:
+def _files(folder: Path, experiment: str = "") -> dict[Path, str | bytes]:
     return study_files(folder, NAME) | {folder / "config" / f"{NAME}.yaml": experiment}
 
 
