@@ -74,6 +74,9 @@ class Grid(_GridKeys):
         description=("A gNB's configuration file. A nested list is one file with its overlays"),
     )
 
+    # Of a block that was spelt out: its cell's name, and the keys that the cell gave.
+    _cell: tuple[str, list[str]] | None = None
+
     @model_serializer(mode="wrap")
     def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
         """A job's copy leaves out the defaults, but these two mean more when they are stated."""
@@ -89,6 +92,13 @@ class Grid(_GridKeys):
 
 class Selection(_SelectionKeys):
     """Values of a point's parameters."""
+
+    @model_serializer(mode="wrap")
+    def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
+        dumped = dump(self)
+        if dumped.get("cs_period"):
+            dumped["cs_period"] = [period or "none" for period in dumped["cs_period"]]
+        return dumped
 
     def given(self) -> dict[str, list[Any]]:
         return {name: values for name, values in self if values is not None}

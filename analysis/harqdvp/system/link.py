@@ -111,6 +111,9 @@ class Link(_Fields):
         reordering_ms: How long PDCP holds packets back behind a missing one.
         buffer_bytes: A UE's buffer, in place of `queue_size`.
 
+    The keyword `gnb`, with a gNB's configuration, or `cell_preset` gives the values of that cell
+    which are not stated.
+
     Example:
         >>> Link(per=(0.1, 0.01), arrival_prob=1 / 3, feedback_slots=1.5).round_trip_slots
         3
@@ -120,6 +123,10 @@ class Link(_Fields):
 
         @wraps(_Fields.__init__)
         def __init__(self, *values, **named):
+            if named.keys() & {"gnb", "cell_preset"}:
+                stated = dict(zip(_FIELDS, values, strict=False)) | named
+                vars(self).update(vars(Link._in_cell(stated)))
+                return
             if unknown := named.keys() - {*_FIELDS, "_unstated"}:
                 raise UnknownKeyError.of(unknown, _FIELDS)
             if symbol_keys(named) and len(values) <= _FIELDS.index("cs_period"):

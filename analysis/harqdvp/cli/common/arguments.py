@@ -5,12 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from harqdvp.cli.common.values import Milliseconds, picture, value_of
+from harqdvp.cli.common.values import Milliseconds, picture, value_of, whole, within
 from harqdvp.cli.common.values import methods as methods
-from harqdvp.cli.common.values import number as number
-from harqdvp.cli.common.values import numbers as numbers
-from harqdvp.cli.common.values import whole as whole
-from harqdvp.cli.common.values import wholes as wholes
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, MAC_KEYS, SIZE_KEYS, Link
@@ -77,7 +73,10 @@ def add_link_flags(
         "repeat it for srsRAN's overlays. The other flags override it",
     )
     group.add_argument(
-        "--gnb-cell", type=whole, metavar="N", help="which cell of that file, from 1"
+        "--gnb-cell",
+        type=within(whole, 1, 1000),
+        metavar="N",
+        help="which cell of that file, from 1",
     )
     mac = parser.add_argument_group("the gNB's MAC and RLC", "A preset or --gnb sets these.")
     for declared in (DECLARED[name] for name in LINK_KEYS if name not in without):

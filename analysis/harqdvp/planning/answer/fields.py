@@ -129,6 +129,7 @@ class Plan:
         cell: The name of the preset or of the gNB's files.
         admission: Where the UEs reach the most that the cell admits, what sets that number.
         harmful_gain_db: Under link adaptation, a rise of the SNR with which the target is missed.
+        delay_counts: Each delay in ms, with the number of the counted packets that had it.
     """
 
     met: bool
@@ -194,6 +195,7 @@ class Plan:
     cell: str | None = None
     admission: str | None = None
     harmful_gain_db: float | None = None
+    delay_counts: list[list[float]] = field(default_factory=list, repr=False)
 
     @property
     def close_calls(self) -> list[Allocation]:

@@ -5,11 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from harqdvp.readers.delays import columns
+from harqdvp.readers.delays.clocked_list import clocked_sheet
 from harqdvp.readers.delays.histogram import read_histogram
 from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_header
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.delays.sequence import Findings, Packets, Stream
+from harqdvp.readers.delays.units import MS_PER_UNIT
 from harqdvp.readers.notices import clocks_differ, exceeds_round_trip
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import WrongPresumption
@@ -125,7 +127,12 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
     except NoHeaderError:
         if options.histogram and not column and (bare := read_bare_sheet(path, options.sheet)):
             return bare
+        if lone_column and (clocked := clocked_sheet(path)):
+            return clocked
         raise
+    is_one_name = sheet.has_header and (sheet.width == 1 or sheet.names[-1] in MS_PER_UNIT)
+    if lone_column and is_one_name and (clocked := clocked_sheet(path)):
+        return clocked  # It was a title.
     if options.histogram and sum(map(bool, sheet.names)) < 2:  # It was a title.
         return read_bare_sheet(path, options.sheet) or sheet
     if not column and _is_prose(sheet):

@@ -34,4 +34,5 @@ def feedback_slots(link: Link) -> Ints:
     for slot in range(len(tdd)):
         own = [k1 for k1 in values if tdd[(slot + k1) % len(tdd)] in "UF"] or [_LONGEST_K1]
         by_slot[slot, : len(own)] = [(k1, (k1 - own[0]) * link.ticks_a_slot) for k1 in own]
-    return by_slot[np.flatnonzero(calendar.is_open) // link.ticks_a_slot % len(tdd)]
+    ends = calendar.last_tick(np.flatnonzero(calendar.is_open))  # K1 follows the last repetition.
+    return by_slot[ends // link.ticks_a_slot % len(tdd)]
