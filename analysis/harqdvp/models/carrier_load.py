@@ -41,7 +41,8 @@ def carrier_share(link: Link, blocks: Blocks, dynamic_grants_a_tick: float) -> f
 def carrier_load(link: Link, blocks: Blocks) -> float:
     """The traffic over about the most that can be carried, which is with every block full."""
     sizes, slots = blocks.sizes, calendar_of(link).period / link.ticks_a_slot
-    _, turn, kept = configured_grants(link, sizes)
+    _, turn, held = configured_grants(link, sizes)
+    kept = held.astype(float)
     owned = sizes[turn == 0].sum() / (link.repetitions if link.grant_period == 1 else 1)
     places: float = link.places
     if link.sizes_tbs:  # In units of the widest allocation, which `sizes` are of.

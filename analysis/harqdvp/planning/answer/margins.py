@@ -9,7 +9,6 @@ from harqdvp.planning.search.lowest_snr import ADAPTIVE_STEP_DB, lowest_snr
 from harqdvp.planning.search.verdicts import Verdicts
 from harqdvp.rare_events.causes import lone_delays
 from harqdvp.rare_events.estimate import DvpEstimate
-from harqdvp.rare_events.question import Question
 from harqdvp.system.frame.arrivals import arrival_shares
 from harqdvp.system.frame.calendar import calendar_of
 

@@ -1,5 +1,6 @@
 """The warnings that go with an answer of `plan`."""
 
+import math
 from collections.abc import Iterator
 
 from harqdvp.models.notices import admission_caveat
@@ -13,6 +14,7 @@ from harqdvp.system.engine.warm_up import UNSETTLED
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.parameters.parts.control import SRSRAN
 from harqdvp.system.parameters.parts.radio import AWGN
+from harqdvp.system.parameters.parts.rlc import AM
 from harqdvp.system.phy.link_budget import site_of
 
 _HOPELESS_BLER = 0.9
@@ -73,11 +75,17 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
             "srsRAN's MCS table asks more of the receiver than ours gives, so that its outer loop"
             " misses its BLER target here. A better receiver fails less; compare the gNB's log",
         )
+    if answer.met and point.rlc == AM and math.prod(chosen.measured_link.per) > answer.target:
+        yield Notice(
+            "not-validated",
+            "the target is met only because RLC sends again what HARQ gave up, and 5G-LENA's RLC"
+            " took longer to do so than ours; leave a margin on the deadline",
+        )
     if answer.met and point.asks_for_grants and not point.stack:
         yield Notice(
             "not-validated",
-            "with scheduling requests, 5G-LENA had up to 3 times as many rare violations, from how"
-            " it sizes its grants; leave a margin",
+            "with scheduling requests, 5G-LENA's scheduler had up to 3 times as many rare"
+            " violations; leave a margin, or name the gNB with --gnb or --cell-preset",
         )
 
 

@@ -201,7 +201,9 @@ class SrsranLimits(NamedTuple):
             "max_ues": max(1, self._admission(values)[0]),
             "grants_per_slot": self._grants(values),
         }
-        acks = {"acks_per_slot": min(self.pucch.on_carrier(values).harq_resources, self.pucchs_per_slot)}
+        acks = {
+            "acks_per_slot": min(self.pucch.on_carrier(values).harq_resources, self.pucchs_per_slot)
+        }
         of_direction = self._of_the_uplink(values) if _is_uplink(values) else acks
         return found | of_direction | self._bearer(values.get("five_qi")).values
 
