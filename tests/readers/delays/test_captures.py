@@ -46,6 +46,21 @@ def pings(ends=(UE, SERVER), first=0):
     return packets + [(1000 * n + ms, echo(first + n, True, ends)) for n, ms in PINGS if ms]
 
 
+def fragments(packet, number, size=1480):
+    is_v6 = packet[0] >> 4 == 6
+    header, body = (packet[:40], packet[40:]) if is_v6 else (packet[:20], packet[20:])
+    parts = []
+    for at in range(0, len(body), size):
+        part, has_more = body[at : at + size], at + size < len(body)
+        if is_v6:
+            start = header[:4] + struct.pack("!HB", 8 + len(part), 44) + header[7:]
+            parts.append(start + struct.pack("!BxHI", header[6], at | has_more, number) + part)
+        else:
+            fields = struct.pack("!HHH", 20 + len(part), number, at // 8 | has_more << 13)
+            parts.append(header[:2] + fields + header[8:] + part)
+    return parts
+
+
 @pytest.fixture
 def pair(tmp_path):
     def written(sent, received, **settings):
@@ -99,6 +114,34 @@ def test_what_tshark_prints_gives_the_same(tmp_path, times):
 @pytest.mark.parametrize("snap", [None, 100])
 def test_a_pair_through_gtp(pair, snap):
     assert read(*pair(*uplink(DELAYS), snap=snap)) == (sorted(filter(None, DELAYS)), 2, "")
+
+
+def test_a_packet_arrives_with_its_last_fragment_and_is_lost_with_any(pair):
+    for ends in ((UE, SERVER), ("fd00::2", "fd00::1")):
+        sent, received = [], []
+        for n, delays in enumerate([(4, 8, 12), (4, None, 6), (9, 5, 7), (3, 4, None), (1, 2, 3)]):
+            parts = fragments(ip(udp(bytes([n]) * 4000), *ends, n), n)
+            sent += [(100 * n, part) for part in parts]
+            for at, (ms, part) in enumerate(zip(delays, parts, strict=True)):
+                outer = fragments(tunnelled(part), 3 * n + at)  # The tunnel splits them again.
+                received += [(100 * n + ms, each) for each in outer] if ms else []
+        assert read(*pair(sent, received)) == ([3, 9, 12], 2, "")
+
+
+def test_a_filter_on_ports_keeps_only_first_fragments(pair):
+    sent = [(1000 * n, ip(udp(bytes([n]) * 1472), number=n)) for n in range(5)]
+    received = [(ms + 4, fragments(tunnelled(packet), ms)[0]) for ms, packet in sent]
+    delays, lost, warned = read(*pair(sent, received))
+    assert (delays, lost) == ([4] * 5, 0) and "5 packets show only their first fragment" in warned
+
+
+def test_a_reply_in_fragments(tmp_path):
+    first, last = fragments(echo(1, True), 1, size=16)
+    assert read(write(tmp_path / "a.pcap", [(0, echo(1)), (10, first), (15, last)]))[0] == [15]
+
+
+def test_a_clock_on_tai_is_doubted(pair):
+    assert "no packet took less than 37 s" in read(*pair(*uplink(DELAYS, 37_000)))[2]
 
 
 def test_a_pair_through_nat_with_one_payload_and_a_counter_that_wraps(pair):

@@ -73,7 +73,7 @@ class Echoes:
 
 def read_captured_ping(path: Path, options: ReadOptions) -> MeasuredDelays:
     echoes, capture = Echoes(), Capture(path)
-    for time_ns, place, frame, (protocol, source, target, _, _, _, body, _) in capture:
+    for time_ns, (place, frame, (protocol, source, target, _, _, _, body, _)) in capture:
         if (is_request := _IS_REQUEST.get((protocol, frame[body : body + 1]))) is None:
             continue
         if len(ids := frame[body + 4 : body + 8]) == 4:

@@ -9,6 +9,8 @@ ICMP, TCP, UDP, ICMP6 = 1, 6, 17, 58
 # The protocol, the two addresses, the IPv4 identification, the hop limit, where the IP header and
 # the protocol's begin, and where the packet ends, which can be past what the frame kept.
 Packet = tuple[int, bytes, bytes, int, int, int, int, int]
+# The two addresses in one, the identification, the offset, the size, and whether it is the last.
+Fragment = tuple[bytes, int, int, int, bool]
 
 _ETHERNET = 1
 # By link type: where the EtherType is, if there is one, and the length of the header.
@@ -22,6 +24,7 @@ LINKS: dict[int, tuple[int | None, int]] = {
 }
 _IP, _VLAN = (b"\x08\x00", b"\x86\xdd"), (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
 _IPV4, _IPV6 = Struct("!BxHHHBB2x4s4s").unpack_from, Struct("!4xHBB16s16s").unpack_from
+_IPV6_FRAGMENT = Struct("!2xHI").unpack_from
 _OPTIONS, _FRAGMENT = (0, 43, 60), 44  # IPv6's extension headers
 _GTP_PORT, _G_PDU = b"\x08\x68", 255
 
@@ -37,8 +40,8 @@ def _past_gtp(frame: bytes, at: int) -> int:
     return at
 
 
-def packet_in(frame: bytes, link: int) -> Packet | None:
-    """None for what is not IP, and for a later fragment.
+def packet_in(frame: bytes, link: int, fragments: list[Fragment]) -> Packet | None:
+    """None for what is not IP, and for a later fragment. Adds the frame's own to `fragments`.
 
     Raises IndexError or struct.error if the frame ends inside a header.
     """
@@ -51,16 +54,25 @@ def packet_in(frame: bytes, link: int) -> Packet | None:
     while True:
         if (version := frame[at] >> 4) == 4:
             first, length, number, fragment, hops, protocol, source, target = _IPV4(frame, at)
-            if fragment & 0x1FFF or first < 0x45:
+            if first < 0x45:
                 return None
             # With segmentation offload, the length is not yet filled in.
             body, end = at + 4 * (first & 15), at + length if length else len(frame)
+            if fragment & 0x3FFF:
+                offset, is_last = 8 * (fragment & 0x1FFF), not fragment & 0x2000
+                fragments.append((source + target, number, offset, end - body, is_last))
+                if offset:
+                    return None
         elif version == 6:
             length, protocol, hops, source, target = _IPV6(frame, at)
             number, body, end = 0, at + 40, at + 40 + length
             while protocol in _OPTIONS or protocol == _FRAGMENT:
-                if protocol == _FRAGMENT and (frame[body + 2] or frame[body + 3] >> 3):
-                    return None
+                if protocol == _FRAGMENT:
+                    fragment, whole = _IPV6_FRAGMENT(frame, body)
+                    offset, is_last = fragment & 0xFFF8, not fragment & 1
+                    fragments.append((source + target, whole, offset, end - body - 8, is_last))
+                    if offset:
+                        return None
                 protocol, body = frame[body], body + 8 + 8 * frame[body + 1]
         else:
             return None

@@ -18,6 +18,7 @@ from harqdvp.support.errors import InputError
 
 MOST_FLOWS = 200_000
 _COMPARED_BYTES = 64
+_SLOWEST_LINK_MS = 900  # for its fastest packet; a geostationary satellite takes a third of that
 _NAMES = {ICMP: "ICMP", ICMP6: "ICMPv6", TCP: "TCP", UDP: "UDP"}
 _REMEDY = "synchronise them with PTP, or read a ping's round trips from the sender's capture alone"
 
@@ -33,7 +34,7 @@ class _End(NamedTuple):
 
 def _read_end(path: Path, compared: int) -> _End:
     capture, values, flows, kept = Capture(path), array("q"), dict[Flow, int](), compared
-    for time_ns, place, frame, (protocol, source, target, number, _, _, body, end) in capture:
+    for time_ns, (place, frame, (protocol, source, target, number, _, _, body, end)) in capture:
         # NAT changes the ports, ICMP's identifier and the checksums.
         if protocol == UDP:
             ports, fixed, start = frame[body : body + 4], frame[body + 4 : body + 6], body + 8
@@ -156,6 +157,12 @@ def read_capture_pair(path: Path, options: ReadOptions) -> MeasuredDelays:
         raise InputError(f"{where} have no packet in common that can be told from the others")
     for number in chosen:
         _check_clocks(where, found[number], found.get(back[number]))
+    if (least_ms := min(found[number].min() for number in chosen)) > _SLOWEST_LINK_MS:
+        text = (
+            f"no packet took less than {least_ms / 1e3:.4g} s, so the two clocks are probably not "
+            "in step; PTP's own time, TAI, is 37 s ahead of UTC"
+        )
+        warn(path, "inconsistent-data", text)
     if any(sender.flows[number][0] == TCP for number in chosen):
         text = (
             "TCP segments that one end splits or joins count as lost; turn that off at both with "

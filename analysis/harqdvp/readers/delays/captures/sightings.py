@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harqdvp.readers.delays.captures.headers import LINKS, Packet, packet_in
+from harqdvp.readers.delays.captures.fragments import Reassembly
+from harqdvp.readers.delays.captures.headers import LINKS, Fragment, Packet, packet_in
 from harqdvp.readers.delays.captures.records import records
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.options import option, warn
@@ -17,6 +18,8 @@ from harqdvp.support.errors import InputError
 
 _TOLD_APART_NS = 500_000_000  # between two packets that look the same
 _LISTED_FLOWS = 30
+
+_Seen = tuple[int, bytes, Packet]  # the place, the frame and the packet in it
 
 
 class Sightings(NamedTuple):
@@ -41,8 +44,9 @@ class Capture:
         self.path, self.first_ns, self.last_ns = path, 1 << 62, 0
         self.cut_frames = 0
 
-    def __iter__(self) -> Iterator[tuple[int, int, bytes, Packet]]:
-        """Each with its time, its place and its frame."""
+    def __iter__(self) -> Iterator[tuple[int, _Seen]]:
+        """Each with its time. Those in fragments may come out of order."""
+        fragments, reassembly = list[Fragment](), Reassembly[_Seen]()
         unknown, has_packet = set[int](), False
         for time_ns, interface, link, frame in records(self.path):
             if time_ns > self.last_ns:
@@ -50,21 +54,29 @@ class Capture:
             if time_ns < self.first_ns:
                 self.first_ns = time_ns
             try:
-                packet = packet_in(frame, link)
+                packet = packet_in(frame, link, fragments)
             except KeyError:
                 unknown.add(link)
                 continue
             except (IndexError, struct.error):
                 self.cut_frames += 1
-                continue
+                packet = None
+            seen = None
             if packet:
                 has_packet, hops, start = True, packet[4], packet[5]
-                yield (
-                    time_ns,
-                    hash((interface, hops, start, frame[: LINKS[link][1]])),
-                    frame,
-                    packet,
-                )
+                seen = hash((interface, hops, start, frame[: LINKS[link][1]])), frame, packet
+            if fragments:
+                yield from reassembly.add(time_ns, fragments, seen)
+                fragments = []
+            elif seen:
+                yield time_ns, seen
+        yield from reassembly.give_up(np.inf)
+        if reassembly.first_only:
+            text = (
+                f"{reassembly.first_only:,} packets show only their first fragment, and count as "
+                "whole with it; a filter on ports drops the others, so filter by host"
+            )
+            warn(self.path, "uncertain-losses", text)
         if unknown:
             text = f"frames of link type {min(unknown)} are not read; capture on an IP interface"
             if not has_packet:
