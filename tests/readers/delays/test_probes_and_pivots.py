@@ -19,6 +19,8 @@ RAW = "".join(
 )
 SERIES = pd.Series([4] * 25 + [2] * 70 + [8] + [6] * 4, name="latency_ms")
 HUNDRED = {2: 70, 4: 25, 6: 4, 8: 1}
+PACKETS = SERIES.to_frame().assign(seq=range(100), ue=["a", "b"] * 50)
+EDGES = [0, 2, 4, 6, 8]
 ROWS = "2,70\n4,25\n6,4\n8,1\n"
 XML = '<histogram><bin low="-inf ms">0</bin><bin low="1ms">3</bin><bin low="2500 us">{}</bin></histogram>'
 
@@ -30,6 +32,9 @@ XML = '<histogram><bin low="-inf ms">0</bin><bin low="1ms">3</bin><bin low="2500
         (FPING.rpartition("10.45")[0] + "10.45.0.1 : 14.0 26.0 - 11.0 17.0\n", {}, {11: 1, 14: 1, 17: 1, 26: 1}, 1, ""),
         ("[17.5] h : [0], 84 bytes, 9.5 ms (9.5 avg)\n[19.5] h : [2], 84 bytes, 9.5 ms (9.5 avg)\nh : xmt/rcv/%loss = 4/2/50%\n", {}, {9.5: 2}, 2, ""),
         ("a : [0], 84 bytes, 1.5 ms ()\nb : [0], timed out ()\n", {}, {1.5: 1}, 1, "2 hosts"),
+        ("h : 123 1034 - 12.5\n", {}, {12.5: 1, 123: 1, 1034: 1}, 1, ""),
+        ("a : 12.5 30.0\nb : - -\n", {}, {12.5: 1, 30: 1}, 2, "2 hosts"),
+        ("seq_no=0 *LOST*\nseq_no=1 delay=3 ms\nseq_no=0 delay=9 ms\nseq_no=1 delay=9 ms\n", {}, {3: 1, 9: 2}, 1, "2 tests"),
         (FPING * 2, {}, {11: 2, 14: 2, 17: 2, 26: 2}, 2, ""),
         (BOTH_WAYS, {}, {4.2: 1, 5.1: 1, 11.7: 1}, 1, ""),
         (BOTH_WAYS, {"direction": "dl"}, {0.9: 1}, 0, ""),
@@ -51,6 +56,17 @@ XML = '<histogram><bin low="-inf ms">0</bin><bin low="1ms">3</bin><bin low="2500
         (SERIES.value_counts(sort=False).reset_index().to_csv(), {}, HUNDRED, 0, ""),
         (SERIES.groupby(SERIES).size().rename(0).to_csv(), {}, HUNDRED, 0, ""),
         (f",latency_ms\n{ROWS}", {}, HUNDRED, 0, "taken as pandas's value_counts"),
+        (",latency_ms\n2,70\n3,25\n4,5\n", {}, {2: 70, 3: 25, 4: 5}, 0, "taken as pandas's value_counts"),
+        (pd.cut(SERIES, EDGES, include_lowest=True).value_counts().to_csv(), {}, HUNDRED, 0, ""),
+        (SERIES.value_counts(bins=EDGES).to_csv(), {"unit": "ms"}, HUNDRED, 0, ""),
+        (SERIES.rename(None).value_counts().to_csv(), {"unit": "ms"}, HUNDRED, 0, ""),
+        (PACKETS[["ue", "latency_ms"]].value_counts().to_csv(), {}, HUNDRED, 0, ""),
+        (PACKETS.pivot_table("seq", "latency_ms", aggfunc="count", margins=True).to_csv(), {}, HUNDRED, 0, ""),
+        (pd.crosstab(SERIES, PACKETS.ue, margins=True).to_csv(), {}, HUNDRED, 0, ""),
+        (PACKETS.groupby(pd.cut(SERIES, EDGES), observed=True).seq.count().to_csv(), {}, HUNDRED, 0, ""),
+        (PACKETS.pivot_table("seq", "latency_ms", aggfunc="count").to_csv(), {}, dict.fromkeys(HUNDRED, 1), 0, "pivot table"),
+        (PACKETS.pivot_table("seq", "latency_ms", "ue", "count").to_csv(), {}, dict.fromkeys(HUNDRED, 1), 0, "pivot table"),
+        ("latency_ms,seq\n2,1\n3,2\n7,3\n", {}, {2: 1, 3: 1, 7: 1}, 0, ""),
         ("Count of latency_ms,Row Labels\n70,2\n30,4\n", {}, {2: 70, 4: 30}, 0, ""),
         ("latency_ms,count,run\n4,25,a\n2,70,a\n8,1,a\n6,4,a\n", {}, HUNDRED, 0, ""),
         ("count_rx,latency_ms\n1,4\n2,2\n3,8\n", {}, {2: 1, 4: 1, 8: 1}, 0, ""),
@@ -64,9 +80,18 @@ XML = '<histogram><bin low="-inf ms">0</bin><bin low="1ms">3</bin><bin low="2500
 def test_the_packets(run_of, text, options, delays, lost, warned):
     data, warnings = run_of(text, **options)
     found = data.delays
-    assert dict(zip(found.delays_ms, found.received.sum(axis=0), strict=True)) == delays
+    assert pd.Series(found.received.sum(axis=0)).groupby(found.delays_ms).sum().to_dict() == delays
     assert found.lost.sum() == lost
     assert warned in warnings if warned else not warnings
+
+
+@pytest.mark.parametrize(
+    "text", [",latency_ms\n2,0.5\n8,0.25\n4,0.25\n", "latency_ms,proportion\n2,0.25\n8,0.25\n4,0.25\n3,0.25\n"]
+)  # fmt: skip
+def test_normalised_value_counts(run_of, text):
+    found = run_of(text)[0].delays
+    assert found.is_of_shares
+    assert found.received[:, found.delays_ms > 4].sum() / found.sent == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,11 @@ from harqdvp.support.text_files import text_lines, without_colours
 _MS = r"\d+(?:[.,]\d+)?"
 _PROBE = re.compile(rf"\[(\d{{1,12}})\], (?:\d+ bytes, ({_MS}) ms|timed out)")
 _TOTALS = re.compile(r"xmt/rcv/%(?:loss|return) = (\d{1,12})/(\d{1,12})/")
-_LIST = re.compile(r"(?:(?:\d+[.,]\d+|\d{3,}|-)(?: |$))+")
+_LISTED = r"(?:\d+[.,]\d+|\d{3,}|-)"  # It prints three digits, so from 100 ms on no decimals.
+_LIST = re.compile(rf"(?:{_LISTED}(?: |$))+")
 _OF_FPING = re.compile(
-    r" : (?:\[\d+\], (?:\d+ bytes, |timed out)|xmt/rcv/%)|\A\s*\S+ +: (?:(?:\d+\.\d+|-) ){2}"
+    r" : (?:\[\d+\], (?:\d+ bytes, |timed out)|xmt/rcv/%)"
+    rf"|\A\s*\S+ +: {_LISTED} {_LISTED}(?:\s|\Z)"
     r"|\A\S+ is (?:alive|unreachable)\b"
 )
 _REMEDY = "run fping with -C COUNT, or with -c COUNT and without -q or -Q"

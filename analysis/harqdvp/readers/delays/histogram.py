@@ -6,19 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from harqdvp.readers.delays import columns
-from harqdvp.readers.delays.bin_labels import edges_named, is_endless
+from harqdvp.readers.delays.bin_labels import edges_named, is_endless, is_total
 from harqdvp.readers.delays.columns import DelayCells
-from harqdvp.readers.delays.histogram_layout import CUMULATIVE, FLAG, SHARE, Layout, layout_of
+from harqdvp.readers.delays.histogram_layout import (
+    CUMULATIVE,
+    FLAG,
+    SHARE,
+    Layout,
+    is_exported,
+    layout_of,
+)
 from harqdvp.readers.delays.measured import WHOLE_OF_SHARES, MeasuredDelays
 from harqdvp.readers.options import GAPS, ReadOptions, option, warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
-from harqdvp.readers.sheets.cells import Cell, normalised
+from harqdvp.readers.sheets.cells import Cell
 from harqdvp.readers.sheets.sheet import Sheet
 from harqdvp.support.arrays import Floats
 from harqdvp.support.errors import InputError
 
 MOST_BINS = 500_000
-_TOTAL = re.compile(r"(?:grand_)?totale?(?:_\w+)?|gesamtergebnis|summe_ergebnis|all")
 _BLANK = re.compile(r"\((?:blank|empty|leer|vide|en blanco)\)", re.I)
 
 
@@ -38,7 +44,7 @@ def _read_bins(sheet: Sheet, layout: Layout, options: ReadOptions) -> tuple[Floa
         label, count = str(cells[layout.delay]), cells[layout.weight]
         if _BLANK.fullmatch(label) and count in ("", "0", 0):
             continue
-        if rows and label[:1].isalpha() and _TOTAL.fullmatch(normalised(label)):
+        if rows and is_total(label):
             total = sum(row[2] for row in rows)
             if abs(numbers.read(line, count, name) - total) > (0.01 * total if total % 1 else 0):
                 raise sheet.error(line, f"the total is {count}, and the rows add up to {total:g}")
@@ -192,7 +198,7 @@ def read_histogram(sheet: Sheet, options: ReadOptions) -> MeasuredDelays:
         which = "other packet" if weights[~is_closed].any() else "packet"
         assumed.append(f"no {which} was lost, or set {option('lost')}")
     beyond = round(weights[~is_closed].sum())
-    if beyond and sheet.names[2:] != ["ccdf"]:  # There, as --export writes it, it is the losses.
+    if beyond and not is_exported(sheet):  # There it is the losses.
         text = (
             "the last bin has no end, so its packets count as lost, and past "
             f"{ends[is_closed].max():g} ms the DVP is an upper limit"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harqdvp.readers.delays import columns
-from harqdvp.readers.delays.bin_labels import edges_named, is_endless
+from harqdvp.readers.delays.bin_labels import edges_named, is_endless, is_total
 from harqdvp.readers.options import ReadOptions, option, warn
 from harqdvp.readers.sheets.cells import Cell, normalised
 from harqdvp.readers.sheets.sheet import Sheet, is_number
@@ -40,6 +40,8 @@ _UPPER = re.compile(_AROUND.format("end|to|high|upper|hi|right|le|bin_max"))
 _CENTRE = re.compile(_AROUND.format("cent(?:er|re)|mid|middle|midpoint"))
 _OF_TIME = re.compile(r"(?:start|end)(?:_[mun]?s)?|(?:from|to)(?:_s)?")
 _MAY_NUMBER_ROWS = ("n", "num", "number")
+_UNNAMED_VALUE_COUNTS = (["", "count"], ["", "proportion"])  # also those with `bins`
+_EXPORTED = (["count", "ccdf"], ["share", "ccdf"])  # the columns of --export after the delay
 _TWO_NUMBERS = re.compile(r"(\d+(?:\.\d+)?),(\d+(?:\.\d+)?)")
 FLAG = option("histogram")
 
@@ -53,6 +55,14 @@ class Layout:
     is_named_by_counts: bool = False  # Only the header of the counts says what was counted.
 
 
+def _top(sheet: Sheet) -> list[list[Cell]]:
+    return [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+
+
+def is_exported(sheet: Sheet) -> bool:
+    return sheet.names[1:] in _EXPORTED
+
+
 def _weights_at(names: list[str]) -> list[int]:
     kinds = (_COUNT, SHARE, CUMULATIVE)
     return [at for kind in kinds for at, name in enumerate(names) if kind.fullmatch(name)]
@@ -60,6 +70,8 @@ def _weights_at(names: list[str]) -> list[int]:
 
 def is_histogram_header(names: list[str]) -> bool:
     """One that names no delay, as `bin_start_ms,count`."""
+    if names in _UNNAMED_VALUE_COUNTS:
+        return True
     edges = [name for name in names if not _OF_TIME.fullmatch(name)]
     is_edge = (kind.fullmatch(name) for name in edges for kind in (_LOWER, _UPPER, _CENTRE))
     return bool(_weights_at(names)) and any(is_edge) and not columns.is_delay_header(names)
@@ -69,14 +81,20 @@ def _is_old_value_counts(sheet: Sheet, options: ReadOptions) -> bool:
     """Before version 2, pandas left the values unnamed, and gave their name to the counts."""
     if sheet.width != 2 or sheet.names[0] not in ("", "index", "unnamed_0"):
         return False
-    top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+    top = _top(sheet)
     labels, counts = (_rough([cells[at] for cells in top]) for at in (0, 1))
     if options.histogram or any(edges_named(cells[0]) for cells in top):
         return True
-    is_index = np.all(np.diff(labels) == 1) or not all(is_number(cells[0]) for cells in top)
-    if is_index or np.any(counts % 1) or len(set(labels)) < len(top) or options.column:
+    by_count = bool(np.all(np.diff(counts) <= 0) and counts[0] > counts[-1])
+    may_be_delays = by_count and labels[0] > 0 and len(top) > 2  # as 2, 3, 4 ms, each rarer
+    is_index = np.all(np.diff(labels) == 1) and not may_be_delays
+    if is_index or not all(is_number(cells[0]) for cells in top):
         return False
-    by_count = bool(np.all(np.diff(counts) <= 0)) and counts[0] > counts[-1]
+    is_whole = abs(counts.sum() - 1) < 1e-3
+    are_shares = is_whole or (by_count and len(top) == _ROWS_TO_TELL_BY and counts.sum() < 1)
+    if (np.any(counts % 1) and not are_shares) or len(set(labels)) < len(top) or options.column:
+        return False
+    by_count = by_count or bool(is_whole)
     text = (
         f"it is taken as pandas's value_counts; if each row is a packet, set {option('column')}"
         if by_count
@@ -86,10 +104,25 @@ def _is_old_value_counts(sheet: Sheet, options: ReadOptions) -> bool:
     return by_count
 
 
+def _counts_under_another_name(sheet: Sheet) -> int | None:
+    """pandas's pivot_table names its counts after any column. A total or bins give them away."""
+    if sheet.width < 2 or not columns.is_delay_header(sheet.names[:1]):
+        return None
+    if sheet.width > 2 and sheet.names[-1] != "all":
+        return None
+    labels = [cells[0] for cells in _top(sheet)]
+    has_total = len(labels) > 1 and normalised(labels[-1]) == "all"
+    return sheet.width - 1 if has_total or all(map(edges_named, labels)) else None
+
+
 def _pivot_layout(sheet: Sheet, options: ReadOptions) -> Layout | None:
     """That of a table whose delays have no name of their own."""
     named = [at for at, name in enumerate(sheet.names) if name]
     meaning = "lower" if options.histogram else "value"
+    if sheet.names in _UNNAMED_VALUE_COUNTS and not options.column:
+        return Layout(0, 1, meaning)
+    if not _weights_at(sheet.names) and (at := _counts_under_another_name(sheet)):
+        return Layout(0, at, meaning)
     counts = [at for at in named if re.match(_COUNT_OF, sheet.names[at])]
     others = [sheet.names[at] for at in named if at not in counts]
     labels = columns.places(sheet, _ROW_LABELS)
@@ -162,6 +195,17 @@ def _are_ranks(cumulative: Floats) -> bool:
     return _rises_evenly(cumulative, 3) and cumulative[0] <= 1.02 * (cumulative[1] - cumulative[0])
 
 
+def _may_be_pivot(sheet: Sheet, top: list[list[Cell]], named: list[int]) -> bool:
+    """Delays in order, and then whole numbers that neither number the rows nor stay the same."""
+    if len(top) < 3 or len(named) < 2 or not columns.is_delay_header([sheet.names[named[0]]]):
+        return False
+    if not all(is_number(cells[at] or 0) for cells in top for at in named):
+        return False
+    delays, *others = (_rough([cells[at] or 0 for cells in top]) for at in named)
+    may_count = (not np.any(each % 1) and not _rises(each) for each in others)
+    return _rises(delays) and all(may_count) and any(np.ptp(each) for each in others)
+
+
 def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> None:
     """A table that names no counts, but has a histogram's shape."""
     if not sheet.has_header:
@@ -175,14 +219,22 @@ def _doubt_list(sheet: Sheet, top: list[list[Cell]], options: ReadOptions) -> No
                 "delays do, add a header such as time,delay_ms"
             )
             warn(sheet.path, "ambiguous-input", text)
-    elif sum(map(bool, sheet.names)) == 2 and not columns.places(sheet, columns.SEQUENCE):
+        return
+    named, at = [at for at, n in enumerate(sheet.names) if n], None
+    if len(named) == 2 and not columns.places(sheet, columns.SEQUENCE):
         at = columns.delay_column(sheet, options.column)
-        if _rises_evenly(_rough([cells[at] for cells in top])):
-            text = (
-                f"{sheet.names[at]} rises in even steps, as a histogram's bins do, and each row is "
-                f"taken as one packet; if the other column has counts, set {FLAG}"
-            )
-            warn(sheet.path, "ambiguous-input", text)
+    if at is not None and _rises_evenly(_rough([cells[at] for cells in top])):
+        text = (
+            f"{sheet.names[at]} rises in even steps, as a histogram's bins do, and each row is "
+            f"taken as one packet; if the other column has counts, set {FLAG}"
+        )
+        warn(sheet.path, "ambiguous-input", text)
+    elif _may_be_pivot(sheet, top, named):
+        text = (
+            f"{sheet.names[named[0]]} only rises, as a pivot table's rows do, and each row is "
+            "taken as one packet; if counts stand beside it, give their sum in a column named count"
+        )
+        warn(sheet.path, "ambiguous-input", text)
 
 
 def _doubt_order(sheet: Sheet, top: list[list[Cell]]) -> None:
@@ -210,7 +262,7 @@ def bare_table_error(sheet: Sheet, width: int) -> InputError:
 def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     """A column of counts is no list of packets; but a list may count or number its packets."""
     layout = layout_of(sheet, options) if sheet.has_header and not options.histogram else None
-    top = [cells for _, cells in itertools.islice(sheet.rows(), _ROWS_TO_TELL_BY)]
+    top = _top(sheet)
     if options.histogram:
         if not sheet.has_header:
             _doubt_order(sheet, top)
@@ -222,6 +274,8 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     delays, weights = (_rough([cells[at] for cells in top]) for at in (layout.delay, layout.weight))
     labels = [cells[layout.delay] for cells in top]
     if layout.is_named_by_counts or layout.meaning != "value" or any(map(edges_named, labels)):
+        return True
+    if not sheet.names[layout.delay] or (is_total(labels[-1]) and not _weights_at(sheet.names)):
         return True
     if is_endless(labels[-1]):
         delays[-1] = np.inf
@@ -236,17 +290,16 @@ def is_histogram(sheet: Sheet, options: ReadOptions) -> bool:
     if CUMULATIVE.fullmatch(name):
         is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
         return is_sorted and not ("cdf" in name and _are_ranks(weights))
-    if is_sorted and sheet.names[1:] in (
-        ["count", "ccdf"],
-        ["share", "ccdf"],
-    ):  # as --export writes it
+    if (is_sorted and is_exported(sheet)) or (
+        SHARE.fullmatch(name) and np.isclose(sum(weights), 1)
+    ):
         return True
     is_index = len(top) > 1 and bool(np.all(rises == 1)) and not _rises_evenly(delays, 3)
     if name in _MAY_NUMBER_ROWS and (len(top) < 3 or np.all(rises > 0)):
         return False
-    is_by_count = (
-        len(top) > 2 and len(set(delays)) == len(top) and np.all(rises <= 0) and any(rises)
-    )
+    senders = columns.places(sheet, columns.SENDER)  # A delay comes once for each.
+    groups = {(ms, *(row[at] for at in senders)) for ms, row in zip(delays, top, strict=True)}
+    is_by_count = len(top) > 2 and len(groups) == len(top) and np.all(rises <= 0) and any(rises)
     # Unsorted, as from value_counts(sort=False): no delay is there twice, and nothing is numbered.
     varying = [at for at, n in enumerate(sheet.names) if n and len({row[at] for row in top}) > 1]
     is_unsorted = len(varying) == 2 and name not in _MAY_NUMBER_ROWS

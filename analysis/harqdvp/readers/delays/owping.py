@@ -3,6 +3,7 @@
 By default it tests the way to the server, and then the way back.
 """
 
+import math
 import re
 from pathlib import Path
 
@@ -33,19 +34,20 @@ class _Log:
         self.ways: dict[object, DelayTally] = {}
         self.run, self.way = ProbeRun(), tuple[str, ...]()
         self.unnamed_runs = self.unsynchronised = self.cut_lines = 0
-        self.is_round_trip = False
+        self.is_round_trip = self._has_first = False
 
     def close(self, totals: tuple[int, int] | None = None) -> None:
         if len(self.run):
             self.unnamed_runs += not self.way
             self.run.count_into(self.ways.setdefault(self.way, DelayTally()), totals)
-        self.run, self.way = ProbeRun(), ()
+        self.run, self.way, self._has_first = ProbeRun(), (), False
 
-    def _add(self, number: int, delay_ms: float, is_synchronised: bool) -> None:
+    def _add(self, number: int, delay_ms: float, is_synchronised: bool = True) -> None:
         if delay_ms < 0:
             raise ValueError(f"the delay is {delay_ms:g} ms, so the two clocks are not in step")
-        if number == 0 and len(self.run) > 1 and self.run.has_reply(0):
+        if number == 0 and len(self.run) > 1 and self._has_first:
             self.close()
+        self._has_first |= number == 0
         self.run.add(number, delay_ms)
         self.unsynchronised += not is_synchronised
 
@@ -59,7 +61,7 @@ class _Log:
                 delay = round((int(raw[4]) - int(raw[2])) / _TICKS_A_MS, 6)
                 self._add(int(raw[1]), delay, raw[3] == raw[5] == "1")
             else:
-                self.run.add(int(raw[1]))
+                self._add(int(raw[1]), math.inf)
         elif header := _HEADER.search(text):
             if self.way:
                 self.close()
