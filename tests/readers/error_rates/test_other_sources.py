@@ -73,3 +73,10 @@ def test_the_counts(imported, saved, text, flags, sent, failed, warned):
 def test_a_file_without_rates_says_why(cli, saved, text, message):
     code, _, err = cli("import", saved(text))
     assert code == 2 and message in err
+
+
+def test_an_mcs_that_lacks_the_code_block_size_is_named(imported, saved):
+    schemes = SCHEMES["MCS"] | {"9": {"CBS": {"24": CURVES["24"]}, "SNR_db": [0, 5]}}
+    found = imported(saved(json.dumps({"category": {"1": {"index": {"2": {"MCS": schemes}}}}})))
+    assert {point["mcs"] for point in found["points"]} == {4}
+    assert any("1000 bits at MCS 9" in note for note in found["warnings"])

@@ -72,7 +72,10 @@ def read_sionna_table(
     bits = int(
         size or min(sizes, key=lambda bits: abs(math.log(bits) - math.log(8 * packet_bytes)))
     )
+    every_mcs = {curve.mcs for curve in curves}
     curves = [curve for curve in curves if curve.bits == bits]
+    if lacking := ", ".join(map(str, sorted(every_mcs - {curve.mcs for curve in curves}))):
+        warn(path, "data-left-out", f"it has no code blocks of {bits} bits at MCS {lacking}")
     if len({(curve.category, curve.table) for curve in curves}) > len({c.category for c in curves}):
         raise InputError(f"{path} has several MCS tables for one channel; give each its own file")
     text = (
