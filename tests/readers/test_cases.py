@@ -1,13 +1,17 @@
 """The made-up files in cases/, each in the shape of a public file that was once misread."""
 
 import gzip
+import warnings
 from pathlib import Path
 
 import pytest
 
+from harqdvp.experiment.load import validate
+from harqdvp.tables.from_own_run import own_observation
 from study import Study
 
 CASES = Path(__file__).parent / "cases"
+GNB = Path(__file__).parents[2] / "config/ping/gnb.yml"
 ROUND_TRIPS = ("ping", "fping", "sockperf", "wireshark")
 
 
@@ -143,3 +147,38 @@ figures: {{name: tail, kind: ccdf}}
     assert list(study.table("per", "table")["failures"]) == [400, 40, 4, 1, 100, 5, 1, 0]
     measured = study.table("dvp", "testbed").query("deadline_ms == 20").set_index("label")["dvp"]
     assert dict(measured) == {"a": 0.02, "b": 0.25, "c (round trip)": 0.5, "d": 0.8}
+
+
+@pytest.mark.parametrize(
+    ("flags", "warns"),
+    [
+        ([], True),
+        (["--gnb", GNB], False),
+        (["--cell-preset", "oai"], False),
+        (["--access", "sr"], False),
+    ],
+)
+def test_a_delay_floor_is_a_misfit_only_with_the_papers_grants(cli, flags, warns):
+    code, _, err = cli("import", CASES / "in-flight", *flags)
+    assert (code, "delay floor" in err) == (0, warns)
+
+
+@pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [({}, True), ({"gnb": str(GNB), "point": {"mcs": 5, "access": "standing"}}, False)],
+)
+def test_nor_is_it_one_for_an_experiments_trace_with_a_gnb(keys, warns):
+    [source] = validate(
+        {"name": "a", "traces": {"path": str(CASES / "in-flight")} | keys}, ""
+    ).traces
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        own_observation(source)
+    assert any("delay floor" in str(note.message) for note in caught) == warns
+
+
+@pytest.mark.parametrize(("cut", "rows"), [(0, 4), (1, 3), (6, 3), (19, 3)])
+def test_the_last_row_of_sockperfs_older_log_counts_only_if_whole(run_of, cut, rows):
+    text = (CASES / "sockperf-two-columns.csv").read_text().rstrip("-\n")
+    data, warned = run_of(text[: len(text) - cut])
+    assert (data.delays.sent, "cut short" in warned) == (rows, rows < 4)

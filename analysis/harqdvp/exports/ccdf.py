@@ -14,10 +14,9 @@ _MEANING = "Its column ccdf is the share of the packets that are later than each
 
 def _columns(delays: Distribution) -> dict[str, Array]:
     rows = len(delays.delays_ms) + bool(delays.lost)
+    name = "rtt_ms" if delays.is_round_trip else "delay_ms"
     return {
-        "rtt_ms" if delays.is_round_trip else "delay_ms": np.append(delays.delays_ms, np.inf)[
-            :rows
-        ],
+        name: np.append(delays.delays_ms, np.inf)[:rows],
         "count" if delays.has_counts else "share": np.append(delays.weights, delays.lost)[:rows],
         "ccdf": np.append(delays.ccdf(), 0)[:rows],
     }

@@ -149,9 +149,9 @@ def warn_of_unused(path: Path, kind: Format, options: ReadOptions) -> None:
         warn(path, "not-used", f"`{name}` does not apply to {kind.name}, and is not used")
 
 
-def _read(path: Path, kind: Format, options: ReadOptions) -> RunData:
+def _read(path: Path, kind: Format, options: ReadOptions, expects_floor: bool) -> RunData:
     if kind is TRACES:
-        return read_traces(path, options)
+        return read_traces(path, options, expects_floor)
     if kind.log:
         rates = kind.log.read(path, options)
         return RunData(rates.attempts, None, assumed=rates.assumed)
@@ -160,11 +160,15 @@ def _read(path: Path, kind: Format, options: ReadOptions) -> RunData:
     return RunData(None, kind.read(path, options))
 
 
-def read_run(path: Path, options: ReadOptions) -> RunData:
-    """Whatever holds packets or transport blocks."""
+def read_run(path: Path, options: ReadOptions, expects_floor: bool = False) -> RunData:
+    """Whatever holds packets or transport blocks.
+
+    With `expects_floor` the model has a real cell's timing, or waits for grants, so it is no
+    misfit that every packet of a trace takes several slots.
+    """
     kind, path = recognise(path, options)
     warn_of_unused(path, kind, options)
-    data = _read(path, kind, options)
+    data = _read(path, kind, options, expects_floor)
     if data.attempts is not None and not kind.log:
         is_cut = kind is TRACES and bool(options.warm_up_s or options.mcs)
         doubt_attempts(path, data.attempts.sum(axis=0).tolist(), _CUT_OFF_RETRIES * is_cut)

@@ -53,7 +53,9 @@ def own_observation(source: Traces | Testbed) -> Observation:
     if isinstance(source, Traces) and (logged := _log_observation(source)):
         return logged
     path, point = Path(source.path), external_point(single_values(source.point))
-    data = read_run(path, ReadOptions.of(source))
+    # The entry's `gnb` is in its point by now, and always gives the lead.
+    expects_floor = "gnb_lead" in source.point.given() or point.access != "standing"
+    data = read_run(path, ReadOptions.of(source), expects_floor)
     attempts, delays = data.attempts if isinstance(source, Traces) else None, data.delays
     timing, assumed = link_timing(data.timing, point._asdict() | dict(source))
     attempts = None if attempts is None else with_unused_attempts(attempts)

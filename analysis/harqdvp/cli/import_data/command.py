@@ -159,7 +159,8 @@ def _export(report: "Report", options: argparse.Namespace) -> None:
     if report.delays is None:
         raise InputError(f"{options.path} has no delays to export; dvp --per exports a model's")
     starts, ends = report.delays.from_ms, report.delays.delays_ms
-    is_rounded = starts is not None and any(starts < ends) and options.export.suffix != ".xml"
+    keeps_bins = options.export.suffix.lower() == ".xml"
+    is_rounded = starts is not None and any(starts < ends) and not keeps_bins
     note = "Each packet has the delay at which its bin ends." * is_rounded
     export(options, Distribution.of_measured(report.delays), "that were read", note)
 

@@ -80,7 +80,8 @@ def _link(path: Path, data: RunData, report: Report, options: argparse.Namespace
 def _report_on_run(
     path: Path, name: str, reading: ReadOptions, options: argparse.Namespace
 ) -> Report:
-    data = read_run(path, reading)
+    waits = getattr(options, "access", "standing") != "standing"
+    data = read_run(path, reading, waits or bool(arguments.known_cell(options)))
     delays, report = data.delays, Report(f"Read {name}.", {"format": name})
     report.delays = delays
     burst = options.burst or (delays.assumed_burst if delays else ASSUMED_BURST)

@@ -78,6 +78,12 @@ class _Log:
             if found := pattern.search(text):
                 self.counts[name] = self.counts.get(name, 0) + int(found[1])
 
+    def is_cut(self, row: str) -> bool:
+        """A row ends in a time with nine decimals, or in a delay with three."""
+        decimals = 3 if self.width > 3 else 9
+        has_all_cells = row.count(self.delimiter) >= self.width - 1
+        return not (has_all_cells and re.search(rf"[.,]\d{{{decimals}}}$", row))
+
     def _table(self, text: str) -> Floats:
         """Raises ValueError if a row is bad."""
         text = text.replace('"', "")
@@ -122,7 +128,7 @@ def read_sockperf(path: Path, options: ReadOptions) -> MeasuredDelays:
         for line, text, are_rows in _stretches(first_line, without_colours(block)):
             if not are_rows:
                 log.read_text(line, text)
-            elif log.delimiter and not block.endswith("\n") and not re.search(r"[.,]\d{3}$", text):
+            elif log.delimiter and not block.endswith("\n") and log.is_cut(text):
                 warn(path, "data-left-out", f"line {line} is cut short and is left out")
             elif log.delimiter:
                 log.read_rows(line, text)

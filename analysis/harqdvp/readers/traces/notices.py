@@ -42,7 +42,11 @@ def why_missing(
 
 
 def misfits(
-    blocks: Tally | None, sent: Tally | None, received: Tally | None, timing: Timing | None
+    blocks: Tally | None,
+    sent: Tally | None,
+    received: Tally | None,
+    timing: Timing | None,
+    expects_floor: bool,
 ) -> Iterator[Notice]:
     ues = max((tally.ues for tally in (sent, blocks) if tally), key=len)
     if len(ues) > 1:
@@ -69,6 +73,8 @@ def misfits(
                 f"{sent.total:,} packets, and the model has one for each",
             )
         )
+    if expects_floor:
+        return
     shortest_ms = received.delays_us.min() / 1e3
     if shortest_ms > _STANDING_GRANT_SLOTS * ((timing and timing.slot_ms) or 1):
         yield (

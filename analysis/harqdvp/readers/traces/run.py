@@ -69,7 +69,7 @@ def _count(
     return blocks, sent, count_received(files.received, wanted, sent)
 
 
-def read_traces(path: Path, wanted: ReadOptions) -> RunData:
+def read_traces(path: Path, wanted: ReadOptions, expects_floor: bool = False) -> RunData:
     """Warns with HarqDvpWarning of what is missing, and of what does not fit the model."""
     files = find_trace_files(path, wanted.direction, wanted.tag)
     blocks, sent, received = _count(files, wanted)
@@ -114,7 +114,7 @@ def read_traces(path: Path, wanted: ReadOptions) -> RunData:
         text = "these are RLC's PDUs, which may be parts of packets; PDCP's files have packets"
         notes.append(Notice("ambiguous-input", text))
     timing = blocks.sample.timing() if blocks else None
-    for note in (*notes, *misfits(blocks, sent, received, timing)):
+    for note in (*notes, *misfits(blocks, sent, received, timing, expects_floor)):
         warn(path, note.code, note.text)
     return RunData(
         _attempts(blocks) if blocks else None,
