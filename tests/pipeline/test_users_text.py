@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from harqdvp import InputError, Link
-from harqdvp.experiment.grid import grid_points
+from harqdvp.experiment.grid import external_point, grid_points, single_values
 from harqdvp.experiment.load import load_experiment, validate, with_names_as_typed
 from harqdvp.experiment.named_cells import named_cells
 from harqdvp.experiment.panels import panels
@@ -84,6 +84,7 @@ def test_a_link_and_a_testbed_take_a_gnb():
     for [entry] in (experiment.testbed, experiment.traces):
         point = type(entry).model_validate(json.loads(as_json(of=entry))["of"]).point.given()
         assert (point["tdd"], point["k2"], point["sr_period"]) == ([link.tdd], [link.k2], [10])
+        assert external_point(single_values(entry.point)).tdd == link.tdd
 
 
 def test_a_figure_compares_and_names_the_cells():

@@ -75,7 +75,7 @@ def with_cell_in_point(source: Source) -> Source:
     cell = chosen_cell(None, source.gnb)
     given = {name: values[0] for name, values in source.point.given().items()}
     given = {"direction": source.direction} | given
-    values = cell_values(cell, given) | {"cs_period": "none"}
+    values = cell_values(cell, given, is_simulated=False) | {"cs_period": "none"}
     _say_what_is_assumed(cell, given, values)
     point = Selection.model_validate(
         values | given | {"cs_period": given.get("cs_period") or "none"}
