@@ -13,7 +13,7 @@ from harqdvp.system.channel import Channel
 from harqdvp.system.point import Point
 
 FIVE = ("--gnb", ROOT / "config/ping/gnb.yml")
-FOUR = ("--cell-preset", "oai")
+FOUR = ("--cell-preset", "oai", "--first-grant-bytes", 100)  # A packet is one transport block.
 LONE = ("--traffic-period-ms", 200, "--deadline", 190)  # Only a discard is late.
 REPEATS, UNUSED = "the last error rate, that of attempt", "the later error rates are not used"
 DOMINATE = "discards after that dominate the DVP"
@@ -127,7 +127,8 @@ def test_python(files, source):
     [candidate], codes = codes_of(lambda: read_candidates(source, cell_preset="oai"))
     assert (candidate.link.per, "last-rate-repeats" in codes) == ((0.1, 0.2, 0.2, 0.2), True)
     trip, codes = codes_of(lambda: round_trip([0.1, 0.2], [0.5] * 6, cell_preset="oai"))
-    assert trip.lost == pytest.approx(1 - (1 - 8e-4) * (1 - 0.5**4))
+    # The initial grant splits the uplink's packet in two.
+    assert trip.lost == pytest.approx(1 - (1 - 8e-4) ** 2 * (1 - 0.5**4))
     assert codes == {"last-rate-repeats", "rates-unused"}
 
 

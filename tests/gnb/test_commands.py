@@ -197,3 +197,11 @@ def test_an_answer_says_where_srsran_retransmits_later(cli, flags, is_said):
     assert code == 0, err
     said = " ".join(out.split())
     assert ("retransmitted in S" in said, "up to 2 ms later" in said) == (is_said, is_said)
+
+
+def test_size_and_round_trips_say_that_they_leave_out_the_mac(cli, saved):
+    table, cell = saved(TABLE.format(size=100), "per.csv"), ["--cell-preset", "srsran-tuned"]
+    sized = cli("size", "blocks", table, "--deadline", "30", "--target", "0.1", *cell)
+    assert "exact and burst leave out srsRAN's link adaptation" in sized[2]
+    both = cli("dvp", "--per", "0.1", "--direction", "both", *cell)
+    assert "a round trip leaves out srsRAN's link adaptation" in both[2]

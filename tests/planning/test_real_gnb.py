@@ -1,5 +1,6 @@
 """`plan` under link adaptation, and in a gNB's own cell."""
 
+import importlib
 import json
 import warnings
 
@@ -215,3 +216,40 @@ def test_a_higher_snr_that_misses_the_target_is_told():
 def test_a_bad_question_is_refused_by_name(keywords, named):
     with pytest.raises(InputError, match=named):
         plan(snr_db=10, deadline_ms=10, target=0.01, **keywords)
+
+
+SPARSE = "--snr 15 --traffic-period-ms 50 --deadline 20 --target 1e-2 --no-side-answers"
+
+
+def test_with_nothing_to_search_the_outputs_name_no_allocation(cli, tmp_path, monkeypatch):
+    drawn = []
+    plot = importlib.import_module("harqdvp.cli.plan.plot")
+    monkeypatch.setattr(plot, "draw_counted_ccdf", lambda *given: drawn.append(given))
+    outputs = ["--plot", tmp_path / "a.png", "--study", tmp_path / "study", "--format", "json"]
+    words = [*SPARSE.split(), "--cell-preset", "srsran-tuned", "--export", tmp_path / "a.csv"]
+    _, out, err = cli("plan", *words, *outputs)
+    [(_, steps, deadline_ms, target, title)] = drawn
+    at_deadline = [share for ms, share in steps if ms <= deadline_ms][-1]
+    assert at_deadline == pytest.approx(json.loads(out)["dvp"], rel=0.2)
+    assert (deadline_ms, target) == (20, 0.01)
+    assert title.startswith("srsran-tuned, SNR 15 dB, link adaptation")
+    assert "a study of this case" in err and "packets under link adaptation" in err
+
+
+def test_a_longer_request_period_is_not_said_to_admit_fewer_ues():
+    asked = {"snr_db": 15, "traffic_period_ms": 50, "deadline_ms": 20, "target": 0.01, "ues": 9}
+    changes = plan(cell_preset="srsran-tuned", **asked, **QUICK).changes
+    [longer] = (each for each in changes if each.values.get("sr_period") == 8)
+    assert longer.notes == [
+        "a packet waits longer for its SR",
+        "the cell then admits 16 UEs, and not 8",
+    ]
+
+
+def test_a_cell_that_a_flag_changes_is_not_said_to_stand_as_it_is(cli):
+    words = ["plan", *SPARSE.split(), "--cell-preset", "srsran-tuned", "--max-packets", 100_000]
+    _, out, _ = cli(*words, "--bandwidth", 40, "--k2", 2, "--rx-antennas", 2)
+    assert "with srsran-tuned as it stands" in out
+    _, out, err = cli(*words, "--access", "configured")
+    assert "with srsran-tuned and --access configured:" in out
+    assert "which srsRAN 25.10 does not have" in err

@@ -72,6 +72,7 @@ def run(options: argparse.Namespace) -> int:
             **arguments.link_flags(options),
             **arguments.cell_keyword(options),
         )
+        arguments.warn_of_solved_cell(options)
         if options.method == "exact":
             candidates = [replace(candidate, channel=None) for candidate in candidates]
         first = candidates[0]

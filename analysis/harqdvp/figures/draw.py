@@ -29,6 +29,7 @@ from harqdvp.figures.style import (
 from harqdvp.store.parquet import read_table
 from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.parameters.method_names import MEASURED, STAND_IN, TESTBED
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
 from harqdvp.system.point import PARAMETERS, POINT_COLUMNS, Point
 
 _ALWAYS_IN_TITLE = ("snr_db", "n_rb", "arrival_prob", "cs_period")
@@ -54,6 +55,10 @@ def _fixed_values(panel: Panel) -> dict[str, object]:
         is_telling = name in _ALWAYS_IN_TITLE or value not in (default, EXTERNAL)
         if not others and is_telling and name not in ("mcs", panel.x, *named):
             values[name] = value
+    if all(point.is_adaptive for point in panel.points):
+        values["mcs"] = ADAPTIVE_MCS
+        if all(point.n_rb == point.carrier_rb for point in panel.points):  # That is no limit.
+            values.pop("n_rb", None)
     if "traffic_period_ms" in values:
         values.pop("arrival_prob", None)
     return values

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from numbers import Integral
 from typing import Any
 
 from harqdvp.system.link import LINK_PARAMETERS, MAC_KEYS, Link
@@ -39,7 +40,7 @@ def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) 
     """
     parts = []
     for name, value in values.items():
-        text = value if isinstance(value, str) else f"{value:g}"
+        text = str(value) if isinstance(value, str | Integral) else f"{value:g}"
         if name == "arrival_prob" and (value < 0.5 or len(text) > 4):
             fraction = Fraction(value).limit_denominator(20)
             if abs(fraction - value) < 1e-9 and (fraction.numerator == 1 or len(text) > 4):

@@ -1,5 +1,6 @@
 """Figures for one answer of a command, each in the one file that the user names."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,29 @@ def draw_ccdf(
         axes.set_ylim(max(bottom, top * _WIDEST_SPAN), top)
         axes.set(xlabel=f"{quantity} $d$ (ms)", ylabel="P(delay > $d$, or lost)")
         axes.set_xlim(0, max(table["x"].max(), 1e-3))
+        add_title(figure, title)
+        add_legend(figure, legend)
+
+
+def draw_counted_ccdf(
+    path: Path,
+    steps: Sequence[tuple[float, float]],
+    deadline_ms: float,
+    target: float | None,
+    title: str,
+) -> None:
+    """Each step is a delay, and the share of the packets that are later or lost."""
+    table = pd.DataFrame(steps, columns=["x", "y"]).assign(ci_low=math.nan, ci_high=math.nan)
+    with drawing([path], 2.55) as figure:
+        axes = figure.subplots()
+        curve = Curve("Simulated packets", PALETTE[1], table, True)
+        legend = draw_curves(axes, [curve], [], baselines=[], steps=True)
+        line = axes.axvline(deadline_ms, color="0.45", linestyle=":")
+        legend.append((line, f"Deadline, {deadline_ms:g} ms"))
+        if target:
+            legend.append(draw_target(axes, target))
+        axes.set(xlabel="Delay $d$ (ms)", ylabel="P(delay > $d$, or lost)")
+        axes.set_xlim(0, table["x"].max())
         add_title(figure, title)
         add_legend(figure, legend)
 

@@ -16,7 +16,9 @@ from harqdvp.support.console import kept_notices
 from harqdvp.support.errors import HarqDvpError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import NO_BLOCKS
+from harqdvp.system.mac.mac_words import LEFT_OUT_BY_SOLVERS
 from harqdvp.system.parameters.method_names import OF_THE_PAPER, STAND_IN, TESTBED
+from harqdvp.system.parameters.parts.radio import ADAPTIVE_MCS
 from harqdvp.system.point import POINT_COLUMNS, Point
 from harqdvp.tables import point_tables as rows
 from harqdvp.tables.accuracy import accuracy, accuracy_summary
@@ -79,6 +81,20 @@ def _lacking(table: pd.DataFrame, dvp: pd.DataFrame, method: str) -> pd.DataFram
     return marked[marked["_merge"] == "left_only"]
 
 
+def _mac_limits(dvp: pd.DataFrame) -> dict[Notice, pd.DataFrame]:
+    """The rows that lack a part of their point's MAC, or count UEs that were not admitted."""
+    solved = dvp["method"].isin(("exact", "burst")) & (dvp["stack"] != Point().stack)
+    sized = (dvp["method"] == STAND_IN) & (dvp["mcs"] == ADAPTIVE_MCS)
+    refused = (dvp["ues"] > dvp["max_ues"]) & (dvp["max_ues"] > 0)
+    highest = f"{STAND_IN} has error rates and no radio, so it sizes every TB at max_mcs"
+    lost = "the cell admits fewer UEs (max_ues) than there are, and the others' packets are lost"
+    return {
+        Notice("not-modelled", LEFT_OUT_BY_SOLVERS.format("the stack")): dvp[solved],
+        Notice("not-modelled", highest): dvp[sized],
+        Notice("not-admitted", lost): dvp[refused],
+    }
+
+
 def _warn_of_limits(tables: Mapping[str, pd.DataFrame], settings: TableSettings, name: str) -> None:
     per, dvp, points = tables["per"], tables["dvp"], tables["points"]
     relative = settings.precision.relative if settings.precision else float("inf")
@@ -89,7 +105,7 @@ def _warn_of_limits(tables: Mapping[str, pd.DataFrame], settings: TableSettings,
         Notice("unobserved-attempt", unobserved): per[~per["observed"]],
         Notice("bound-may-not-hold", unsafe): dvp[dvp["caveat"].fillna("") != ""],
         Notice("sampling-budget", imprecise): points[points["precision"] > relative],
-    }
+    } | _mac_limits(dvp)
     if left_out := [method for method in settings.methods if method in OF_THE_PAPER]:
         problem = f"the paper's analysis has no such frame, so {', '.join(left_out)} are left out"
         flagged[Notice("method-left-out", problem)] = _lacking(per, dvp, left_out[0])

@@ -22,11 +22,16 @@ from harqdvp.support.errors import InputError
 from harqdvp.support.intervals import proportion
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.checks import checked_deadlines
+from harqdvp.system.parameters.known_cell import as_known
 from harqdvp.system.parameters.parts.cell import ROUNDING
 
 METHODS = ("exact", "queue-sim")
 _LEAST_BEYOND = 150  # simulated packets past a percentile, for it to be given
 _PLOTTED_STEPS = 300
+_WITHOUT_MAC = (
+    "a round trip leaves out {}'s link adaptation, scheduler, control limits, DRX and RLC, unless"
+    " flags give them; in one direction, queue-sim and plan have them"
+)
 
 
 def trip_rows(trip: Trip, deadlines: Sequence[float]) -> list[Row]:
@@ -107,6 +112,8 @@ def answer_both(options: argparse.Namespace) -> None:
     methods, batches = _methods(options, reason, meets), list[Floats]()
     assumed = builder.assumed + _of_the_load(has_load, meets, methods)
     _warn_about(route, methods)
+    if cell := arguments.known_cell(options):
+        caution(Notice("not-modelled", _WITHOUT_MAC.format(as_known(cell).stack)))
     if "queue-sim" in methods:
         from harqdvp.models.round_trip.simulation import simulated_trips
 

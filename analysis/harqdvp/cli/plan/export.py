@@ -10,19 +10,24 @@ from harqdvp.planning.answer.fields import Plan
 from harqdvp.support.notices import Notice, caution
 
 
-def export_plan(options: argparse.Namespace, answer: Plan) -> None:
-    assert answer.best
+def counted_delays(answer: Plan) -> Distribution:
     delays_ms, counts = np.array(answer.delay_counts, float).reshape(-1, 2).T
     lost = answer.counted_packets - counts.sum()
-    delays = Distribution(delays_ms, counts, lost, has_counts=False).as_shares()
+    return Distribution(delays_ms, counts, lost, has_counts=False).as_shares()
+
+
+def export_plan(options: argparse.Namespace, answer: Plan) -> None:
+    assert answer.best
+    delays = counted_delays(answer)
     counted, estimate = delays.dvp(answer.deadline_ms), answer.packet_dvp or answer.dvp
-    source = f"of {answer.counted_packets:,} simulated packets on {answer.best.n_rb} RB"
+    sent = "under link adaptation" if answer.is_adaptive else f"on {answer.best.n_rb} RB"
+    source = f"of {answer.counted_packets:,} simulated packets {sent}"
     note = (
         f"They have a DVP of {counted:.3g} at {answer.deadline_ms:g} ms, where the estimate is "
         f"{estimate:.3g}. A packet that takes over 15 deadlines counts as lost."
     )
     export(options, delays, source, note)
-    if not answer.met:
+    if not (answer.met or answer.is_one_case):
         caution(Notice("assumed", "nothing meets the target, so the export is of the best attempt"))
     if not answer.survive and not answer.ci_low <= counted <= answer.ci_high:
         text = (

@@ -8,11 +8,14 @@ from typing import Any
 import yaml
 
 from harqdvp.cli.init import require_free, study_files, write_files
+from harqdvp.cli.plan.text import conditions_in_words
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import validate
+from harqdvp.figures.labels import values_label
 from harqdvp.pipeline.sampling import RESULTS, shard_cost
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.request.keys import MOST
+from harqdvp.planning.request.service_values import from_service
 from harqdvp.simulators.lena.limits import DEVICES
 from harqdvp.store.shard import Shard
 from harqdvp.support.errors import InputError
@@ -60,8 +63,8 @@ def _stated(asked: Mapping[str, Any]) -> dict[str, Any]:
 def check_study(folder: Path, asked: Mapping[str, Any]) -> None:
     """Refuse, before the planning, what no study can hold. `asked` has the keywords of `plan`."""
     require_free(_files(folder))
-    if asked.get("survive"):
-        raise InputError("--study: a study counts single late packets, so it has no --survive")
+    if asked.get("survive", from_service(asked)[0].get("survive")):
+        raise InputError("--study: a study counts single late packets, so it needs --survive 0")
     values = _stated(asked)
     for name in (name for name in PARAMETERS if values.get(name) not in (None, MOST)):
         if not (allowed := PARAMETERS[name].allowed).holds(values[name]):
@@ -80,7 +83,7 @@ def check_study(folder: Path, asked: Mapping[str, Any]) -> None:
 def _rows(answer: Plan) -> tuple[str, list[Row]]:
     """The key that was searched; and the answer, followed by the rows on either side of it."""
     assert answer.best
-    x = "ues" if answer.ue_curve else "snr_db" if answer.snr_curve else "n_rb"
+    x = "ues" if answer.ue_curve or answer.is_one_case else "snr_db" if answer.snr_curve else "n_rb"
     adaptive = {"n_rb": answer.link["n_rb"], "mcs": ADAPTIVE_MCS} if answer.is_adaptive else {}
     own = asdict(answer.best) | {"ues": answer.link["ues"]} | adaptive
     curve = answer.ue_curve or answer.snr_curve or answer.curve
@@ -135,9 +138,20 @@ def _packets(answer: Plan, points: list[Point]) -> dict[str, int]:
     return {"packets": _rounded(packets), "lena_packets": _rounded(on_lena)}
 
 
+def _figures(answer: Plan, x: str, chosen: float) -> list[Row]:
+    deadline = answer.deadline_ms
+    dvp: Row = {"name": "dvp", "x": x}
+    ccdf: Row = {"name": "ccdf", "kind": "ccdf", "deadlines_ms": min(2 * deadline, 1000)}
+    ccdf["where"] = {x: chosen}
+    if answer.cell:  # Their own titles would list each of its values.
+        conditions = conditions_in_words(answer)
+        dvp["title"] = f"d = {deadline:g} ms, {conditions}"
+        ccdf["title"] = conditions + f", {values_label({x: chosen})}" * (not answer.is_one_case)
+    return [ccdf] if answer.is_one_case else [dvp, ccdf]
+
+
 def _experiment(answer: Plan, x: str, rows: list[Row], points: list[Point], mcs_rule: str) -> Row:
     deadline = answer.deadline_ms
-    ccdf = {"name": "ccdf", "kind": "ccdf", "deadlines_ms": min(2 * deadline, 1000)}
     estimates = [
         {"point": {x: row[x]}, "deadline_ms": deadline}
         | {name: float(f"{row[name]:.4g}") for name in ("dvp", "ci_low", "ci_high")}
@@ -149,7 +163,7 @@ def _experiment(answer: Plan, x: str, rows: list[Row], points: list[Point], mcs_
         "methods": "none",
         "grid": [_block(point, mcs_rule) for point in points],
         "estimates": estimates,
-        "figures": [{"name": "dvp", "x": x}, ccdf | {"where": {x: rows[0][x]}}],
+        "figures": _figures(answer, x, rows[0][x]),
     }
 
 
@@ -166,9 +180,10 @@ def write_study(answer: Plan, folder: Path, asked: Mapping[str, Any]) -> str:
     write_files(_files(folder, _HEAD + text))
     packets, values = int(experiment["packets"]), sorted(row[x] for row in rows)
     is_short = packets * answer.dvp < _VIOLATIONS / 10
+    cases = "this case" if answer.is_one_case else f"{x} {', '.join(f'{v:g}' for v in values)}"
     return (
-        f"Wrote a study of {x} {', '.join(f'{value:g}' for value in values)} to {folder}. Run"
-        f" `snakemake --cores 8` in it to count {packets:,} packets at each, and then see"
+        f"Wrote a study of {cases} to {folder}. Run `snakemake --cores 8` in it to count"
+        f" {packets:,} packets{' at each' * (len(rows) > 1)}, and then see"
         f" {RESULTS}/{NAME}/estimates.csv and the figures."
     ) + is_short * (
         f" So few may give only an upper limit for the answer; config/{NAME}.yaml says how to count"

@@ -78,7 +78,10 @@ def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
     has_snrs = len({each.snr_db for each in plan.snr_curve or plan.curve}) > 1
     names = ("n_rb", "mcs", "snr_db") if has_snrs or plan.snr_curve else ("n_rb", "mcs")
     shown = _shown(min(each.dvp for each in group), low, high)
-    return {n: span(n) for n in names} | shown | {"": _row_verdict(group[0], plan.target)}
+    spans = {n: span(n) for n in names}
+    if plan.is_adaptive:
+        spans = {"snr_db": span("snr_db"), "mean_rb": span("n_rb"), "mean_mcs": span("mcs")}
+    return spans | shown | {"": _row_verdict(group[0], plan.target)}
 
 
 def _count_row(row: UeCount, plan: Plan) -> dict[str, str]:

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from harqdvp.cli.common.output import ms_rounded_up, paragraph, shares_in_words
 from harqdvp.cli.plan.table import as_chance, as_known, short, tried_as_table
-from harqdvp.figures.labels import link_label
+from harqdvp.figures.labels import link_label, values_label
 from harqdvp.planning.answer.fields import LOWEST_TARGET, Correlated, OtherFades, Plan
-from harqdvp.system.causes import ADMISSION, REMEDIES
+from harqdvp.system.causes import ADMISSION, DRX, REMEDIES
 from harqdvp.system.link import Link
 from harqdvp.system.link_words import as_flags
 from harqdvp.system.parameters.presets import CELL_PRESETS
 from harqdvp.system.phy.link_budget import NEAREST_M
 from harqdvp.system.phy.transport_blocks import PACKET_HEADER_BYTES
+from harqdvp.system.point import Point
 
 _CHANNELS = {
     "inh-los": "an office in line of sight",
@@ -86,7 +87,8 @@ def _floor(plan: Plan) -> str:
 
 def _adaptive_verdict(plan: Plan, chance: str) -> str:
     where = f" at {plan.distance_m:g} m" if plan.distance_m and not plan.is_range else ""
-    cell = f" with {plan.cell} as it stands" if plan.cell else " under link adaptation"
+    state = f"and {as_flags(plan.overridden)}" if plan.overridden else "as it stands"
+    cell = f" with {plan.cell} {state}" if plan.cell else " under link adaptation"
     if plan.met and plan.is_capacity:
         return (
             f"The cell carries {_ues(plan.ues)}{where}, on {_share(plan)}: {chance}{_limit(plan)}"
@@ -174,6 +176,8 @@ def _advice(plan: Plan) -> Iterator[str]:
         )
     if plan.floor and not plan.changes:
         yield f"None of the single changes that were tried helps. {REMEDIES.get(plan.floor, '')}"
+    elif plan.floor == DRX and not any(change.met for change in plan.changes):
+        yield REMEDIES[DRX]  # No change undoes a flag that was given.
 
 
 def _overlay(plan: Plan) -> str:
@@ -187,13 +191,12 @@ def _overlay(plan: Plan) -> str:
 def _adaptation(plan: Plan) -> str:
     if not (plan.is_adaptive and plan.best):
         return ""
+    if (percent := 100 * (plan.first_bler or 0)) >= 99.5:
+        return "Nearly every first attempt fails."
+    share = f"{percent:.2g}%" if percent >= 0.001 else "under 0.001%"
     return (
-        (
-            f"On average, a transport block gets {_allocation(plan.best.n_rb, plan.best.mcs)}, and"
-            f" {100 * (plan.first_bler or 0):.2g}% of the first attempts fail."
-        )
-        if (plan.first_bler or 0) < 0.995
-        else "Nearly every first attempt fails."
+        f"On average, a transport block gets {_allocation(plan.best.n_rb, plan.best.mcs)}, and"
+        f" {share} of the first attempts fail."
     )
 
 
@@ -284,6 +287,31 @@ def _radio(plan: Plan) -> str:
     )
 
 
+def conditions_in_words(plan: Plan) -> str:
+    """For a figure's title: what is the same all along the answer's curve."""
+    first, parts = plan.curve[0], [plan.cell]
+    if plan.budget:
+        parts.append(f"{plan.distance_m or NEAREST_M:g} m")
+    elif not plan.snr_curve:
+        parts.append(f"SNR {first.snr_db:g} dB")
+    if plan.is_adaptive:
+        parts.append("link adaptation")
+    elif plan.ue_curve:
+        parts.append(f"{(plan.best or first).n_rb} of {plan.carrier_rb} RB")
+    elif plan.snr_curve:
+        parts.append(f"{first.n_rb} RB")
+    parts.append(f"{plan.rx_antennas} RX")
+    if plan.speed_kmh is not None:
+        parts.append(f"{plan.speed_kmh:g} km/h")
+    if plan.ues > 1 and not plan.ue_curve:
+        parts.append(_ues(plan.ues))
+    traffic = "traffic_period_ms" if plan.link.get("traffic_period_ms") else "arrival_prob"
+    load = {traffic: plan.link.get(traffic, Point().arrival_prob)}
+    parts.append(values_label({"packet_bytes": plan.packet_bytes} | load))
+    way = f"{plan.link['access']} access" if plan.link["direction"] == "ul" else "downlink"
+    return ", ".join(filter(None, [*parts, way, plan.channel]))
+
+
 def in_words(plan: Plan, reading: str | None) -> str:
     shares = shares_in_words(plan.causes) if plan.dvp >= LOWEST_TARGET else ""
     notes = [
@@ -311,6 +339,5 @@ def in_words(plan: Plan, reading: str | None) -> str:
         [basis, *(f"- {each}" for each in assumed)],
     ]
     *answer, assumptions = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
-    has_one_row = plan.is_adaptive and not (plan.snr_curve or plan.ue_curve)
-    table = "" if has_one_row else tried_as_table(plan)
+    table = "" if plan.is_one_case else tried_as_table(plan)
     return "\n\n".join(filter(None, [*answer, _overlay(plan), assumptions, table]))

@@ -20,6 +20,7 @@ LEAST_K = (2, 2, 3, 4)
 _PRACH_IN_THE_LAST_SLOT = (98, 147, 148, 149, 159, 160)
 
 FEWER_UES = "more frequent SRs leave PUCCH room for fewer UEs"
+LONGER_WAIT = "a packet waits longer for its SR"
 FAST_HOST = "a shorter lead needs a host that keeps up: watch for late and underflow messages"
 ALWAYS_GRANTED = "grants that nobody asked for cost uplink capacity and the UE's battery"
 SAME_PATTERN = "neighbouring cells, and a radio unit, need the same pattern"

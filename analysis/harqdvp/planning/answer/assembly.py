@@ -1,6 +1,7 @@
 """From the searches to the answer."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from harqdvp.planning.answer.fields import Allocation, Plan, UeCount
 from harqdvp.planning.answer.side_answers import has_side_answers, side_answers
 from harqdvp.planning.diagnosis.advice import advice_for
 from harqdvp.planning.request.request import Request
+from harqdvp.planning.request.values import USUAL_COMBINING
 from harqdvp.planning.search.allocation import best_of, fewest_blocks
 from harqdvp.planning.search.longest_distance import longest_distance
 from harqdvp.planning.search.lowest_snr import lowest_snr
@@ -22,7 +24,7 @@ from harqdvp.system.link import MAC_KEYS
 from harqdvp.system.link_words import assumptions_of
 from harqdvp.system.mac.mac_words import adaptation_in_words
 from harqdvp.system.parameters.building import values_of
-from harqdvp.system.parameters.known_cell import as_known, cell_values, under_flags
+from harqdvp.system.parameters.known_cell import KnownCell, as_known, cell_values, under_flags
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.phy.link_budget import BUDGET_KEYS, budget_in_words
 from harqdvp.system.point import MAC_PARAMETERS, PARAMETERS
@@ -51,6 +53,16 @@ def _of_the_carrier(estimate: DvpEstimate) -> dict[str, Any]:
     }
 
 
+def _overridden(cell: KnownCell, given: Mapping[str, Any], direction: str) -> dict[str, Any]:
+    """Of its settings: not the antennas, which are hardware, nor what is only assumed."""
+    stated = cell.values_for(direction)
+    own = stated | cell_values(cell, {"direction": direction})
+    asked = under_flags(own, {n: v for n, v in given.items() if v is not USUAL_COMBINING})
+    names = {*stated, *MAC_PARAMETERS} - {"direction", "mcs", "rx_antennas"}
+    names -= set(cell.assumed_for(direction))
+    return {n: asked[n] for n in given if n in names and asked.get(n) != own.get(n)}
+
+
 def _of_the_gnb(request: Request, question: Question) -> dict[str, Any]:
     point, link, given = question.point, question.link, request.given
     cell, admission = as_known(given["cell"]) if "cell" in given else None, None
@@ -66,6 +78,7 @@ def _of_the_gnb(request: Request, question: Question) -> dict[str, Any]:
             n: None if PARAMETERS[n].as_typed(v) == "none" else v for n, v in stated.items()
         },
         "cell": cell and cell.name,
+        "overridden": _overridden(cell, given, link.direction) if cell else {},
         "admission": admission,
     }
 

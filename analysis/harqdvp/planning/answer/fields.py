@@ -127,6 +127,7 @@ class Plan:
         adaptation: The keys of link adaptation and power control that `link` lacks.
         first_bler: The share of the first attempts that fail.
         cell: The name of the preset or of the gNB's files.
+        overridden: The keywords that differ from that cell's own values.
         admission: Where the UEs reach the most that the cell admits, what sets that number.
         harmful_gain_db: Under link adaptation, a rise of the SNR with which the target is missed.
         delay_counts: Each delay in ms, with the number of the counted packets that had it.
@@ -195,7 +196,13 @@ class Plan:
     cell: str | None = None
     admission: str | None = None
     harmful_gain_db: float | None = None
+    overridden: dict[str, Any] = field(default_factory=dict)
     delay_counts: list[list[float]] = field(default_factory=list, repr=False)
+
+    @property
+    def is_one_case(self) -> bool:
+        """Whether there is no curve, as the gNB chooses the allocation and the rest was given."""
+        return self.is_adaptive and not (self.snr_curve or self.ue_curve)
 
     @property
     def close_calls(self) -> list[Allocation]:

@@ -81,11 +81,18 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
             "the target is met only because RLC sends again what HARQ gave up, and 5G-LENA's RLC"
             " took longer to do so than ours; leave a margin on the deadline",
         )
+    if point.stack == SRSRAN and answer.overridden.get("access") in ("configured", "standing"):
+        yield Notice(
+            "not-modelled",
+            f"the answer is for access {point.access}, which srsRAN 25.10 does not have: each of"
+            " its uplink grants follows an SR or a BSR",
+        )
     if answer.met and point.asks_for_grants and not point.stack:
+        remedy = ", or name the gNB with --gnb or --cell-preset" * (not answer.cell)
         yield Notice(
             "not-validated",
             "with scheduling requests, 5G-LENA's scheduler had up to 3 times as many rare"
-            " violations; leave a margin, or name the gNB with --gnb or --cell-preset",
+            f" violations; leave a margin{remedy}",
         )
 
 

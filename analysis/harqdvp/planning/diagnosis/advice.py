@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from harqdvp.gnb import GnbCell
+from harqdvp.gnb.levers.lever import FEWER_UES, LONGER_WAIT
 from harqdvp.gnb.overlay import overlay_text
 from harqdvp.planning.answer.fields import Change
 from harqdvp.planning.diagnosis.changes import (
@@ -77,8 +78,11 @@ def _as_overlay(verdicts: Verdicts, asked: Request, cell: GnbCell, tried: Tried)
     _, variant, values, request = tried.candidate
     names, notes = [lever.name for lever in variant.levers], [e.note for e in variant.levers]
     change = _as_change(verdicts, asked, Option(listed(names), values), request, tried.estimate)
-    before, after = asked.question.link.max_ues, request.question.link.max_ues
-    notes += [f"the cell then admits {after} UEs, and not {before}"] * (after != before)
+    old, new = asked.question.link, request.question.link
+    if new.sr_period > old.sr_period:  # That is to admit more UEs.
+        notes = [note.replace(FEWER_UES, LONGER_WAIT) for note in notes]
+    if new.max_ues != old.max_ues:
+        notes.append(f"the cell then admits {new.max_ues} UEs, and not {old.max_ues}")
     overlay = overlay_text(cell, variant.settings)
     return replace(change, settings=dict(variant.settings), overlay=overlay, notes=notes)
 

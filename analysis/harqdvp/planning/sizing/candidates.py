@@ -19,8 +19,9 @@ from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.channel import NO_BLOCKS, Channel, has_no_blocks
 from harqdvp.system.link import LINK_KEYS, LINK_PARAMETERS, SIZE_KEYS, Link
+from harqdvp.system.mac.mac_words import LEFT_OUT_BY_SOLVERS
 from harqdvp.system.parameters.attempts import channel_in_cell
-from harqdvp.system.parameters.building import changed, link_values, stated_values
+from harqdvp.system.parameters.building import changed, link_values, stated_values, without_mac
 from harqdvp.system.parameters.checks import as_declared, require
 from harqdvp.system.parameters.known_cell import AnyCell, with_one_packet_a_block
 from harqdvp.system.parameters.parts import DECLARED
@@ -56,12 +57,12 @@ def _from_results(folder: Path) -> dict[Point, Candidate]:
         facts, channel = points[point].iloc[0], None
         settings = link_values(point) | (block_values(point) if folder.name in SIMULATED else {})
         settings |= {name: facts[name] for name in _TIMING if pd.notna(facts[name])}
-        link = Link(tuple(rates["per"]), **settings)
+        link = without_mac(Link(tuple(rates["per"]), **settings))
         if point in classes:
             groups = [rows for _, rows in classes[point].groupby("class")]
             shares = [rows["share"].iloc[0] for rows in groups]
             channel = Channel(shares, [tuple(rows["per"]) for rows in groups], facts["block_slots"])
-        candidates[point] = Candidate(point.n_rb, link, channel)
+        candidates[point] = Candidate(point.n_rb, link, channel, point.is_adaptive)
     return candidates
 
 
@@ -108,14 +109,14 @@ def _changed(
     point: Point, candidate: Candidate, changes: dict[str, Any], cell: AnyCell
 ) -> Candidate:
     link, channel = changed(candidate.link, changes, cell), candidate.channel
-    if cell and not {"access", "first_grant_bytes"} & set(changes):
+    if (cell or point.stack) and not {"access", "first_grant_bytes"} & set(changes):
         link = with_one_packet_a_block(replace(link, packet_bytes=point.packet_bytes))
     if channel:
         channel = channel_in_cell(channel, {**changes, "direction": link.direction}, cell)
     if channel and (cell or "numerology" in changes):  # A fade lasts as long, in other slots.
         slots = channel.block_slots * candidate.link.slot_ms / link.slot_ms
         channel = replace(channel, block_slots=max(1, slots))
-    return Candidate(candidate.n_rb, link, channel)
+    return replace(candidate, link=link, channel=channel)
 
 
 def _from_log(path: Path, log: GnbLog, values: dict[str, Any], cell: AnyCell) -> Candidate:
@@ -173,6 +174,8 @@ def read_candidates(source: str | Path, **values: Any) -> list[Candidate]:
             caution(Notice("not-modelled", message))
         if source.name in SIMULATED and has_short_occasion(point):
             caution(Notice("not-modelled", SHORT_OCCASION))
+        if point.stack and not cell:
+            caution(Notice("not-modelled", LEFT_OUT_BY_SOLVERS.format("the stack")))
         if has_no_blocks(point):
             message = f"{NO_BLOCKS}; errors are taken as independent, so the answer may be too good"
             caution(Notice("not-modelled", message))

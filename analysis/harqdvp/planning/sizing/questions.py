@@ -28,6 +28,7 @@ class Candidate:
     n_rb: int
     link: Link
     channel: Channel | None = None
+    is_adaptive: bool = False  # The error rates are of a gNB's own choices, up to `n_rb`.
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,11 @@ def fewest_blocks(candidates: Iterable[Candidate], deadline_ms: float, target: f
     deadline_ms, target, tried = checked_deadline(deadline_ms), checked_target(target), []
     listed = list(candidates) if isinstance(candidates, Iterable) else [candidates]
     require(all(isinstance(c, Candidate) for c in listed), "candidates", "Candidates", listed)
+    if any(candidate.is_adaptive for candidate in listed):
+        raise InputError(
+            "under link adaptation the gNB chooses each allocation, so there are none to compare;"
+            " size a deadline or a load, or use harqdvp plan"
+        )
     for candidate in sorted(listed, key=lambda candidate: candidate.n_rb):
         dvp = _dvp(candidate.link, deadline_ms, candidate.channel)
         if dvp <= target:
