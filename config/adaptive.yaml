@@ -48,3 +48,9 @@ grid:
       ue_order: proportional-fair, rlc: am, reordering_ms: 10_000, reassembly_ms: 10, poll_ms: 40 }
   - { <<: *up-periodic, ues: 3, snr_db: 15, rx_antennas: 1, packet_bytes: 100,
       traffic_period_ms: 20, rlc: am, reordering_ms: 10_000 }
+
+figures:
+  - { name: downlink, kind: ccdf, compare: ues, deadlines_ms: 20,
+      where: { direction: dl, rlc: um, ue_order: round-robin } }
+  - { name: uplink, kind: ccdf, compare: ues, deadlines_ms: 40,
+      where: { direction: ul, rlc: um, ue_order: round-robin } }

@@ -11,6 +11,7 @@ dependencies:
   - pip:
       - dpkt==1.9.8
       - ijson==3.6.0
+      - jinja2==3.1.6
       - llvmlite==0.50.0
       - matplotlib==3.11.2
       - numba==0.68.1

@@ -118,7 +118,7 @@ def test_retransmissions_overload_a_carrier_that_the_traffic_just_fills():
         ),
         ("--ues 2 --n-rb 50 --carrier-rb 40", "past the carrier, which has 40"),
         ("--ues 1001", "from 1 to 1000"),
-        ("--packet-bytes 2MB", "from 1 to 1000000"),
+        ("--packet-bytes 2MB", "from 1 to 1500000"),
         ("--access configured --direction dl", "is for the uplink"),
         ("--ues 2 --method exact", "use queue-sim"),
         ("--packet-bytes 1e6 --block-bytes 1", "give larger blocks"),

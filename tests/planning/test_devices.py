@@ -179,7 +179,7 @@ def test_the_advice_names_the_change_and_it_holds(planned, flags, change):
         ({"ues": "most"}, "give the carrier"),
         ({"ues": "many"}, "a number of UEs or 'most'"),
         ({"ues": 1001}, "1,?000"),
-        ({"packet_bytes": 10**6 + 1}, "at most 1000000"),
+        ({"packet_bytes": 1_500_001}, "at most 1500000"),
         ({"ues": "most", "carrier_rb": 50, "snr_db": None, "n_rb": 5}, "their SNR"),
         (
             {"ues": 20, "carrier_rb": 50, "n_rb": 10, "access": "configured", "grant_period": 2}

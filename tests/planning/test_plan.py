@@ -86,7 +86,6 @@ def test_it_never_extrapolates_in_silence():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"five_qi": 9}, "5QI 9 is unknown.*82, 83"),
         ({"n_rb": 1}, "no MCS fits"),
         ({"deadline_ms": 1}, "under one transmission, which takes 1.5 ms"),
         ({"target": 1e-12}, "below what harqdvp can resolve"),

@@ -32,6 +32,8 @@ EXPERIMENTS = dict.fromkeys(EARLY, ("links", "scenarios")) | {
 }
 # Format 1's intervals were too narrow. The values that they surround must stay.
 CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
+# OpenAirInterface's initial grant was taken as too large. These answers keep only their fields.
+CORRECTED_ANSWERS = ["dvp --per oai.log --cell-preset oai --arrival 0.002 --deadline 15,30"]
 ROUNDED_BY_THE_CPU = ["sinr_db", "tbler", "mean_sinr"]
 OF_A_PLAN = ("met", "n_rb", "mcs", "ues", "target", "deadline_ms", "packet_bytes", "channel")
 MOST_ERRORS_APART = 4
@@ -244,6 +246,8 @@ def test_the_answers_are_the_same(request, release, promised, cli, monkeypatch, 
         old, new = answer["output"], answer_to(cli, command, answer)
         if which == "upgraded" and "/builtin" in command and release.name in EARLY:
             assert set(old) <= set(new)  # It now reads corrected results.
+        elif command in CORRECTED_ANSWERS:
+            assert not list(changed_types(old, new)) and new[0]["dvp"] > old[0]["dvp"]
         else:
             assert not list(changed_values(old, new, corrected_in(release))), command
 

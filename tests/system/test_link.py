@@ -76,7 +76,7 @@ CALLS = {
         "snr_db": 20,
         "deadline_ms": 10,
         "target": 0.1,
-        **dict.fromkeys(["packet_bytes", "five_qi", "n_rb", "cell_preset", "progress"]),
+        **dict.fromkeys(["packet_bytes", "five_qi", "service", "n_rb", "cell_preset", "progress"]),
         **{"survive": 0, "seed": 1, "channel": "inh-los", "mcs_rule": "paper", "slot_ms": 1},
         **{"decode_slots": 1, "direction": "ul", "traffic_period_ms": 5, "combining": "ir"},
     },

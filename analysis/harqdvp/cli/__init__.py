@@ -2,10 +2,11 @@
 
 import argparse
 import re
+import shlex
 import sys
 from collections.abc import Sequence
 
-from harqdvp.cli import doctor, init, size
+from harqdvp.cli import doctor, init, services, size
 from harqdvp.cli.common.attempts import saying_attempts_first
 from harqdvp.cli.common.inputs import refuse_to_write_over_inputs
 from harqdvp.cli.common.layered_help import add_layered_help
@@ -33,6 +34,7 @@ def _parser() -> argparse.ArgumentParser:
         "dvp": dvp,
         "size": size,
         "import": import_data,
+        "services": services,
         "init": init,
         "doctor": doctor,
     }
@@ -74,6 +76,7 @@ def _with_flags(message: str) -> str:
 
 def _run(words: Sequence[str]) -> int | None:
     options = _parser().parse_args(_with_negative_values(words))
+    options.command_line = shlex.join(["harqdvp", *words])
     refuse_to_write_over_inputs(options)
     try:
         with saying_attempts_first(getattr(options, "format", "table")):

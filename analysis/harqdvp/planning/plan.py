@@ -12,7 +12,7 @@ from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.answer.notices import notices_for
 from harqdvp.planning.request.keys import RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
 from harqdvp.planning.request.request import Request
-from harqdvp.planning.request.values import USUAL_COMBINING
+from harqdvp.planning.request.values import USUAL_COMBINING, USUAL_SURVIVE
 from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
 from harqdvp.rare_events.estimator import Estimator
 from harqdvp.simulators.builtin import fitted
@@ -46,9 +46,10 @@ def plan(
     target: float | None = None,
     packet_bytes: int | None = None,
     five_qi: int | None = None,
+    service: str | None = None,
     n_rb: int | None = None,
     mcs: int | str | None = None,
-    survive: int = 0,
+    survive: int = USUAL_SURVIVE,
     channel: str = Point().channel,
     channel_update_ms: float = Point().channel_update_ms,
     combining: str = USUAL_COMBINING,
@@ -67,6 +68,7 @@ def plan(
     Args:
         snr_db: The mean SNR of a resource block. With none, it finds the lowest for `n_rb`.
         five_qi: Gives the deadline, the target, the packet size and the traffic that are not given.
+        service: The same, and `survive`, by a name that `harqdvp services` lists.
         n_rb, mcs: Try only this allocation, or this MCS. With both, a packet may be split.
             With `mcs="adaptive"` the gNB chooses both for each transport block, up to `n_rb`. So
             does that of a file or a preset, unless either is given.
@@ -102,6 +104,7 @@ def plan(
         "target": target,
         "packet_bytes": packet_bytes,
         "five_qi": five_qi,
+        "service": service,
         "n_rb": n_rb,
         "mcs": mcs,
         "cell": chosen_cell(cell_preset, gnb),
@@ -109,7 +112,8 @@ def plan(
     request = Request.of(
         {name: value for name, value in optional.items() if value is not None}
         | {"channel": channel, "channel_update_ms": channel_update_ms, "combining": combining}
-        | {"survive": survive, "mcs_rule": mcs_rule}
+        | ({} if survive is USUAL_SURVIVE else {"survive": survive})
+        | {"mcs_rule": mcs_rule}
         | {n: v for n, v in link_values.items() if v is not None or n in _TAKE_NONE}
     )
     require(side_answers in (None, True, False), "side_answers", "True or False", side_answers)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harqdvp.support.errors import InputError
 
-_WRITTEN = ("plot", "export")
+_WRITTEN = ("plot", "export", "report")
 
 
 def refuse_to_write_over_inputs(options: argparse.Namespace) -> None:

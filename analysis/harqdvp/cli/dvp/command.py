@@ -27,6 +27,7 @@ from harqdvp.system.parameters.attempts import channel_in_cell
 from harqdvp.system.parameters.building import build_link
 from harqdvp.system.parameters.method_names import METHODS, STAND_IN, left_out_because, pick_methods
 
+_SOLVED_PACKET_BYTES = 111
 COMMON_FLAGS = (
     *("--per", "--deadline", "--method", "--arrival", "--traffic-period-ms", "--numerology"),
     *("--tdd", "--direction", "--cell-preset", "--gnb", "--explain", "--plot"),
@@ -120,6 +121,12 @@ def _quietly_simulated(per: Sequence[float] | Path, options: argparse.Namespace)
         return _link(per, options, is_simulated=True)
 
 
+def _stays_solved(link: Link) -> bool:
+    """Scripts rely on the fields of `exact` for a small packet in OpenAirInterface's cell."""
+    is_split = link.beyond_one_packet == ["first_grant_bytes"]
+    return is_split and link.packet_bytes <= _SOLVED_PACKET_BYTES
+
+
 def run(options: argparse.Namespace) -> None:
     if options.persistent and "attempts" in options:
         raise InputError("--persistent never discards, so it takes no --attempts")
@@ -144,7 +151,7 @@ def run(options: argparse.Namespace) -> None:
     if channel:
         given = arguments.given(options, ("attempts", "direction", "persistent"))
         channel = channel_in_cell(channel, given, cell)
-    if options.method or channel:
+    if options.method or channel or _stays_solved(link):
         link = arguments.for_methods(link, methods, options)
     elif left_out_because(link, "exact"):
         methods = ["exact", STAND_IN]

@@ -27,7 +27,8 @@ _ORDER = (
     *("sr_period", "first_grant_bytes", "grant_period", "attempts", "repetitions", "combining"),
     *("harq_processes", "carrier_ghz", "bandwidth_mhz", "carrier_rb", "rx_antennas", "stack"),
     *("mcs", "mcs_table", *ADAPTATION_KEYS, "target_snr", "tx_power_dbm", "ue_order", "max_ues"),
-    *("grants_per_slot", "control_rb", "rlc", *AM_TIMERS, "reordering_ms", "buffer_bytes"),
+    *("grants_per_slot", "acks_per_slot", "control_rb", "rlc", *AM_TIMERS, "reordering_ms"),
+    "buffer_bytes",
 )
 
 

@@ -18,9 +18,8 @@ from harqdvp.support.console import notices_as_json, our_warnings
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
-from harqdvp.system.phy.link_budget import BUDGET_KEYS, NEAREST_M
+from harqdvp.system.phy.link_budget import BUDGET_KEYS
 from harqdvp.system.phy.mcs import MCS_RULES, STANDARD
-from harqdvp.system.point import Point
 
 _BUDGET = ("distance_m", *BUDGET_KEYS)
 _RADIO = (
@@ -33,7 +32,7 @@ _RADIO = (
 _DEFAULTS = {key: DECLARED[key].shown_default for key in (*_RADIO[3:], *_BUDGET)} | {
     "combining": "ir"
 }
-_PROMISE = ("deadline_ms", "five_qi", "survive", "mcs_rule")
+_PROMISE = ("deadline_ms", "five_qi", "service", "survive", "mcs_rule")
 _COUNT = ("cores", "max_packets", "side_answers")
 
 COMMON_FLAGS = (
@@ -60,6 +59,12 @@ def _ues(text: str) -> int | str:
     return MOST if text.strip().lower() in (MOST, "max") else values.whole(text)
 
 
+def _page(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError(f"must end in .html, not {text!r}")
+    return Path(text)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the requirement").add_argument
     add("--deadline", dest="deadline_ms", type=values.quantity("ms"), metavar="MS")
@@ -76,10 +81,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="gives the deadline, the target, the size and the traffic",
     )
+    add("--service", metavar="NAME", help="the same, for a name that `harqdvp services` lists")
     add(
         "--survive",
         type=values.whole,
-        default=0,
+        default=argparse.SUPPRESS,
         metavar="N",
         help="the survival time: consecutive periodic packets that may be late or lost",
     )
@@ -131,34 +137,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the best change to the gNB's settings, if one keeps the promise",
     )
+    meaning = "write the answer as one HTML page, to send or to print"
+    parser.add_argument("--report", type=_page, metavar="FILE", help=meaning)
     add_export_flag(parser)
     arguments.add_format_flag(parser)
-
-
-def _plot(answer: Plan, path: Path) -> None:
-    from harqdvp.figures.labels import values_label
-    from harqdvp.figures.single import draw_search
-
-    by_snr = bool(answer.snr_curve)
-    at = f"{answer.curve[0].n_rb} RB" if by_snr else f"SNR {answer.curve[0].snr_db:g} dB"
-    at = f"{answer.distance_m or NEAREST_M:g} m" if answer.budget else at
-    at += f", {answer.rx_antennas} RX" + (
-        f", {answer.speed_kmh:g} km/h" if answer.speed_kmh is not None else ""
-    )
-    if answer.ue_curve:
-        at += f", {answer.n_rb} of {answer.carrier_rb} RB"
-    elif answer.ues > 1:
-        at += f", {answer.ues} UEs"
-    traffic = "traffic_period_ms" if answer.link.get("traffic_period_ms") else "arrival_prob"
-    shown = {
-        "packet_bytes": answer.packet_bytes,
-        traffic: answer.link.get(traffic, Point().arrival_prob),
-    }
-    way = f"{answer.link['access']} access" if answer.link["direction"] == "ul" else "downlink"
-    title = f"d = {answer.deadline_ms:g} ms, {at}, {values_label(shown)}, {way}, {answer.channel}"
-    rows = [asdict(row) for row in answer.ue_curve or answer.snr_curve or answer.curve]
-    x = "ues" if answer.ue_curve else "snr_db" if by_snr else "n_rb"
-    draw_search(path, rows, x, answer.target, getattr(answer, x), title)
 
 
 def _write_overlay(answer: Plan, path: Path) -> None:
@@ -218,10 +200,18 @@ def run(options: argparse.Namespace) -> int:
             print(study.write_study(answer, options.study, asked), file=sys.stderr)
         if options.overlay:
             _write_overlay(answer, options.overlay)
+        if options.report:
+            from harqdvp.cli.plan.report import report_of
+            from harqdvp.report.page import write_report
+
+            write_report(options.report, report_of(answer, reading, notes, options.command_line))
+            print(f"Wrote the report to {options.report}.", file=sys.stderr)
         if options.export:
             from harqdvp.cli.plan.export import export_plan
 
             export_plan(options, answer)
         if options.plot:
-            _plot(answer, options.plot)
+            from harqdvp.cli.plan.plot import plot_plan
+
+            plot_plan(answer, options.plot)
     return 0 if answer.met else 1

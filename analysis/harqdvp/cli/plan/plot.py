@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from harqdvp.cli.plan.export import counted_delays
+from harqdvp.cli.plan.table import searched
 from harqdvp.cli.plan.text import conditions_in_words
 from harqdvp.figures.single import draw_counted_ccdf, draw_search
 from harqdvp.planning.answer.fields import Plan
@@ -23,8 +24,7 @@ def plot_plan(answer: Plan, path: Path) -> None:
     if answer.is_one_case:
         _plot_delays(answer, path)
         return
-    rows = [asdict(row) for row in answer.ue_curve or answer.snr_curve or answer.curve]
-    x = "ues" if answer.ue_curve else "snr_db" if answer.snr_curve else "n_rb"
+    x, rows = searched(answer)
     chosen = getattr(answer, x) if answer.met else None
     title = f"d = {answer.deadline_ms:g} ms, {conditions_in_words(answer)}"
-    draw_search(path, rows, x, answer.target, chosen, title)
+    draw_search(path, list(map(asdict, rows)), x, answer.target, chosen, title)

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from harqdvp.cli.init import require_free, study_files, write_files
+from harqdvp.cli.plan.table import searched
 from harqdvp.cli.plan.text import conditions_in_words
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import validate
@@ -83,10 +84,10 @@ def check_study(folder: Path, asked: Mapping[str, Any]) -> None:
 def _rows(answer: Plan) -> tuple[str, list[Row]]:
     """The key that was searched; and the answer, followed by the rows on either side of it."""
     assert answer.best
-    x = "ues" if answer.ue_curve or answer.is_one_case else "snr_db" if answer.snr_curve else "n_rb"
+    x, curve = searched(answer)
+    x = "ues" if answer.is_one_case else x
     adaptive = {"n_rb": answer.link["n_rb"], "mcs": ADAPTIVE_MCS} if answer.is_adaptive else {}
     own = asdict(answer.best) | {"ues": answer.link["ues"]} | adaptive
-    curve = answer.ue_curve or answer.snr_curve or answer.curve
     rows = sorted((own | asdict(row) | adaptive for row in curve), key=lambda row: row[x])
     below, above = [r for r in rows if r[x] < own[x]], [r for r in rows if r[x] > own[x]]
     return x, [own, *below[-1:], *above[:1]]

@@ -1,6 +1,6 @@
 """A plan's probabilities for a person, and the table of what it tried."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from harqdvp.cli.common.output import as_table
 from harqdvp.planning.answer.fields import (
@@ -33,7 +33,7 @@ def as_chance(dvp: float) -> str:
     return short(dvp) if dvp else "too rare to be seen"
 
 
-def as_known(row: UeCount | Change | OtherFades | Correlated) -> str:
+def as_known(row: Allocation | UeCount | Change | OtherFades | Correlated) -> str:
     """As much as its interval says."""
     low, high = row.ci_low or 0, row.ci_high or 0
     if high <= _WIDEST_FOR_A_VALUE * low:
@@ -87,6 +87,12 @@ def _row(group: list[Allocation], plan: Plan) -> dict[str, str]:
 def _count_row(row: UeCount, plan: Plan) -> dict[str, str]:
     shown = _shown(row.dvp, row.ci_low, row.ci_high)
     return {"ues": str(row.ues)} | shown | {"": _row_verdict(row, plan.target)}
+
+
+def searched(plan: Plan) -> tuple[str, Sequence[Allocation | UeCount]]:
+    """The field that was searched over, and what was tried."""
+    x = "ues" if plan.ue_curve else "snr_db" if plan.snr_curve else "n_rb"
+    return x, plan.ue_curve or plan.snr_curve or plan.curve
 
 
 def tried_as_table(plan: Plan) -> str:

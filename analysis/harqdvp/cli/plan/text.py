@@ -1,6 +1,7 @@
 """A plan for a person: the answer first, and then what it rests on."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from harqdvp.cli.common.output import ms_rounded_up, paragraph, shares_in_words
 from harqdvp.cli.plan.table import as_chance, as_known, short, tried_as_table
@@ -312,7 +313,14 @@ def conditions_in_words(plan: Plan) -> str:
     return ", ".join(filter(None, [*parts, way, plan.channel]))
 
 
-def in_words(plan: Plan, reading: str | None) -> str:
+class Sentences(NamedTuple):
+    verdict: list[str]
+    details: list[str]
+    changes: list[str]
+    assumptions: list[str]
+
+
+def sentences_of(plan: Plan, reading: str | None) -> Sentences:
     shares = shares_in_words(plan.causes) if plan.dvp >= LOWEST_TARGET else ""
     notes = [
         _close_call(plan),
@@ -330,14 +338,19 @@ def in_words(plan: Plan, reading: str | None) -> str:
     link = Link([0], **plan.link)
     traffic = f"{plan.packet_bytes} bytes, " * (not link.beyond_one_packet)  # or else in its label
     traffic += "arrival probability per slot " * (not link.traffic_period_ms) + link_label(link)
-    basis = f"This rests on {plan.counted_packets:,} simulated packets. It assumes:"
-    assumed = [_radio(plan), f"the traffic and the cell: {traffic}", *plan.assumptions]
-    groups = [
+    groups = (
         [_verdict(plan), f"{reading}." * bool(reading)],
         notes,
         [*_advice(plan), *_how_it_moves(plan)],
-        [basis, *(f"- {each}" for each in assumed)],
-    ]
-    *answer, assumptions = ("\n".join(map(paragraph, filter(None, group))) for group in groups)
+        [_radio(plan), f"the traffic and the cell: {traffic}", *plan.assumptions],
+    )
+    return Sentences(*(list(filter(None, group)) for group in groups))
+
+
+def in_words(plan: Plan, reading: str | None) -> str:
+    *groups, assumed = sentences_of(plan, reading)
+    basis = f"This rests on {plan.counted_packets:,} simulated packets. It assumes:"
+    groups.append([basis, *(f"- {each}" for each in assumed)])
+    *answer, assumptions = ("\n".join(map(paragraph, group)) for group in groups)
     table = "" if plan.is_one_case else tried_as_table(plan)
     return "\n\n".join(filter(None, [*answer, _overlay(plan), assumptions, table]))

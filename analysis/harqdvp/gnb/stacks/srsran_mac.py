@@ -113,6 +113,7 @@ def _add_limits(facts: Facts, cell: Section, bearers: Mapping[int, Bearer]) -> N
             "max_ues": [*of_pucch[:2], *periods, *_stated(pucchs)],
             "grants_per_slot": facts.settings_of("carrier_rb")
             + _stated(tbs[direction], width, symbols),
+            "acks_per_slot": _stated(*of_pucch[2:4], pucchs),
             "control_rb": _stated(*of_pucch, guard),
             "target_snr": [closed, target] if closed.value else [p0],
         },

@@ -9,6 +9,7 @@ from typing import Any
 from harqdvp.planning.request import values as checked
 from harqdvp.planning.request.keys import MOST
 from harqdvp.planning.request.payloads import payloads_to_try
+from harqdvp.planning.request.service_values import from_service
 from harqdvp.rare_events.question import Question
 from harqdvp.support.errors import InputError
 from harqdvp.system.mac.configured_grants import widest_configured
@@ -42,11 +43,12 @@ class Request:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Request":
-        filled, assumed = checked.from_service(given)
-        values = {"packet_bytes": DECLARED["packet_bytes"].default} | filled | dict(given)
+        filled, assumed = from_service(given)
+        usual = {"packet_bytes": DECLARED["packet_bytes"].default, "survive": 0}
+        values = usual | filled | dict(given)
         values |= (radio := checked.radio_of_cell(given))
         if "deadline_ms" not in values or "target" not in values:
-            raise InputError("give a deadline and a target, or a 5QI")
+            raise InputError("give a deadline and a target, or a 5QI or a service")
         if not ({"snr_db", "distance_m", "n_rb"} & set(values) or checked.is_adaptive(given)):
             raise InputError(
                 "give an SNR or a distance to find an allocation, or an allocation to find the"
@@ -131,7 +133,7 @@ class Request:
         point, given = self.question.point, self.given
         if point.has_bytes or self.needs_bytes or self.finds_ues or "mcs" in given:
             return True
-        if "five_qi" in given and "packet_bytes" not in given:
+        if {"five_qi", "service"} & set(given) and "packet_bytes" not in given:
             return point.packet_bytes > _LARGEST_WHOLE_BURST
         fewest = mcs_rules.allocations(point.packet_bytes, given["mcs_rule"], point.mcs_table)[:1]
         return "n_rb" not in given and not (fewest and fewest[0] <= self.most_blocks)

@@ -5,8 +5,7 @@ from typing import Any
 
 from harqdvp.gnb import GnbCell
 from harqdvp.planning.answer.fields import LOWEST_CHECKED, LOWEST_TARGET
-from harqdvp.planning.request.keys import MOST, RADIO_KEYS
-from harqdvp.planning.request.services import service
+from harqdvp.planning.request.keys import MOST, MOST_SURVIVED, RADIO_KEYS
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.link import LINK_KEYS, Link
@@ -36,16 +35,18 @@ from harqdvp.system.phy.link_budget import NEAREST_M, require_budget_used
 from harqdvp.system.phy.mcs import MCS_TABLES, QAM64
 from harqdvp.system.point import Point
 
-MOST_SURVIVED = 10
-LONGEST_DEADLINE_MS = 1000
-_TRAFFIC_KEYS = {"arrival_prob", "traffic_period_ms"}
+LONGEST_DEADLINE_MS = 3000  # that of the slowest named service
 
 
 class _Usual(str):
     """A keyword's default, which a cell's own value goes before."""
 
 
-USUAL_COMBINING = _Usual("ir")
+class _UsualCount(int):
+    """The same, which a service's own value goes before."""
+
+
+USUAL_COMBINING, USUAL_SURVIVE = _Usual("ir"), _UsualCount(0)
 
 
 def radio_of_cell(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,28 +54,6 @@ def radio_of_cell(given: Mapping[str, Any]) -> dict[str, Any]:
     values = cell_values(given.get("cell"), given)
     unsaid = (n for n in RADIO_KEYS if given.get(n, USUAL_COMBINING) is USUAL_COMBINING)
     return {name: values[name] for name in unsaid if name in values}
-
-
-def from_service(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The values that a 5QI fills in, and what that assumes."""
-    if (five_qi := given.get("five_qi")) is None:
-        return {}, []
-    promised, assumed = service(five_qi), []
-    values: dict[str, Any] = {
-        "deadline_ms": promised.budget_ms - promised.core_ms,
-        "target": promised.error_rate,
-        "packet_bytes": promised.burst_bytes,
-    }
-    if "deadline_ms" not in given:
-        assumed.append(
-            f"that the core takes {promised.core_ms:g} of 5QI {five_qi}'s {promised.budget_ms:g} ms"
-        )
-    if not _TRAFFIC_KEYS & set(given):
-        values["traffic_period_ms"] = promised.budget_ms
-        assumed.append(
-            f"one burst in each delay budget of {promised.budget_ms:g} ms (--traffic-period-ms)"
-        )
-    return values, assumed
 
 
 def is_adaptive(given: Mapping[str, Any]) -> bool:
@@ -88,6 +67,7 @@ def is_adaptive(given: Mapping[str, Any]) -> bool:
 def _of_adaptation(values: Mapping[str, Any]) -> dict[str, Any]:
     """What a link needs to size its TBs, where the cell does not give it."""
     table = as_declared(DECLARED["mcs_table"], values.get("mcs_table", QAM64))
+    as_declared(DECLARED["max_mcs"], values.get("max_mcs"), for_link=True)
     if not any(values.get(name) for name in ("bandwidth_mhz", "carrier_rb", "n_rb", "cell")):
         raise InputError(NO_CARRIER)
     return {"max_mcs": len(MCS_TABLES[table]) - 1, "n_rb": 1}

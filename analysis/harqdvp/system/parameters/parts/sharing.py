@@ -4,7 +4,7 @@ from harqdvp.support.errors import InputError
 from harqdvp.system.parameters.declaration import between, declared, one_of, part, spelt
 from harqdvp.system.phy.mcs import MAX_BLOCKS
 
-MOST_UES, LARGEST_PACKET_BYTES = 1000, 1_000_000
+MOST_UES, LARGEST_PACKET_BYTES = 1000, 1_500_000
 ORDERS = ("oldest", "round-robin", "proportional-fair", "priority", "qos")
 OLDEST, ROUND_ROBIN, PROPORTIONAL_FAIR, PRIORITY, QOS = ORDERS
 

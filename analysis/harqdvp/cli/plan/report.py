@@ -1,0 +1,128 @@
+"""`harqdvp plan --report`: what the page of one link holds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harqdvp.cli.common.output import ms_rounded_up
+from harqdvp.cli.plan.export import counted_delays
+from harqdvp.cli.plan.table import as_known, searched, short
+from harqdvp.cli.plan.text import conditions_in_words, sentences_of
+from harqdvp.planning.answer.fields import LOWEST_TARGET, Allocation, Plan, UeCount
+from harqdvp.report.chart import Chart, Reading
+from harqdvp.report.page import Report
+from harqdvp.support.notices import Notice
+
+_MOST_STEPS = 200
+_SEARCHED = {  # its axis, and its unit
+    "ues": ("Number of UEs", "UEs"),
+    "snr_db": ("SNR (dB)", "dB"),
+    "n_rb": ("Resource blocks", "RB"),
+}
+
+
+def _estimate(x: float, unit: str, row: Allocation | UeCount) -> Reading:
+    return Reading(x, row.dvp, f"{x:g} {unit}: {as_known(row)}", row.ci_low, row.ci_high)
+
+
+def _steps(answer: Plan) -> Iterator[Reading]:
+    """Where there are too many, the kept ones hold for longer, which overstates the CCDF."""
+    delays, horizon_ms = counted_delays(answer), 2 * answer.deadline_ms
+    shown = delays.delays_ms[(delays.weights > 0) & (delays.delays_ms < horizon_ms)]
+    kept = shown[:: -max(math.ceil(len(shown) / _MOST_STEPS), 1)]
+    for ms in np.unique([0, *kept, answer.deadline_ms, horizon_ms]).tolist():
+        share = delays.dvp(ms)
+        counted = short(share) if share else "none counted"
+        yield Reading(ms, share, f"later than {ms_rounded_up(ms)} ms: {counted}")
+
+
+def _ccdf(answer: Plan) -> Chart:
+    assert answer.best
+    caption = (
+        "The curve is the share of the counted packets that are later than each delay, or lost."
+    )
+    caption += (
+        f" The dashed line is the deadline. The promise is for {answer.survive + 1} in a row."
+        if answer.survive
+        else " It must stay out of the shaded corner, which begins at the promise. The bar at the"
+        " deadline is the DVP's 95% interval, which also takes in fades too rare to be counted."
+    )
+    return Chart(
+        "The distribution of the delay",
+        caption,
+        "Delay (ms)",
+        "Share later, or lost",
+        steps=list(_steps(answer)),
+        estimates=[] if answer.survive else [_estimate(answer.deadline_ms, "ms", answer.best)],
+        target=None if answer.survive else answer.target,
+        deadline=answer.deadline_ms,
+    )
+
+
+def _search(answer: Plan) -> Iterator[Chart]:
+    x, rows = searched(answer)
+    axis, unit = _SEARCHED[x]
+    if len(rows) > 1:
+        yield Chart(
+            "The alternatives that were tried",
+            "Each bar is a 95% interval. One that ends below the dashed target keeps the promise.",
+            axis,
+            f"DVP at {answer.deadline_ms:g} ms",
+            estimates=[_estimate(getattr(row, x), unit, row) for row in rows],
+            target=answer.target,
+        )
+
+
+def _key_figures(answer: Plan) -> dict[str, str]:
+    assert answer.best
+    in_a_row = f" of {answer.survive + 1} in a row" * bool(answer.survive)
+    found = {
+        "Deadline": f"{answer.deadline_ms:g} ms",
+        "Target": short(answer.target),
+        f"DVP{in_a_row}": as_known(answer.best),
+        "Mean delay": answer.mean_ms and f"{answer.mean_ms:.3g} ms",
+        "99% arrive within": answer.p99_ms and f"{ms_rounded_up(answer.p99_ms)} ms",
+        "UEs": answer.link["ues"] > 1 and str(answer.link["ues"]),
+    }
+    return {name: value for name, value in found.items() if value}
+
+
+def _load(answer: Plan) -> dict[str, float]:
+    found = {}
+    if answer.offered_mbps and answer.capacity_mbps:
+        found["Offered load, of what can be carried"] = answer.offered_mbps / answer.capacity_mbps
+    if answer.carrier_share is not None:
+        found["The carrier's resource blocks in use"] = answer.carrier_share
+    return found
+
+
+def _heading(answer: Plan) -> str:
+    if answer.met:
+        return "The promise holds"
+    return "The promise does not hold" if answer.decided else "The promise is not shown to hold"
+
+
+def report_of(answer: Plan, reading: str | None, notes: Sequence[Notice], command: str) -> Report:
+    sentences = sentences_of(replace(answer, causes={}), reading)  # They have bars of their own.
+    best = answer.best_change
+    causes = answer.causes if answer.dvp >= LOWEST_TARGET else {}
+    return Report(
+        heading=_heading(answer),
+        subject=conditions_in_words(answer),
+        is_met=answer.met,
+        verdict=sentences.verdict,
+        warnings=[note.text for note in notes],
+        key_figures=_key_figures(answer),
+        charts=[_ccdf(answer), *_search(answer)],
+        details=sentences.details,
+        causes={name: part / sum(causes.values()) for name, part in causes.items()},
+        load=_load(answer),
+        changes=sentences.changes,
+        overlay=best.overlay if best and best.met else None,
+        assumptions=sentences.assumptions,
+        command=command,
+        seed=answer.seed,
+        packets=answer.counted_packets,
+    )

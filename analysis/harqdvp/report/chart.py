@@ -1,0 +1,101 @@
+"""A probability on a logarithmic axis, laid out for the page's SVG."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from matplotlib.ticker import MaxNLocator
+
+_MOST_DECADES, _MOST_LABELS = 10, 7
+
+
+class Reading(NamedTuple):
+    x: float
+    probability: float
+    text: str  # shown on hover
+    low: float | None = None
+    high: float | None = None
+
+
+class Band(NamedTuple):
+    """The part of the chart in which the pointer shows one reading."""
+
+    left: float
+    width: float
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    x_label: str
+    y_label: str
+    steps: Sequence[Reading] = ()  # Each holds up to the next.
+    estimates: Sequence[Reading] = ()  # with their intervals
+    target: float | None = None
+    deadline: float | None = None  # With a target, that holds only from here on.
+
+    # In the units of the SVG, which is about as many pixels wide as a large phone.
+    width, height, left, right, top, bottom = 460, 320, 62, 448, 30, 272
+
+    @cached_property
+    def _x_range(self) -> tuple[float, float]:
+        xs = [each.x for each in (*self.steps, *self.estimates)]
+        margin = 0 if self.steps else (max(xs) - min(xs)) / 20 or 1
+        return min(xs) - margin, max(xs) + margin
+
+    @cached_property
+    def _decades(self) -> range:
+        shown = [each.probability for each in self.steps] + [self.target or 0]
+        shown += [p or 0 for each in self.estimates for p in (each.probability, each.high)]
+        shown = [each for each in shown if each > 0] or [1]
+        top = min(math.ceil(math.log10(max(shown)) + 0.1), 0)
+        bottom = max(math.floor(math.log10(min(shown)) - 0.3), top - _MOST_DECADES)
+        return range(bottom, top + 1)
+
+    def x_of(self, x: float) -> float:
+        first, last = self._x_range
+        return round(self.left + (x - first) / (last - first) * (self.right - self.left), 1)
+
+    def y_of(self, probability: float) -> float:
+        """What is under the axis lies on it."""
+        lowest, highest = self._decades[0], self._decades[-1]
+        share = (math.log10(max(probability, 10.0**lowest)) - lowest) / (highest - lowest)
+        return round(self.bottom - share * (self.bottom - self.top), 1)
+
+    def is_off_the_axis(self, reading: Reading) -> bool:
+        return self.y_of(reading.probability) == self.bottom
+
+    @property
+    def x_ticks(self) -> list[tuple[float, str]]:
+        first, last = self._x_range
+        locator = MaxNLocator(_MOST_LABELS, steps=[1, 2, 5, 10], integer=not self.steps)
+        ticks = (float(x) for x in locator.tick_values(first, last) if first <= x <= last)
+        return [(self.x_of(x), f"{x:g}") for x in ticks]
+
+    @property
+    def y_ticks(self) -> list[tuple[float, str]]:
+        return [(self.y_of(10.0**n), f"1e{n}" if n < -2 else f"{10.0**n:g}") for n in self._decades]
+
+    @property
+    def step_path(self) -> str:
+        """It ends where no packet is left."""
+        first, *others = self.steps
+        path = f"M{self.x_of(first.x)} {self.y_of(first.probability)}"
+        for each in others:
+            path += f"H{self.x_of(each.x)}V{self.y_of(each.probability)}"
+            if not each.probability:
+                break
+        return path
+
+    @property
+    def bands(self) -> list[Band]:
+        readings = self.steps or sorted(self.estimates)
+        xs = [self.x_of(each.x) for each in readings]
+        inner = xs[1:] if self.steps else [(a + b) / 2 for a, b in pairwise(xs)]
+        edges = pairwise([self.left, *inner, self.right])
+        return [Band(a, round(b - a, 1), r) for (a, b), r in zip(edges, readings, strict=True)]
