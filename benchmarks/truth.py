@@ -23,9 +23,9 @@ from random_gnb_questions import GNB_KINDS, random_gnb_question
 from random_questions import KINDS, random_question
 from tables import rounded, write_table
 
-USED_IN_DEVELOPMENT = 1004, 1043
+USED_IN_DEVELOPMENT = 1004, 1043, 2033
 SEEDS = [seed for seed in range(1000, 1202) if seed not in USED_IN_DEVELOPMENT]
-GNB_SEEDS = list(range(2000, 2040))
+GNB_SEEDS = [seed for seed in (*range(2000, 2040), 2041) if seed not in USED_IN_DEVELOPMENT]
 LOWEST_DVP, LOWEST_DVP_OF_A_GNB, HIGHEST_DVP = 1e-6, 3e-5, 1e-3
 VIOLATIONS, MOST_PACKETS, LARGEST_SHARD = 200, 100_000_000, 1_000_000
 TARGET_DECADES = -0.7, 0.5  # from brute force's DVP, so that some are under half of it

@@ -2,12 +2,12 @@
 
 import json
 import shutil
-import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from browser import browser
 from harqdvp import InputError, Link
 from harqdvp.experiment.grid import external_point, grid_points, single_values
 from harqdvp.experiment.load import load_experiment, validate, with_names_as_typed
@@ -55,9 +55,9 @@ def test_odd_names_and_files(study):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs the browser chromium")
 def test_the_report_in_a_browser(study, tmp_path):
-    browser = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path}"]
-    browser += ["--host-resolver-rules=MAP * ~NOTFOUND", "--dump-dom"]
-    page = subprocess.check_output([*browser, study.folder / "report.html"], text=True, timeout=120)
+    with browser(tmp_path) as tab:
+        tab.open(study.folder / "report.html", 1280)
+        page = tab.value("document.documentElement.outerHTML")
     assert "<b>BOLD" not in page
     # The page's last script hides this.
     assert "display: none" in page.partition('id="loading-screen"')[2].partition(">")[0]

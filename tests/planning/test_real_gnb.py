@@ -63,6 +63,17 @@ def test_short_replications_have_the_error_rate_of_a_loop_that_has_run_for_long(
     assert found == pytest.approx(from_a_cold_start(120_000), rel=0.1)
 
 
+def test_a_loop_has_adapted_to_a_moving_ues_drop_before_the_count():
+    """Most of these violations follow a change of drop. Long runs count 1.5e-4."""
+    cell = {"cell": "oai", "ues": 4, "packet_bytes": 500, "traffic_period_ms": 50}
+    cell |= {"missed_grant": 0.01, "drx_cycle": 10, "drx_on": 4, "drx_inactivity": 2}
+    radio = {"snr_db": 24.3, "channel": "inh-nlos", "rx_antennas": 2, "speed_kmh": 10}
+    with Estimator(FIT, 1, 2) as estimator:
+        asked = question(**cell, **radio, deadline_ms=103.68)
+        found = estimator.estimate(asked, lambda estimate: estimate.packets > 1e6)
+    assert found.dvp == pytest.approx(1.5e-4, rel=0.25)
+
+
 def test_a_ue_at_its_power_limit_narrows_its_allocation():
     far = ADAPTIVE | {"snr_db": None, "distance_m": 100, "tx_power_dbm": -5, "packet_bytes": 1000}
     asked = {"deadline_ms": 30, "target": 0.5, "traffic_period_ms": 100} | QUICK

@@ -13,6 +13,7 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
 from harqdvp.system.engine.groups import UeGroup
+from harqdvp.system.engine.mac_state_kernel import NO_LOOP
 from harqdvp.system.engine.simulator import Errors, Simulator
 from harqdvp.system.link import Link
 from harqdvp.system.parameters.parts.radio import AWGN
@@ -62,7 +63,10 @@ def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Gener
         # No attempt is judged over the whole carrier.
         cell, radio = cell.with_mac(mac), radio._replace(adaptation=adaptation, safe_sinr=-math.inf)
     coherence = radio.fade_slots * (point.channel != AWGN)
-    if turns_a_slot := seen.doppler_hz * shares[1].min() * point.slot_ms / 1000:
+    # An outer loop adapts to a drop for all of its length, and then meets the next one.
+    has_loop = cell.rules.mac and cell.rules.mac.rules["outer_loop"] != NO_LOOP
+    turns_a_slot = seen.doppler_hz * shares[1].min() * point.slot_ms / 1000
+    if turns_a_slot and not has_loop:
         coherence = min(coherence, _COHERENCE_WAVELENGTHS / turns_a_slot)
     width = radio.fading.subbands * (point.combining == "chase")
     return replace(cell, errors=Errors(replicate_with_radio, radio, width, coherence))

@@ -30,7 +30,7 @@ class Errors(NamedTuple):
     replicate: Callable[[Engine, Any, Window, np.uint64, int], None]  # a kernel that takes `model`
     model: Any
     soft_buffer_width: int = 0
-    coherence_slots: float = 0.0  # for which it keeps failing once it does
+    coherence_slots: float = 0.0  # for which its past still bears on its failures
 
 
 def error_rates(per: Sequence[float]) -> Errors:
