@@ -13,7 +13,7 @@ from harqdvp.readers.delays.delay_list import delay_sheet, read_delay_list
 from harqdvp.readers.delays.detcom_xml import is_detcom, read_detcom
 from harqdvp.readers.delays.flow_monitor import is_flow_monitor, read_flow_monitor
 from harqdvp.readers.delays.fping import is_fping, read_fping
-from harqdvp.readers.delays.histogram_layout import is_histogram
+from harqdvp.readers.delays.histogram_or_list import is_histogram
 from harqdvp.readers.delays.irtt_json import is_json, read_irtt_json
 from harqdvp.readers.delays.measured import MeasuredDelays
 from harqdvp.readers.delays.netem_table import is_netem_table, read_netem_table

@@ -4,7 +4,7 @@ import itertools
 import re
 from pathlib import Path
 
-from harqdvp.readers.delays.histogram_layout import bare_table_error
+from harqdvp.readers.delays.histogram_or_list import bare_table_error
 from harqdvp.readers.options import ReadOptions, option
 from harqdvp.readers.sheets.sheet import is_binary_table, is_number, read_bare_sheet, read_sheet
 from harqdvp.readers.traces.files import header_words

@@ -120,3 +120,18 @@ def test_normalised_value_counts(run_of, text):
 def test_the_cause_is_named(run_of, text, message):
     with pytest.raises(InputError, match=message):
         run_of(text)
+
+
+def test_spans_are_delays_only_by_their_units_or_the_flag(tmp_path, cli, imported):
+    rows, path = "0,1,10\n1,2,80\n2,3,10\n", tmp_path / "a.csv"
+    for units in ("ms,ms,\n", "[ms],[ms],packets\n"):
+        path.write_text(f"from,to,count\n{units}{rows}")
+        assert imported(path, "--deadline", 2)["dvp"][0]["dvp"] == 0.1
+    path.write_text(f"from,to,count\n{rows}")
+    assert "delays or times of the clock" in cli("import", path, "--deadline", 2)[2]
+    assert imported(path, "--deadline", 2, "--histogram", "--unit", "ms")["dvp"][0]["dvp"] == 0.1
+
+
+def test_counts_that_could_number_the_rows_of_a_sorted_list_are_doubted(tmp_path, cli):
+    (path := tmp_path / "a.csv").write_text("delay_ms,count\n7,1\n3,2\n2,3\n")
+    assert "set --histogram" in cli("import", path, "--deadline", 2)[2]

@@ -7,7 +7,12 @@ import numpy as np
 from harqdvp.readers.delays import columns
 from harqdvp.readers.delays.clocked_list import clocked_sheet
 from harqdvp.readers.delays.histogram import read_histogram
-from harqdvp.readers.delays.histogram_layout import is_histogram, is_histogram_header
+from harqdvp.readers.delays.histogram_layout import (
+    is_histogram_header,
+    is_span_header,
+    require_delay_spans,
+)
+from harqdvp.readers.delays.histogram_or_list import is_histogram
 from harqdvp.readers.delays.list_rows import ListRows, RowReader
 from harqdvp.readers.delays.measured import DelayTally, MeasuredDelays
 from harqdvp.readers.delays.sequence import Findings, Packets, Stream
@@ -118,7 +123,7 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
     def is_header(names: list[str]) -> bool:
         if column:
             return normalised(column) in names
-        return columns.is_delay_header(names) or is_histogram_header(names)
+        return columns.is_delay_header(names) or is_histogram_header(names) or is_span_header(names)
 
     wanted = f"the column {column!r}" if column else "a delay or latency"
     lone_column = "" if column or options.histogram else "delay"
@@ -135,6 +140,8 @@ def delay_sheet(path: Path, options: ReadOptions) -> Sheet:
         return clocked  # It was a title.
     if options.histogram and sum(map(bool, sheet.names)) < 2:  # It was a title.
         return read_bare_sheet(path, options.sheet) or sheet
+    if not (column or options.histogram):
+        require_delay_spans(sheet)
     if not column and _is_prose(sheet):
         raise NoHeaderError(f"{path}: found no header with {wanted}")
     return sheet
