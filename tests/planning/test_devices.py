@@ -224,8 +224,9 @@ def test_several_ues_need_a_carrier():
 
 @pytest.mark.slow
 def test_configured_grants_are_advised_with_a_period_that_holds_the_ues(planned):
-    flags = "--cell-preset srsran-default --traffic-period-ms 20 --deadline 10 --carrier-rb 24"
-    change = planned(f"{CLEAN} {flags} --ues 30")["best_change"]
+    flags = "--numerology 1 --tdd DDDDDDSUUU --special-symbols 8:6:0 --k1 4 --k2 4 --gnb-lead 7"
+    flags += " --access request --sr-period 40 --first-grant-bytes 512 --traffic-period-ms 20"
+    change = planned(f"{CLEAN} {flags} --deadline 10 --carrier-rb 24 --ues 30")["best_change"]
     assert change["values"]["access"] == "configured"
     assert change["values"]["grant_period"] > 1
     assert change["dvp"] <= 1e-3

@@ -110,7 +110,8 @@ def test_the_text_has_them_all(said):
 
 
 def test_packets_in_time_do_not_contradict_the_attempts_that_fit(said):
-    cell = "--cell-preset srsran-default --traffic-period-ms 20"
+    cell = "--numerology 1 --tdd DDDDDDSUUU --special-symbols 8:6:0 --k1 4 --k2 4 --gnb-lead 7"
+    cell += " --access request --sr-period 40 --first-grant-bytes 512 --traffic-period-ms 20"
     text = said(f"{CLEAN} {cell} --deadline 10 --target 0.9")
     assert text.startswith("Use 10 resource blocks")
     assert "No HARQ attempt fits the deadline if the UE was idle" in text

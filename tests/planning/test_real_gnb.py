@@ -45,7 +45,8 @@ def first_bler(transmissions):
 )
 def test_the_first_attempts_fail_at_the_outer_loops_target(changes):
     point = question(**ADAPTIVE | changes).point
-    found = first_bler(simulate(point, 200_000, 1, FIT).transmissions)
+    # Each run has a pilot of its own, with a sampling error.
+    found = np.mean([first_bler(simulate(point, 80_000, n, FIT).transmissions) for n in range(8)])
     assert found == pytest.approx(point.bler_target, rel=0.08)
 
 
