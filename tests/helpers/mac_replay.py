@@ -91,10 +91,15 @@ class MacReplay(AccessReplay):
     def has_process(self, number):
         return self.free_processes[number] > 0 or self.reached.add("no HARQ process")
 
+    @property
+    def last_slot(self):
+        """Of this occasion's repetitions."""
+        return self.after(self.now, self.calendar.to_last) // self.link.ticks_a_slot
+
     def has_control(self, number):
         if self.grants_in[self.slot] == self.link.grants_per_slot:
             return self.reached.add("no grant")
-        if self.pucch and not self.pucch.with_room(self.slot, number):
+        if self.pucch and not self.pucch.with_room(self.last_slot, number):
             return self.reached.add("no ACK")
         return True
 
@@ -118,7 +123,7 @@ class MacReplay(AccessReplay):
         assert max(self.busy_until[first_rb : first_rb + block.rbs]) < self.now
         self.busy_until[first_rb : first_rb + block.rbs] = [last] * block.rbs
         block.first_rb, block.is_dynamic = first_rb, is_dynamic
-        block.put_off = self.pucch.take(self.slot, block.ue) if self.pucch else 0
+        block.put_off = self.pucch.take(self.last_slot, block.ue) if self.pucch else 0
         self.grants_in[self.slot] += is_dynamic
         self.chosen.append(block)
         if block in self.retries:

@@ -32,8 +32,10 @@ EXPERIMENTS = dict.fromkeys(EARLY, ("links", "scenarios")) | {
 }
 # Format 1's intervals were too narrow. The values that they surround must stay.
 CORRECTED = ["ci_low", "ci_high", "measured_low", "measured_high", "below", "close"]
-# OpenAirInterface's initial grant was taken as too large. These answers keep only their fields.
-CORRECTED_ANSWERS = ["dvp --per oai.log --cell-preset oai --arrival 0.002 --deadline 15,30"]
+# OpenAirInterface's initial grant was taken as too large, so this answer keeps only its fields.
+CORRECTED_ANSWER = "dvp --per oai.log --cell-preset oai --arrival 0.002 --deadline 15,30"
+# The advice could name a K2 under which no grant reaches an uplink slot.
+CORRECTED_ADVICE = ["cell_cfg.pusch.min_k2", "cell_cfg.pucch.min_k1"]
 ROUNDED_BY_THE_CPU = ["sinr_db", "tbler", "mean_sinr"]
 OF_A_PLAN = ("met", "n_rb", "mcs", "ues", "target", "deadline_ms", "packet_bytes", "channel")
 MOST_ERRORS_APART = 4
@@ -62,7 +64,7 @@ def promised(release):
 
 
 def corrected_in(release):
-    return CORRECTED * (release.name in EARLY)
+    return CORRECTED * (release.name in EARLY) + CORRECTED_ADVICE
 
 
 def unpacked(release, folder):
@@ -246,7 +248,7 @@ def test_the_answers_are_the_same(request, release, promised, cli, monkeypatch, 
         old, new = answer["output"], answer_to(cli, command, answer)
         if which == "upgraded" and "/builtin" in command and release.name in EARLY:
             assert set(old) <= set(new)  # It now reads corrected results.
-        elif command in CORRECTED_ANSWERS:
+        elif command == CORRECTED_ANSWER:
             assert not list(changed_types(old, new)) and new[0]["dvp"] > old[0]["dvp"]
         else:
             assert not list(changed_values(old, new, corrected_in(release))), command

@@ -147,7 +147,9 @@ def test_pucch_never_carries_the_feedback_of_more_ues_than_it_can():
         link, ues_in = run.cell.link, defaultdict(set)
         pucch, put_off = Pucch(link), put_off + np.count_nonzero(run.later_by)
         for each, ticks in zip(run.attempts, run.later_by, strict=True):
-            choices = pucch.choices(each.tick // link.ticks_a_slot)
+            choices = pucch.choices(
+                int(calendar_of(link).last_tick(each.tick)) // link.ticks_a_slot
+            )
             slot = choices[0] + ticks // link.ticks_a_slot
             ues_in[slot].add(each.ue)
             assert slot in choices

@@ -27,12 +27,15 @@ def k1_values(tdd: str, least: int) -> list[int]:
 
 
 def feedback_slots(link: Link) -> Ints:
-    """[open occasion, choice, 0 or 1]: its K1, or NO_SLOT; and the ticks that it adds."""
+    """[open occasion, choice, 0 or 1]: the slots up to it, or NO_SLOT; and the ticks it adds."""
     calendar, tdd = calendar_of(link), link.tdd
     values = k1_values(tdd, max(link.k1, 1))
     by_slot = np.full((len(tdd), _MOST_K1_VALUES, 2), NO_SLOT)
     for slot in range(len(tdd)):
         own = [k1 for k1 in values if tdd[(slot + k1) % len(tdd)] in "UF"] or [_LONGEST_K1]
         by_slot[slot, : len(own)] = [(k1, (k1 - own[0]) * link.ticks_a_slot) for k1 in own]
-    ends = calendar.last_tick(np.flatnonzero(calendar.is_open))  # K1 follows the last repetition.
-    return by_slot[ends // link.ticks_a_slot % len(tdd)]
+    starts = np.flatnonzero(calendar.is_open)
+    first, last = starts // link.ticks_a_slot, calendar.last_tick(starts) // link.ticks_a_slot
+    table = by_slot[last % len(tdd)]  # K1 counts from the last repetition.
+    table[..., 0] += (last - first)[:, None] * (table[..., 0] != NO_SLOT)
+    return table
