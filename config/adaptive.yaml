@@ -50,7 +50,5 @@ grid:
       traffic_period_ms: 20, rlc: am, reordering_ms: 10_000 }
 
 figures:
-  - { name: downlink, kind: ccdf, compare: ues, deadlines_ms: 20,
-      where: { direction: dl, rlc: um, ue_order: round-robin } }
-  - { name: uplink, kind: ccdf, compare: ues, deadlines_ms: 40,
-      where: { direction: ul, rlc: um, ue_order: round-robin } }
+  - { name: downlink, kind: ccdf, deadlines_ms: 20, where: { direction: dl, ues: 16 } }
+  - { name: uplink, kind: ccdf, deadlines_ms: 40, where: { direction: ul, ues: 16 } }
