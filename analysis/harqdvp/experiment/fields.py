@@ -67,8 +67,13 @@ def _as_text(value: Any) -> str:
     return unicodedata.normalize("NFC", text).strip()
 
 
+LONGEST_LABEL = 120
+
+
 def _is_one_line(text: str) -> bool:
-    return len(text) <= 120 and not {"Cc", "Zl", "Zp"} & set(map(unicodedata.category, text))
+    return len(text) <= LONGEST_LABEL and not {"Cc", "Zl", "Zp"} & set(
+        map(unicodedata.category, text)
+    )
 
 
 def _as_list(value: Any) -> Any:
@@ -100,7 +105,7 @@ Number = Annotated[float, BeforeValidator(parse_number)]
 Whole = Annotated[int, BeforeValidator(parse_whole)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Word = Annotated[Text, AfterValidator(str.lower)]
-Label = Annotated[Text, must_be("one line of up to 120 characters", _is_one_line)]
+Label = Annotated[Text, must_be(f"one line of up to {LONGEST_LABEL} characters", _is_one_line)]
 Name = Annotated[Text, must_be(NAME_RULE, is_name)]
 Fraction = Annotated[Number, must_be("above 0 and below 1", lambda value: 0 < value < 1)]
 

@@ -10,6 +10,7 @@ import yaml
 from harqdvp.cli.init import require_free, study_files, write_files
 from harqdvp.cli.plan.table import searched
 from harqdvp.cli.plan.text import conditions_in_words
+from harqdvp.experiment.fields import LONGEST_LABEL
 from harqdvp.experiment.grid import grid_points
 from harqdvp.experiment.load import validate
 from harqdvp.figures.labels import values_label
@@ -139,6 +140,16 @@ def _packets(answer: Plan, points: list[Point]) -> dict[str, int]:
     return {"packets": _rounded(packets), "lena_packets": _rounded(on_lena)}
 
 
+def _as_title(text: str) -> str:
+    """It begins with a file's path, which can be of any length.
+
+    >>> _as_title("a\\n/" * 99 + "gnb.yml")[-16:], len(_as_title("a" * 999))
+    ('a /a /a /gnb.yml', 120)
+    """
+    line = "".join(each if each.isprintable() else " " for each in text)
+    return line if len(line) <= LONGEST_LABEL else f"…{line[1 - LONGEST_LABEL :]}"
+
+
 def _figures(answer: Plan, x: str, chosen: float) -> list[Row]:
     deadline = answer.deadline_ms
     dvp: Row = {"name": "dvp", "x": x}
@@ -146,8 +157,9 @@ def _figures(answer: Plan, x: str, chosen: float) -> list[Row]:
     ccdf["where"] = {x: chosen}
     if answer.cell:  # Their own titles would list each of its values.
         conditions = conditions_in_words(answer)
-        dvp["title"] = f"d = {deadline:g} ms, {conditions}"
-        ccdf["title"] = conditions + f", {values_label({x: chosen})}" * (not answer.is_one_case)
+        at_answer = f", {values_label({x: chosen})}" * (not answer.is_one_case)
+        dvp["title"] = _as_title(f"{conditions}, d = {deadline:g} ms")
+        ccdf["title"] = _as_title(conditions + at_answer)
     return [ccdf] if answer.is_one_case else [dvp, ccdf]
 
 

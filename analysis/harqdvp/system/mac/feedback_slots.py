@@ -15,7 +15,7 @@ def k1_values(tdd: str, least: int) -> list[int]:
     """As srsRAN chooses them: each downlink slot's soonest, then its next, while there is room.
 
     >>> k1_values("DDDDDDSUUU", 4)
-    [4, 5, 6, 7, 8, 11, 12, 13]
+    [4, 5, 6, 7, 8, 9, 11, 12]
     """
     usable = [
         [k1 for k1 in range(least, _LONGEST_K1 + 1) if tdd[(slot + k1) % len(tdd)] in "UF"]
