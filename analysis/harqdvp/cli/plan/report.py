@@ -9,7 +9,7 @@ import numpy as np
 from harqdvp.cli.common.output import ms_rounded_up
 from harqdvp.cli.plan.export import counted_delays
 from harqdvp.cli.plan.table import as_known, searched, short
-from harqdvp.cli.plan.text import conditions_in_words, sentences_of
+from harqdvp.cli.plan.text import best_overlay, conditions_in_words, promise_in_words, sentences_of
 from harqdvp.planning.answer.fields import LOWEST_TARGET, Allocation, Plan, UeCount
 from harqdvp.report.chart import Chart, Reading
 from harqdvp.report.page import Report
@@ -98,18 +98,11 @@ def _load(answer: Plan) -> dict[str, float]:
     return found
 
 
-def _heading(answer: Plan) -> str:
-    if answer.met:
-        return "The promise holds"
-    return "The promise does not hold" if answer.decided else "The promise is not shown to hold"
-
-
 def report_of(answer: Plan, reading: str | None, notes: Sequence[Notice], command: str) -> Report:
     sentences = sentences_of(replace(answer, causes={}), reading)  # They have bars of their own.
-    best = answer.best_change
     causes = answer.causes if answer.dvp >= LOWEST_TARGET else {}
     return Report(
-        heading=_heading(answer),
+        heading=promise_in_words(answer),
         subject=conditions_in_words(answer),
         is_met=answer.met,
         verdict=sentences.verdict,
@@ -120,7 +113,7 @@ def report_of(answer: Plan, reading: str | None, notes: Sequence[Notice], comman
         causes={name: part / sum(causes.values()) for name, part in causes.items()},
         load=_load(answer),
         changes=sentences.changes,
-        overlay=best.overlay if best and best.met else None,
+        overlay=best_overlay(answer),
         assumptions=sentences.assumptions,
         command=command,
         seed=answer.seed,

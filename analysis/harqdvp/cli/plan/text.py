@@ -27,8 +27,8 @@ _LIMITS = {
     "other UEs": "contention between the UEs for resource blocks",
     "overload": "the capacity of the carrier",
     "configured grants": "the resources for configured grants",
-    "admission": "the UEs that the gNB admits",
-    "DRX": "DRX",
+    ADMISSION: "the UEs that the gNB admits",
+    DRX: "DRX",
     "NACK taken for ACK": "NACKs that are taken for ACKs",
     "limit of harqdvp": "the most UEs that harqdvp simulates",
 }
@@ -86,6 +86,16 @@ def _floor(plan: Plan) -> str:
     return f" The main cause: {plan.floor}." * bool(plan.floor and plan.ci_low > plan.target)
 
 
+def _missed_for_whom(plan: Plan) -> str:
+    return ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
+
+
+def promise_in_words(plan: Plan) -> str:
+    if plan.met:
+        return "The promise holds"
+    return "The promise does not hold" if plan.decided else "The promise is not shown to hold"
+
+
 def _adaptive_verdict(plan: Plan, chance: str) -> str:
     where = f" at {plan.distance_m:g} m" if plan.distance_m and not plan.is_range else ""
     state = f"and {as_flags(plan.overridden)}" if plan.overridden else "as it stands"
@@ -97,12 +107,10 @@ def _adaptive_verdict(plan: Plan, chance: str) -> str:
     if plan.met:
         where = f" up to {plan.distance_m:g} m" if plan.is_range else where
         where = f" from an SNR of {plan.snr_db:g} dB" if plan.snr_curve else where
-        return f"The promise holds{cell}{where}{_for_whom(plan)}: {chance}"
+        return f"{promise_in_words(plan)}{cell}{where}{_for_whom(plan)}: {chance}"
     where = f", even at {NEAREST_M:g} m" if plan.is_range else where
     where = ", at any SNR" if plan.snr_curve else where
-    whom = ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
-    holds = "does not hold" if plan.decided else "is not shown to hold"
-    return f"The promise {holds}{cell}{whom}{where}: {chance}{_floor(plan)}"
+    return f"{promise_in_words(plan)}{cell}{_missed_for_whom(plan)}{where}: {chance}{_floor(plan)}"
 
 
 def _verdict(plan: Plan) -> str:
@@ -144,7 +152,7 @@ def _verdict(plan: Plan) -> str:
     )
     at += f" at {NEAREST_M:g} m" * plan.is_range
     verdict = "Nothing meets the target" if plan.decided else "Nothing is shown to meet the target"
-    verdict += ", even for one UE" if plan.is_capacity else f" for {plan.ues} UEs" * (plan.ues > 1)
+    verdict += _missed_for_whom(plan)
     return f"{verdict}. At best, with {at}, {chance}{_floor(plan)}"
 
 
@@ -181,12 +189,17 @@ def _advice(plan: Plan) -> Iterator[str]:
         yield REMEDIES[DRX]  # No change undoes a flag that was given.
 
 
+def best_overlay(plan: Plan) -> str | None:
+    """Only if it keeps the promise."""
+    best = plan.best_change
+    return best.overlay if best and best.met else None
+
+
 def _overlay(plan: Plan) -> str:
     """Not wrapped, so that it can be copied."""
-    best = plan.best_change
-    if not (best and best.met and best.overlay):
+    if not (overlay := best_overlay(plan)):
         return ""
-    return f"The overlay of the best change (--overlay writes it):\n\n{best.overlay.rstrip()}"
+    return f"The overlay of the best change (--overlay writes it):\n\n{overlay.rstrip()}"
 
 
 def _adaptation(plan: Plan) -> str:
