@@ -2,8 +2,9 @@
 
 import itertools
 
+from flow_replay import FlowReplay
 from harqdvp.system.mac.stacks import header_bytes
-from scheduler_replay import Replay
+from harqdvp.system.parameters.parts.cell import REQUESTS
 
 SRSRAN, OAI, LENA = "srsran", "oai", "5g-lena"
 # TS 38.321, Table 6.1.3.1-1
@@ -13,15 +14,14 @@ _BSR_LEVELS = (
 )
 
 
-class AccessReplay(Replay):
+class AccessReplay(FlowReplay):
     """It also has the UEs that give up, after the tick `last_arrival`."""
 
-    def __init__(self, link, *others, last_arrival):
-        super().__init__(link, *others)
+    def __init__(self, link, *others, groups, last_arrival):
+        super().__init__(link, *others, groups=groups)
         self.last_arrival, self.tb_header = last_arrival, header_bytes(link)[1]
         self.repeats_srs, self.next_sr = link.stack in (SRSRAN, OAI), {}
         self.failures, self.failures_before = [0] * link.ues, {}
-        self.reached = set()  # the rules that had an effect
         if link.stack == LENA and link.asks_for_grants:
             self.to_ready = max(self.to_ready, link.k2)
         period = link.sr_period * link.ticks_a_slot
@@ -78,7 +78,7 @@ class AccessReplay(Replay):
             self.ask(number, tick + 1)
 
     def answer_at(self, tick, number):
-        if self.link.stack == LENA and self.link.answer_bytes is None:
+        if self.link.stack == LENA and self.next_link(number).answer_bytes is None:
             self.at(tick, self.answer, number, 12)
         else:
             super().answer_at(tick, number)
@@ -89,6 +89,7 @@ class AccessReplay(Replay):
             ue.answer = size
         else:
             ue.asks = False
+        self.learn_priority(number)
 
     def use_answer(self, ue, block, holds):
         if not self.link.stack:
@@ -110,10 +111,11 @@ class AccessReplay(Replay):
     def grant_level(self, _, number, level):
         if level or not self.ues[number].buffer:
             self.ues[number].answer = level or None
+        self.learn_priority(number)
 
     def lose_report(self, tick, block):
         due = self.after(tick, self.calendar.to_due)
-        if self.link.stack != LENA or not self.link.asks_for_grants:
+        if self.link.stack != LENA or not self.accesses(block.ue) & set(REQUESTS):
             super().lose_report(tick, block)
         elif due <= self.last_arrival or (
             self.ues[block.ue].buffer and not self.gives_up(due, block.ue)

@@ -95,7 +95,7 @@ class Adapting:
             self.cell.reached.add("the outer loop's limit")
             self.offset_db = math.copysign(self.point.olla_limit_db, self.offset_db)
 
-    def within_power(self, sizes, size, highest, most):
+    def within_power(self, sizes, size, highest, fewest, most):
         """The MCS and the RBs."""
         options, lowest = [], highest if self.has_window else self.range[0]
         for mcs in range(highest, lowest - 1, -1):
@@ -103,7 +103,7 @@ class Adapting:
             widest = int(
                 min(self.full_power_rb * 10 ** (0 if self.has_window else spare_db / 10), most)
             )
-            least = fewest_rbs(sizes[mcs], self.cell.least_bytes, self.cell.least_rb, most)
+            least = fewest_rbs(sizes[mcs], self.cell.least_bytes, fewest, most)
             if least <= widest or mcs == lowest:
                 options.append((mcs, fewest_rbs(sizes[mcs], size, least, max(widest, least))))
         self.cell.reached.add("a power limit")

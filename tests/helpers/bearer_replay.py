@@ -1,4 +1,4 @@
-"""RLC AM and PDCP's delivery in order, as docs/gnb-model.md has them. Each object is one UE's."""
+"""RLC AM and PDCP's delivery in order, as docs/gnb-model.md has them."""
 
 import itertools
 import math
@@ -26,19 +26,21 @@ class RlcAm:
     def new_block(self, tick, block):
         if block.content:
             self.poll_expires = tick + self.poll
-            block.content[-1].is_begun = True
 
     def give_up(self, block):
         """Returns the bytes that are not sent again."""
+        lost = []
         for _, same in itertools.groupby(block.content, id):
             first, *others = same
-            if first.times_lost < 32:
+            if first.times_lost < 32 and self.cell.flow_of(first).link.rlc == "am":
                 again = Piece(first)
                 again.times_lost = first.times_lost + 1
-                self.lost_bytes += [again] * (1 + len(others))
+                self.lost_bytes.append([again] * (1 + len(others)))
+            else:
+                lost += [first, *others]
         if block.content and self.lost_bytes:
             self.given_up.append(block)
-        return [piece for piece in block.content if piece.times_lost == 32]
+        return lost
 
     def attempt_ends(self, last, block, is_decoded):
         if block.content and is_decoded:
@@ -63,20 +65,18 @@ class RlcAm:
         if not self.lost_bytes or tick < min(self.poll_expires, self.report_arrives):
             return
         self.cell.reached.add("a status report" if tick == self.report_arrives else "a poll")
-        buffer = self.cell.ues[self.number].buffer
-        begun = sum(piece.is_begun for piece in buffer)
-        buffer[begun:begun] = self.lost_bytes
+        for content in reversed(self.lost_bytes):
+            self.cell.enqueue(self.number, content, tick, is_resent=True)
         for block in self.given_up:
             del self.missing[block]
         self.given_up, self.lost_bytes, self.report_arrives = [], [], math.inf
-        self.cell.announce(self.number, tick)
 
 
 class Pdcp:
     """The state variables of TS 38.323, 5.2.2."""
 
-    def __init__(self, cell):
-        self.cell, self.reordering = cell, in_ticks(cell.link, cell.link.reordering_ms)
+    def __init__(self, cell, reordering_ms):
+        self.cell, self.reordering = cell, in_ticks(cell.link, reordering_ms)
         self.counts, self.stored = {}, {}  # packet: its COUNT, and the other way round
         self.rx_next = self.rx_deliv = self.rx_reord = 0
         self.expires = None

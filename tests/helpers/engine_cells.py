@@ -61,9 +61,10 @@ def random_blocks(rng, link):
 def _flow(rng, ticks_a_slot):
     sizes = rng.choice([(1,), (20,), (3, 20, 45), (8, 150)])
     if rng.random() < 0.5:
-        return Flow(sizes, rng.choice([0.02, 0.1, 0.5]) / ticks_a_slot)
+        chance = rng.choice([0.02, 0.1, 0.5]) / ticks_a_slot
+        return Flow(sizes, chance, is_poisson=len(sizes) == 2)
     period = rng.choice([Fraction(4), Fraction(20), Fraction(23, 3)]) * ticks_a_slot
-    return Flow(sizes, period=period, offset=rng.choice([None, None, 0, 3]))
+    return Flow(sizes, period=period, offset=rng.choice([None, None, 0, 3]), jitter=len(sizes) - 1)
 
 
 def random_groups(rng, link):
@@ -91,7 +92,7 @@ def arrivals(engine):
     """All of a replication that has just begun."""
     found = []
     while engine.state.counts["next_arrival"] != NEVER:
-        tick = engine.state.counts["next_arrival"]
+        tick, flow = engine.state.counts["next_arrival"], engine.state.counts["next_flow"]
         ue, size = take_arrival(engine)
-        found.append((tick, ue, size))
+        found.append((tick, ue, size, flow))
     return found

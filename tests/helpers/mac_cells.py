@@ -1,6 +1,7 @@
 """Seeded random cells that mix the features of docs/gnb-model.md."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,12 +46,30 @@ def _link(rng, is_sized, stated):
     return Link(**values | stated)
 
 
+def _served(rng, flow, link, has_own_link):
+    """A flow's calendar must repeat within the cell's, which has SR occasions if any flow asks."""
+    pick = rng.choice
+    flow = flow._replace(priority=pick([0, 20, 70]), delay_budget_ms=pick([None, 2, 10]))
+    if not has_own_link:
+        return flow
+    values = {"rlc": pick(["um", link.rlc]), "reordering_ms": pick([0, link.reordering_ms])}
+    values |= {"grant_period": pick([1, link.grant_period]), "queue_size": pick([2, 16])}
+    if link.direction == "ul":
+        values["access"] = pick([link.access, link.access, "standing", "configured"])
+    if link.sizes_tbs:
+        values |= {"n_rb": pick([4, 6, link.n_rb]), "min_rb": pick([1, 2, 4])}
+        flow = flow._replace(
+            mcs=pick([None, None, link.max_mcs]), block_bytes=pick([None, None, 25])
+        )
+    return flow._replace(link=replace(link, **values))
+
+
 def _groups(rng, link):
     if rng.random() < 0.4:
         return ()
-    pick = rng.choice
+    has_own_links = rng.random() < 0.6
     return [
-        group._replace(priority=pick([0, 20, 70]), delay_budget_ms=pick([None, 2, 10]))
+        group._replace(flows=tuple(_served(rng, each, link, has_own_links) for each in group.flows))
         for group in random_groups(rng, link)
     ]
 

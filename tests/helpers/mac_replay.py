@@ -8,7 +8,8 @@ from typing import NamedTuple
 from access_replay import LENA, SRSRAN, AccessReplay
 from adaptation_replay import Adapting, HighestMcs, fewest_rbs
 from bearer_replay import Pdcp, RlcAm
-from harqdvp.system.mac.configured_grants import configured_rb
+from harqdvp.system.frame.calendar import calendar_of
+from harqdvp.system.mac.configured_grants import granted_occasions
 from harqdvp.system.mac.stacks import header_bytes
 from harqdvp.system.phy.transport_blocks import tb_table
 from order_replay import Drx, Order, Pucch
@@ -26,16 +27,19 @@ class Attempt(NamedTuple):
 
 
 class MacReplay(AccessReplay):
-    """`starts` has the state of each UE's outer loop. `processes` are those that a UE has."""
+    """`starts` has the state of each UE's outer loop. `processes` are those that a UE has.
 
-    def __init__(self, link, *others, groups, origin, last_arrival, processes, starts):
-        super().__init__(link, *others, last_arrival=last_arrival)
+    Of the engine's `rules` it takes only where the configured grants lie.
+    """
+
+    def __init__(self, link, *others, groups, origin, last_arrival, processes, starts, rules):
+        super().__init__(link, *others, groups=groups, last_arrival=last_arrival)
+        self.occasions, self.configured = rules.occasions, rules.configured.tolist()
         self.origin, self.free_processes, ues = origin, [processes] * link.ues, range(link.ues)
-        self.least_rb = self.most_rb = self.own_rb = 1
+        self.least_rb = self.most_rb = 1
         if link.sizes_tbs:
             self.table, self.least_bytes = tb_table(link), header_bytes(link)[0] + 1
             self.least_rb, self.most_rb = min(link.min_rb, link.widest_rb), link.widest_rb
-            self.own_rb = configured_rb(link) if link.access == "configured" else 0
             usable = self.table.sizes[-1, link.min_mcs :, -1] >= self.least_bytes
             self.lowest_mcs = link.min_mcs + usable.tolist().index(True)
             self.busy_until = [-1] * link.data_rb
@@ -43,14 +47,32 @@ class MacReplay(AccessReplay):
         self.loops = [
             Adapting(self, n, starts[n]) if is_adaptive else HighestMcs(link) for n in ues
         ]
-        self.order, self.drx = Order(self, groups), link.drx_cycle and Drx(self)
+        self.order, self.drx = Order(self), link.drx_cycle and Drx(self)
         self.pucch = link.acks_per_slot and link.direction == "dl" and Pucch(link)
-        self.rlc = [RlcAm(self, n) for n in ues if link.rlc == "am"]
-        self.pdcp = [Pdcp(self) for _ in ues if link.reordering_ms]
+        self.rlc = [RlcAm(self, n) for n in ues if any(f.link.rlc == "am" for f in self.flows)]
+        self.pdcp = {
+            (n, at): Pdcp(self, flow.link.reordering_ms)
+            for n in ues
+            for at, flow in enumerate(self.flows)
+            if flow.link.reordering_ms
+        }
         self.grants_in, self.lost_bytes = Counter(), Counter()
-        self.fills_answers = (
-            link.answer_bytes is None or link.stack == LENA or (link.stack and is_adaptive)
-        )
+        self.fills_answers = link.stack == LENA or (link.stack and is_adaptive)
+
+    def pdcp_of(self, packet):
+        return self.pdcp.get((self.packets[packet].ue, self.packets[packet].flow))
+
+    def is_granted_to(self, number):
+        link = self.next_link(number)
+        granted = granted_occasions(link, self.blocks.sizes[: calendar_of(link).is_open.sum()])
+        return granted[self.index % len(granted)]
+
+    def mcs(self, number):
+        flow = self.next_flow(number)
+        if flow.mcs is not None or not self.link.sizes_tbs:
+            return flow.mcs or 0
+        carries = self.table.sizes[-1, :, flow.link.widest_rb] >= self.least_bytes
+        return max(self.loops[number].mcs(self.now), int(carries.argmax()))
 
     def join(self, tick, packet):
         number = self.packets[packet].ue
@@ -59,29 +81,28 @@ class MacReplay(AccessReplay):
             self.dropped.add(packet)
             return
         super().join(tick, packet)
-        if self.pdcp and packet not in self.dropped:
-            self.pdcp[number].submit(packet)
+        if self.pdcp_of(packet) and packet not in self.dropped:
+            self.pdcp_of(packet).submit(packet)
 
     def occasion(self, tick):
         self.now, self.slot = tick, tick // self.link.ticks_a_slot
         self.index = int(self.calendar.is_open[: tick % self.calendar.period].sum())
         self.size, self.chosen = int(self.blocks.sizes[self.index]), []
-        self.kept, self.is_taken = self.grants.kept[self.index] * self.own_rb, False
-        turn, turns = self.grants.turn[self.index], self.grants.turns
-        own = {n: n // turns * self.own_rb for n in range(self.link.ues) if n % turns == turn}
+        self.kept, first, end = self.occasions[self.index][
+            ["kept", "first_configured", "end_configured"]
+        ].item()
+        own, self.is_taken = self.configured[first:end], False
         for block in sorted(self.retries, key=lambda block: block.due):
             if block.due <= tick and block.size <= self.size and self.is_idle(block.ue):
-                if block.ue in own and block.rbs <= self.own_rb:
-                    self.take(block, own[block.ue], is_dynamic=False)
+                if fitting := [at for n, at, rbs, _ in own if n == block.ue and block.rbs <= rbs]:
+                    self.take(block, fitting[0], is_dynamic=False)
                 elif self.has_control(block.ue):
                     self.grant_again(block)
-        for number, first_rb in own.items():
+        for number, first_rb, rbs, _ in own:
             if self.ues[number].buffer and self.is_idle(number) and self.has_process(number):
-                usual = self.loops[number].mcs(tick)
-                mcs = next(m for m in itertools.count(usual) if self.holds(m, self.own_rb))
-                self.take(self.make(number, mcs, self.own_rb), first_rb, is_dynamic=False)
-        if self.is_granted[self.index]:
-            self.grant_new_data([n for n in range(self.link.ues) if self.is_waiting(n)])
+                mcs = next(m for m in itertools.count(self.mcs(number)) if self.holds(m, rbs))
+                self.take(self.make(number, mcs, rbs), first_rb, is_dynamic=False)
+        self.grant_new_data([n for n in range(self.link.ues) if self.is_waiting(n)])
         for block in self.chosen:
             self.transmit(tick, block)
 
@@ -106,6 +127,8 @@ class MacReplay(AccessReplay):
     def is_waiting(self, number):
         ue = self.ues[number]
         if not (self.is_idle(number) and (ue.granted > ue.sent or ue.answer is not None)):
+            return False
+        if not self.is_granted_to(number):
             return False
         is_pending = ue.asks or any(block.ue == number for block in self.retries)
         if self.drx and not (is_pending or self.drx.is_awake(self.now, number)):
@@ -143,18 +166,25 @@ class MacReplay(AccessReplay):
     def sized(self, number, most):
         """The MCS and the RBs. With none, the UE waits."""
         ue, loop = self.ues[number], self.loops[number]
-        if not self.link.sizes_tbs or most < self.least_rb:
-            return 0, int(most >= self.least_rb)
-        mcs, header = loop.mcs(self.now), self.tb_header * (self.link.stack == LENA)
+        if not self.link.sizes_tbs:
+            return 0, min(most, 1)
+        flow = self.next_flow(number)
+        least, most = min(flow.link.min_rb, flow.link.widest_rb), min(most, flow.link.widest_rb)
+        if most < least:
+            return 0, 0
+        mcs, header = self.mcs(number), self.tb_header * (self.link.stack == LENA)
+        block_bytes = flow.block_bytes or math.inf
         if ue.granted > ue.sent:
             sizes = self.table.sizes[self.table.lengths[self.index]]
-            size = max(ue.granted - ue.sent - header, 1)
+            size = max(min(ue.granted - ue.sent, block_bytes) - header, 1)
         else:
-            sizes, size = self.table.sizes[-1], ue.answer - header
+            sizes, size = self.table.sizes[-1], min(ue.answer, block_bytes) - header
         if sizes[mcs, most] < min(size, self.least_bytes):
             return 0, 0
-        rbs = fewest_rbs(sizes[mcs], size, self.least_rb, most)
-        return loop.within_power(sizes, size, mcs, most) if rbs > loop.full_power_rb else (mcs, rbs)
+        rbs = fewest_rbs(sizes[mcs], size, least, most)
+        if rbs > loop.full_power_rb and flow.mcs is None:
+            return loop.within_power(sizes, size, mcs, least, most)
+        return mcs, rbs
 
     def share_of(self, waiting):
         """The RBs of a grant at most, and those that are left over."""
@@ -179,19 +209,22 @@ class MacReplay(AccessReplay):
         for number in waiting:  # OpenAirInterface's loop steps here.
             self.loops[number].mcs(self.now)
         waiting.sort(key=lambda number: self.order.key(self.now, number))
+        for number in waiting:
+            self.order.waited[number] += 1
         share, spare = self.share_of(waiting)
         for number in filter(self.has_control, waiting):
             ue, free = self.ues[number], self.free_rbs()
             mcs, rbs = self.sized(number, self.most_rb)
             most = wanted = rbs
             if wanted > share:
-                most, spare = max(share + (spare > 0), self.least_rb), spare - 1
+                most, spare = min(max(share + (spare > 0), self.least_rb), wanted), spare - 1
             if min(most, len(free)) < wanted:
                 mcs, rbs = self.sized(number, min(most, len(free)))
                 if not rbs:  # A share that is of no use is not kept to.
                     mcs, rbs = self.sized(number, min(wanted, len(free)))
             if rbs:
-                is_limited = ue.granted <= ue.sent and not self.fills_answers
+                is_filled = self.fills_answers or self.next_link(number).answer_bytes is None
+                is_limited = ue.granted <= ue.sent and not is_filled
                 block = self.make(number, mcs, rbs, ue.answer if is_limited else math.inf)
                 self.take(block, free[rbs - 1])
                 if self.drx:
@@ -203,11 +236,14 @@ class MacReplay(AccessReplay):
         return max(int(self.table.sizes[self.table.lengths[self.index], mcs, rbs]), 0)
 
     def make(self, number, mcs, rbs, most=math.inf):
-        holds = self.holds(mcs, rbs)
+        holds, flow = self.holds(mcs, rbs), self.next_flow(number)
+        most = min(most, flow.block_bytes or math.inf)
         block = self.new_block(number, min(holds, most), self.size)
+        block.is_adapted = flow.mcs is None
         block.mcs, block.rbs, block.tb_bytes, block.heard = mcs, rbs, holds + self.tb_header, []
         self.free_processes[number] -= 1
-        self.loops[number].count_tb()
+        if block.is_adapted:
+            self.loops[number].count_tb()
         self.order.serve(self.now, number, min(holds, most))
         if self.rlc:
             self.rlc[number].new_block(self.now, block)
@@ -228,7 +264,12 @@ class MacReplay(AccessReplay):
             if is_misheard:
                 self.reached.add("a NACK taken for an ACK")
                 is_last = True
-            heard = self.slot, measured, len(block.heard) == 1, is_corrupt and not is_misheard
+            heard = (
+                self.slot,
+                measured,
+                len(block.heard) == 1 and block.is_adapted,
+                is_corrupt and not is_misheard,
+            )
             self.at(block.due, lambda _: self.loops[number].learn(block.mcs, *heard))
         self.failures[number] += is_corrupt and not block.content
         if is_corrupt and not is_last:
@@ -250,11 +291,9 @@ class MacReplay(AccessReplay):
 
     def decode(self, tick, block):
         super().decode(tick, block)
-        for packet in reversed(
-            dict.fromkeys(block.content[::-1] if self.pdcp else ())
-        ):  # by last byte
-            if self.received[packet] == self.packets[packet].size:
-                self.pdcp[block.ue].receive(self.done[packet], packet)
+        for packet in reversed(dict.fromkeys(block.content[::-1])):  # by last byte
+            if self.pdcp_of(packet) and self.received[packet] == self.packets[packet].size:
+                self.pdcp_of(packet).receive(self.done[packet], packet)
 
     def delay(self, packet):
         return None if packet in self.lost else super().delay(packet)

@@ -70,7 +70,7 @@ def played(cell, seed, point=None, packets=100):
     assert counts["processes_used"] <= len(engine.state.processes) < len(engine.state.retries)
     sent = int(counts["transmissions"])
     assert sent <= _MOST_TRANSMISSIONS
-    begin(spare, window, np.uint64(key))
+    begin(spare, window, np.uint64(key), False)
     offered = [Packet(*each) for each in arrivals(spare)]
     counted = np.searchsorted(
         [p.arrival for p in offered], counts[["count_from", "count_to"]].item()
@@ -96,15 +96,9 @@ def played(cell, seed, point=None, packets=100):
 
 def replayed(run):
     cell, link, mac = run.cell, run.cell.link, run.cell.rules.mac
-    largest = max(size for flow in cell.flows for size in flow.sizes)
     return MacReplay(
-        *(
-            link,
-            cell.blocks,
-            run.offered,
-            link.buffer_bytes or link.queue_size * largest,
-            run.radio,
-        ),
+        *(link, cell.blocks, run.offered, None, run.radio),
+        rules=cell.rules,
         groups=cell.groups,
         origin=int(run.counts["origin"]),
         last_arrival=int(run.counts["last_arrival"]),
@@ -118,7 +112,7 @@ def assert_is_replayed(run):
     assert run.attempts == [sent for oldest, sent in replay.sent if oldest in counted]
     assert len(run.fates) == len(run.counted)
     for packet, fate in zip(run.counted, run.fates, strict=True):
-        (arrival, ue, size), delay = run.offered[packet], replay.delay(packet)
+        (arrival, ue, size, _), delay = run.offered[packet], replay.delay(packet)
         is_settled = replay.received[packet] + replay.lost_bytes[packet] == size
         outcome = DROPPED if not is_settled else DISCARDED if delay is None else DELIVERED
         assert fate[["arrival", "ue", "outcome"]].item() == (arrival, ue, outcome)

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from access_replay import OAI, SRSRAN
+from access_replay import LENA, OAI, SRSRAN
 from bearer_replay import in_ticks
 from harqdvp.system.mac.feedback_slots import k1_values
 from harqdvp.system.phy.mcs import MCS_TABLES
@@ -68,28 +68,32 @@ class Pucch:
 
 
 class Order:
-    def __init__(self, cell, groups):
-        self.cell, self.link = cell, cell.link
-        self.groups = [group for group in groups for _ in range(group.ues)]
-        self.served = [[(cell.origin, 1)] for _ in self.groups]
+    def __init__(self, cell):
+        self.cell, self.link, self.waited = cell, cell.link, [0] * cell.link.ues
+        self.served = [[(0, 1)] for _ in self.waited]
+
+    def clock(self, tick, number):
+        """The slots by which the UE's average has decayed."""
+        slots = (tick - self.cell.origin) / self.link.ticks_a_slot
+        return self.waited[number] if self.link.stack == LENA else slots
 
     def serve(self, tick, number, size):
-        self.served[number].append((tick, max(size, 1)))
+        self.served[number].append((self.clock(tick, number), max(size, 1)))
 
     def weight(self, tick, number):
-        """Its logarithm. The decay since the origin is the same for all, and is left out."""
-        link, group, buffer = self.link, self.groups[number], self.cell.ues[number].buffer
-        ticks, sizes = np.transpose(self.served[number])
-        slots = (ticks - self.cell.origin) / link.ticks_a_slot
+        """Its logarithm. A decay that is the same for all is left out."""
+        link, flow, buffer = self.link, self.cell.next_flow(number), self.cell.ues[number].buffer
+        slots, sizes = np.transpose(self.served[number])
+        slots = slots - self.waited[number] * (link.stack == LENA)
         average = np.logaddexp.reduce(np.log(sizes) - slots * math.log(0.99))
         factor = 1.0
         if link.sizes_tbs:
             factor = MCS_TABLES[link.mcs_table][self.cell.loops[number].mcs(tick)].efficiency
         if link.ue_order == "qos":
-            factor *= max(100 - group.priority, 1)
+            factor *= max(100 - self.cell.priority(number), 1)
             if link.direction == "dl":
                 age = tick - self.cell.packets[buffer[0]].arrival
-                budget = in_ticks(link, group.delay_budget_ms)
+                budget = in_ticks(link, flow.delay_budget_ms)
                 if link.stack == SRSRAN:
                     factor *= max(age, 1) / max(budget, 1)
                 elif budget:
@@ -101,7 +105,7 @@ class Order:
         if order == "round-robin":
             return (self.cell.line.index(number),)
         if order in ("oldest", "priority"):
-            priority = self.groups[number].priority * (order == "priority")
+            priority = self.cell.priority(number) * (order == "priority")
             return priority, ue.buffer[0] if ue.buffer else -1, number
         goes_first = self.link.stack in (SRSRAN, OAI) and ue.answer is not None
         return not goes_first, -round(1e6 * self.weight(tick, number)), number

@@ -10,6 +10,7 @@ import numpy as np
 
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.mac.configured_grants import configured_grants, granted_occasions
+from harqdvp.system.parameters.parts.cell import REQUESTS
 
 JOINS, TIMERS, CONTROL = range(3)  # the order within a tick
 
@@ -18,6 +19,7 @@ class Packet(NamedTuple):
     arrival: int
     ue: int
     size: int
+    flow: int = 0
 
 
 class Piece(int):
@@ -95,16 +97,26 @@ class Replay:
         self.at(int(first_of(self.calendar.is_request, np.array(soonest))), self.request, number)
 
     def join(self, _, packet):
-        arrival, number, size = self.packets[packet]
-        ue = self.ues[number]
-        if len(ue.buffer) >= self.buffer_bytes:
+        arrival, number, size, _ = self.packets[packet]
+        if self.is_full(packet):
             self.dropped.add(packet)
-            return
-        ue.buffer += [Piece(packet)] * size
-        self.announce(number, arrival)
+        else:
+            self.enqueue(number, [Piece(packet)] * size, arrival)
 
-    def announce(self, number, arrival):
+    def is_full(self, packet):
+        return len(self.ues[self.packets[packet].ue].buffer) >= self.buffer_bytes
+
+    def accesses(self, _number):
+        """Those of a UE's flows."""
+        return {self.link.access}
+
+    def next_link(self, _number):
+        """That of the flow whose bytes go next."""
+        return self.link
+
+    def enqueue(self, number, content, arrival):
         ue = self.ues[number]
+        ue.buffer += content
         if self.link.access == "standing":
             ue.granted = ue.accepted
         elif self.link.asks_for_grants and not ue.asks and ue.announced <= ue.sent:
@@ -118,7 +130,7 @@ class Replay:
             self.answer_at(self.after(tick, self.calendar.to_answer), number)
 
     def answer_at(self, tick, number):
-        size = self.link.answer_bytes
+        size = self.next_link(number).answer_bytes
         headers = self.blocks.packet_bytes - self.link.packet_bytes
         size = len(self.ues[number].buffer) if size is None else size and size + headers
         self.at(tick, self.answer, number, size)
@@ -214,7 +226,7 @@ class Replay:
         for packet in block.content:
             self.received[packet] += 1
             self.done[packet], self.harq_delay[packet] = last, tick - block.first_sent
-        if self.link.access != "standing":
+        if self.accesses(block.ue) != {"standing"}:
             self.hear_report(tick, block)
 
     def hear_report(self, tick, block):
@@ -225,12 +237,12 @@ class Replay:
 
     def lose_report(self, tick, block):
         ue = self.ues[block.ue]
-        if self.link.asks_for_grants and block.report == ue.announced:
+        if self.accesses(block.ue) & set(REQUESTS) and block.report == ue.announced:
             ue.announced = ue.heard
             if ue.buffer and ue.heard <= ue.sent and not ue.asks:
                 self.ask(block.ue, self.after(tick, self.calendar.to_due))
 
     def delay(self, packet):
         """In ticks. None if it is not delivered."""
-        arrival, _, size = self.packets[packet]
+        arrival, _, size, _ = self.packets[packet]
         return self.done[packet] - arrival if self.received[packet] == size else None

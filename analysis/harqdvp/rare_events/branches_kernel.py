@@ -21,20 +21,22 @@ from harqdvp.simulators.builtin.cell_radio_kernel import (
 from harqdvp.simulators.builtin.radio_kernel import Radio
 from harqdvp.support.arrays import Array, Floats, Ints
 from harqdvp.support.compiled import compiled_without_allocation, helper
+from harqdvp.system.engine.mac_state_kernel import record_of
 from harqdvp.system.engine.random_kernel import BRANCHES, as_uniform, subkey, uniform
 from harqdvp.system.engine.start_kernel import restore_state, save_state
 from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, Engine, Window
 
-SUMS = np.dtype(
-    [
-        ("violations", np.int64),  # with no weights
-        ("squared_weights", float),
-        ("delivered", np.int64),
-        ("delay", np.int64),  # of those
-        ("run", np.int64),  # the number of the plain run or the branch that is judged
-        ("stream", np.uint64),
-    ]
+FLOW_TALLY = record_of(
+    "ticks_within",  # A delay of so many is late.
+    "in_a_row",  # so many of which make a violation
+    "bin_ticks",  # of the two histograms, whose last bins hold the rest
+    "first_bearer",  # The row of `bearers` is this and the UE's number.
+    "violations",  # with no weights
+    "delivered",
+    "delay",  # of those
 )
+BEARER_TALLY = record_of("packets", violations=float, squared_weights=float)
+JUDGED = record_of("run", stream=np.uint64)  # the number of the plain run or the branch
 KNOWN_RATIO = np.dtype([("run", np.int64), ("anchor", np.int64), ("ratio", float)])
 
 
@@ -46,18 +48,17 @@ class Branching(NamedTuple):
 
 
 class Tally(NamedTuple):
-    ticks_within: int  # A delay of so many is late.
     lead_in: int  # the ticks at a log's start whose packets only begin runs of violations
-    bin_ticks: int  # of the two histograms, whose last bins hold the rest
-    sums: Any
-    violations: Floats  # these two by UE
-    packets: Ints
+    flows: Array
+    bearers: Array  # one for each flow of each UE
+    # These four are by flow.
     delays: Ints
     slack: Ints  # from bin 1 on: how much later a violation would be. Bin 0 has the violations.
     samples: Array  # FATE records, of which each stands for its weight of violations
     sample_weights: Floats
     # To work in:
-    recent: Ints  # [UE, its last delays], as many as make a violation
+    judged: Any
+    recent: Ints  # [bearer, its last delays]
     known_ratios: Array
 
 
@@ -85,8 +86,8 @@ def _weight(
     ratios = 0.0
     for anchor in range(first, last + 1):
         known = tally.known_ratios[anchor % len(tally.known_ratios)]
-        if known["run"] != tally.sums["run"] or known["anchor"] != anchor * ues + ue:
-            known["run"], known["anchor"] = tally.sums["run"], anchor * ues + ue
+        if known["run"] != tally.judged["run"] or known["anchor"] != anchor * ues + ue:
+            known["run"], known["anchor"] = tally.judged["run"], anchor * ues + ue
             at = _slot_of(radio, branching, ue, anchor)
             known["ratio"] = likelihood_ratio(radio, branching.proposal, ue, at)
         ratios += known["ratio"]
@@ -95,19 +96,24 @@ def _weight(
 
 @helper
 def _add_violation(tally: Tally, fate: Any, weight: float) -> None:
-    sample = tally.sums["violations"] % len(tally.samples)
-    tally.sums["violations"] += 1
-    tally.sums["squared_weights"] += weight**2
-    tally.violations[fate["ue"]] += weight
-    tally.sample_weights[sample] += weight
-    if uniform(tally.sums) * tally.sample_weights[sample] < weight:
-        tally.samples[sample] = fate
+    number = fate["flow"]
+    flow = tally.flows[number]
+    bearer, sample = (
+        tally.bearers[flow["first_bearer"] + fate["ue"]],
+        flow["violations"] % tally.samples.shape[1],
+    )
+    flow["violations"] += 1
+    bearer["squared_weights"] += weight**2
+    bearer["violations"] += weight
+    tally.sample_weights[number, sample] += weight
+    if uniform(tally.judged) * tally.sample_weights[number, sample] < weight:
+        tally.samples[number, sample] = fate
 
 
 @helper
-def _shortest_in_a_row(tally: Tally, fate: Any) -> int:
-    recent, shortest = tally.recent[fate["ue"]], int(fate["delay"])
-    for age in range(len(recent) - 1, 0, -1):
+def _shortest_in_a_row(tally: Tally, flow: Any, fate: Any) -> int:
+    recent, shortest = tally.recent[flow["first_bearer"] + fate["ue"]], int(fate["delay"])
+    for age in range(flow["in_a_row"] - 1, 0, -1):
         recent[age] = recent[age - 1]
         shortest = min(shortest, recent[age])
     recent[0] = fate["delay"]
@@ -115,18 +121,16 @@ def _shortest_in_a_row(tally: Tally, fate: Any) -> int:
 
 
 @helper
-def _count(tally: Tally, fate: Any, shortest: int) -> None:
-    delay, slack = int(fate["delay"]), max(tally.ticks_within - shortest, 0)
-    tally.packets[fate["ue"]] += 1
+def _count(tally: Tally, flow: Any, fate: Any, shortest: int) -> None:
+    delay, slack = int(fate["delay"]), max(flow["ticks_within"] - shortest, 0)
+    tally.bearers[flow["first_bearer"] + fate["ue"]]["packets"] += 1
     if delay != LOST:
-        tally.sums["delivered"], tally.sums["delay"] = (
-            tally.sums["delivered"] + 1,
-            tally.sums["delay"] + delay,
-        )
-    if tally.bin_ticks > 1:
-        delay, slack = delay // tally.bin_ticks, -(-slack // tally.bin_ticks)
-    tally.delays[min(delay, len(tally.delays) - 1)] += 1
-    tally.slack[slack] += 1
+        flow["delivered"] += 1
+        flow["delay"] += delay
+    if flow["bin_ticks"] > 1:
+        delay, slack = delay // flow["bin_ticks"], -(-slack // flow["bin_ticks"])
+    tally.delays[fate["flow"], min(delay, tally.delays.shape[1] - 1)] += 1
+    tally.slack[fate["flow"], slack] += 1
 
 
 @compiled_without_allocation
@@ -135,17 +139,18 @@ def _judge(
 ) -> None:
     """The log of a branch, or with NONE for its UE and its anchor that of a plain run."""
     counts = engine.state.counts
-    tally.sums["run"] += 1
+    tally.judged["run"] += 1
     for row in range(np.uint64(counts["packets"])):
         fate = engine.log.fates[row]
         if ue != NONE and fate["ue"] != ue:
             continue
-        shortest = _shortest_in_a_row(tally, fate)
+        flow = tally.flows[fate["flow"]]
+        shortest = _shortest_in_a_row(tally, flow, fate)
         if fate["arrival"] < counts["count_from"] + tally.lead_in:
             continue
         if ue == NONE:
-            _count(tally, fate, shortest)
-        if shortest >= tally.ticks_within:
+            _count(tally, flow, fate, shortest)
+        if shortest >= flow["ticks_within"]:
             weight, slot = 1.0, fate["arrival"] // engine.rules.ticks_a_slot
             if branching.chance:
                 weight = _weight(radio, branching, tally, int(fate["ue"]), slot, anchor)
@@ -181,7 +186,7 @@ def _branch(
     )
     planted["ue"], planted["fade"], planted["origin"] = ue, fade, slot
     planted["profile"] = draw_deep_fade(
-        radio.fading, branching.proposal, radio.rays[-1], tally.sums
+        radio.fading, branching.proposal, radio.rays[-1], tally.judged
     )
     forget_fade(radio, ue)
     play_with_radio(branch, radio, int(NEVER))
@@ -205,16 +210,16 @@ def count_violations(
 ) -> None:
     """The two engines have one state, and each a log of its own."""
     counts, a_slot = plain.state.counts, plain.rules.ticks_a_slot
-    tally.sums["stream"], spacing = subkey(key, NONE), radio.fade_slots / branching.anchors
+    tally.judged["stream"], spacing = subkey(key, NONE), radio.fade_slots / branching.anchors
     mean_gap = -1 / math.log1p(-branching.chance) if branching.chance else 0.0
     for number in range(replications):
         counts["packets"] = 0
-        begin_with_radio(plain, radio, window, subkey(key, number))
+        begin_with_radio(plain, radio, window, subkey(key, number), number > 0)
         # A UE's first fade began up to a whole fade before the replication.
         anchor = max(int((window.warm_up / a_slot - branching.reach) / spacing) - 3, -1)
         slots = (window.warm_up + window.counted) / a_slot + branching.reach + radio.fade_slots
         while mean_gap and not plain.halt[0]:
-            anchor += 1 + int(-math.log(uniform(tally.sums)) * mean_gap)
+            anchor += 1 + int(-math.log(uniform(tally.judged)) * mean_gap)
             if anchor > slots / spacing + 2:
                 break
             _branch(plain, branch, radio, branching, tally, saved, anchor)

@@ -1,6 +1,7 @@
 """A simulated DVP by cause, from a sample of its violations, each beside the same packet alone."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from harqdvp.system.records import DISCARDED, DROPPED
 
 _KEPT_SAMPLES = 512
 _FAR_APART = 2**30  # ticks
+_EVERY_BIT = -1
 
 
 def thinned(samples: Array, weights: Floats) -> tuple[Array, Floats]:
@@ -29,20 +31,28 @@ def thinned(samples: Array, weights: Floats) -> tuple[Array, Floats]:
     return samples[kept], times * step
 
 
-def lone_delays(clean_cell: Simulator, arrivals: Ints, ues: Ints) -> Ints:
+def lone_delays(
+    clean_cell: Simulator, arrivals: Ints, ues: Ints, flow: int = 0, sizes: Ints | int = 0
+) -> Ints:
     """With no other packet and no error, from the same ticks of the calendar."""
     period = len(clean_cell.rules.ticks)
     apart = _FAR_APART // period * period * np.arange(len(arrivals))
-    return clean_cell.fates_of(arrivals % period + apart, ues, key_of(0))["delay"].astype(np.int64)
+    fates = clean_cell.fates_of(arrivals % period + apart, ues, key_of(0), flow, sizes)
+    return fates["delay"].astype(np.int64)
 
 
 def _pre_scheduled(cell: Simulator) -> Simulator:
     occasions = cell.rules.occasions.copy()
-    occasions["is_granted"], occasions["turn"] = occasions["tb_size"] > 0, records.NONE
-    occasions["kept"] = 0
-    return replace(
-        cell, rules=cell.rules._replace(occasions=occasions, access=records.PRE_SCHEDULED)
+    occasions["is_granted"] = np.where(occasions["tb_size"] > 0, _EVERY_BIT, 0)
+    occasions["kept"] = occasions["first_configured"] = occasions["end_configured"] = 0
+    rules = cell.rules._replace(
+        occasions=occasions, configured=cell.rules.configured[:0], access=records.PRE_SCHEDULED
     )
+    if rules.mac:
+        flows, ues = rules.mac.flows.copy(), rules.mac.ues.copy()
+        flows["access"] = ues["access"] = records.PRE_SCHEDULED
+        rules = rules._replace(mac=rules.mac._replace(flows=flows, ues=ues))
+    return replace(cell, rules=rules)
 
 
 def _had(samples: Array, setback: int) -> Array:
@@ -86,19 +96,19 @@ def _of_waits(samples: Array, has_other_ues: bool) -> list[tuple[str, Array]]:
 
 
 def causes_of(
-    cell: Simulator, ticks_within: int, samples: Array, weights: Floats
+    cell: Simulator, ticks_within: int, samples: Array, weights: Floats, flow_names: Sequence[str]
 ) -> dict[str, float]:
     """The first that holds of a violation is its cause. No attempt fails in this cell."""
     calendar, arrivals = calendar_of(cell.link), samples["arrival"]
-    lone = lone_delays(cell, arrivals, samples["ue"])
+    packets = arrivals, samples["ue"], int(samples["flow"][0]), samples["size"]
+    lone = lone_delays(cell, *packets)
     in_data, in_open = (
         first_of(marked, arrivals + calendar.to_ready)
         for marked in (calendar.is_data, calendar.is_open)
     )
     length, is_late_alone = calendar.last_tick(in_open) - in_open, lone >= ticks_within
     of_the_frame = {
-        causes.GRANT_WAIT: lone_delays(_pre_scheduled(cell), arrivals, samples["ue"])
-        < ticks_within,
+        causes.GRANT_WAIT: lone_delays(_pre_scheduled(cell), *packets) < ticks_within,
         causes.DEADLINE: calendar.to_ready + length >= ticks_within,
         causes.SLOT_WAIT: in_data + length - arrivals >= ticks_within,
         causes.BLOCKED_SLOT: in_open + length - arrivals >= ticks_within,
@@ -112,6 +122,14 @@ def causes_of(
     ]
     names = np.select([holds for _, holds in found], [name for name, _ in found], causes.QUEUEING)
     parts = Counter[str]()
-    for name, weight in zip(names, weights, strict=True):
-        parts[str(name)] += weight
+    for name, sample, weight in zip(names.tolist(), samples, weights, strict=True):
+        is_its_own = name == causes.QUEUEING and sample["held_by"] == sample["flow"]
+        if (
+            flow_names
+            and name in causes.OF_A_WAIT
+            and sample["held_by"] != records.NONE
+            and not is_its_own
+        ):
+            name = f"{name}: {flow_names[sample['held_by']]}"
+        parts[name] += weight
     return dict(parts)

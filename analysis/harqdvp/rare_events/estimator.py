@@ -7,20 +7,22 @@ follows from the seed, whatever the number of cores.
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from itertools import count
 from types import TracebackType
-from typing import Self
+from typing import Self, TypeVar
 
 from harqdvp.rare_events.batch import Batch, Batches
-from harqdvp.rare_events.estimate import DvpEstimate, Sums
+from harqdvp.rare_events.estimate import DvpEstimate
+from harqdvp.rare_events.flow_estimate import FlowEstimate, Sums
 from harqdvp.rare_events.question import Question
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
-from harqdvp.system.parameters.parts.radio import AWGN
 
 _FIRST_LOOKS, _LOOK_GROWTH, _MOST_BATCHES_A_LOOK = (4, 8), 0.2, 256
 _RARE = 2e-3  # Above this DVP, branches cost more than they bring.
 _KEPT_QUESTIONS = 150  # whose counts can go on where they stopped
 _TICK_SECONDS = 0.2
+Estimated = TypeVar("Estimated", bound=FlowEstimate)
 
 
 class Estimator:
@@ -58,27 +60,40 @@ class Estimator:
             self._tick(self._packets)
             if wait(playing[:1], _TICK_SECONDS).done:
                 yield (batch := playing.pop(0).result())
-                self._packets += int(batch.tally.packets.sum())
+                self._packets += int(batch.tally.bearers["packets"].sum())
 
-    def _count(self, question: Question) -> Iterator[DvpEstimate]:
-        batches = Batches(question, self.fit, self.seed)
+    def _count(
+        self, batches: Batches, of_flow: Callable[[Sums], Estimated]
+    ) -> Iterator[list[Estimated]]:
+        can_branch = batches.can_branch
         if not self._packets:  # A thread that compiles the kernels could not be interrupted.
-            batches.play(0, question.point.channel != AWGN)
-        sums, done, has_branches = None, 0, False
+            batches.play(0, can_branch)
+        flows, done, has_branches = list[Sums](), 0, False
         for look in count():
             more = min(2 * math.ceil(_LOOK_GROWTH * done / 2), _MOST_BATCHES_A_LOOK)
             end = _FIRST_LOOKS[look] if look < len(_FIRST_LOOKS) else done + more
             for batch in self._play(batches, range(done, end), has_branches):
-                (sums := sums or Sums(batch)).add(batch)
-            assert sums
-            estimate = DvpEstimate(batches, sums)
-            if look or sums.slack[:end, 0].all():  # So few batches show only common violations.
-                yield estimate
-            done, has_branches = end, estimate.dvp < _RARE and question.point.channel != AWGN
+                flows = flows or [Sums(batches, flow, batch) for flow in range(len(batch.usage))]
+                for sums in flows:
+                    sums.add(batch)
+            estimates = list(map(of_flow, flows))
+            # So few batches show only common violations.
+            if look or all(sums.slack[:end, 0].all() for sums in flows):
+                yield estimates
+            done, has_branches = end, can_branch and any(each.dvp < _RARE for each in estimates)
+
+    def looks(self, batches: Batches) -> Iterator[list[FlowEstimate]]:
+        """At all flows of a cell, each after more batches than the last."""
+        return self._count(batches, partial(FlowEstimate, batches))
+
+    def _of_link(self, question: Question) -> Iterator[DvpEstimate]:
+        batches = Batches(question.cell, self.fit, self.seed)
+        for (estimate,) in self._count(batches, partial(DvpEstimate, question, batches)):
+            yield estimate
 
     def estimate(self, question: Question, is_enough: Callable[[DvpEstimate], bool]) -> DvpEstimate:
         """The first look that is enough."""
-        looks, further = self._counts.pop(question.identity, ([], self._count(question)))
+        looks, further = self._counts.pop(question.identity, ([], self._of_link(question)))
         while not (found := next(filter(is_enough, looks), None)):
             looks.append(next(further))
         self._counts[question.identity] = looks, further

@@ -8,7 +8,8 @@ from harqdvp.rare_events.proposal_kernel import Proposal, fill_log_z
 from harqdvp.simulators.builtin.radio_kernel import Radio
 
 # λ, times the probes and the SINR at which a first attempt fails, over the antennas. A fade that
-# fails every attempt is the deepest, and one that is frequency selective the shallowest.
+# fails every attempt is the deepest, and one that is frequency selective the shallowest. They aim
+# at the weakest UE.
 _RATES = np.array([0.7, 2.0, 6.0, 18.0])
 _NOTCH_SHARE, _MOST_NOTCHES = 1 / 3, 16  # with one antenna
 _MOST_PROBES = 9  # over the band
@@ -57,7 +58,7 @@ def proposal_for(radio: Radio, times: list[int]) -> Proposal:
         )
     rays = fading.shifts.shape[1], fading.response.shape[2]
     proposal = _empty(times, sets, rays, radio.sinr.shape[1])
-    failing_sinr = radio.gap[0] * math.expm1(radio.nats[0])
+    failing_sinr = radio.gap[0] * math.expm1(radio.nats[0]) / radio.channels["gain"].min()
     proposal.rates[:] = np.outer(antennas / failing_sinr / np.diff(proposal.set_starts), _RATES)
     proposal.set_shares[:] = np.array(shares) / sum(shares)
     by_profile = np.empty((*proposal.rates.shape, len(fading.line_of_sight)))

@@ -1,9 +1,13 @@
 """A link's timing and its blocked slot in words, the same in every command."""
 
+import re
+
 from harqdvp.system.frame.symbols import occasions_in
 from harqdvp.system.link import Link
 from harqdvp.system.mac.scheduler_words import scheduler_in_words
 from harqdvp.system.parameters.parts import DECLARED
+
+DIRECTION_WORDS = {"ul": "uplink", "dl": "downlink"}
 
 
 def as_flags(values: dict[str, object]) -> str:
@@ -13,6 +17,19 @@ def as_flags(values: dict[str, object]) -> str:
     """
     shown = {n: f"{v:.12g}" if isinstance(v, float) else str(v) for n, v in values.items()}
     return " ".join(f"{DECLARED[n].cli_flag} {v.replace('None', 'none')}" for n, v in shown.items())
+
+
+def with_keys(text: str) -> str:
+    """For a file, which has keys where a command has flags.
+
+    >>> with_keys("no gNB lead (--gnb-lead); see --snr 3, or --max-packets")
+    'no gNB lead (gnb_lead); see snr_db 3, or --max-packets'
+    """
+    keys = {declared.cli_flag: name for name, declared in DECLARED.items()}
+    keys |= {
+        f"--{name.replace('_', '-')}": name for name in ("gnb", "cell_preset", "survive", "target")
+    }
+    return re.sub(r"(?<![\w-])--[a-z][a-z0-9-]*", lambda flag: keys.get(flag[0], flag[0]), text)
 
 
 def _symbols_in_words(link: Link) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -13,7 +13,6 @@ from harqdvp.simulators.builtin.cell_radio_kernel import begin_with_radio, play_
 from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, Window
 from harqdvp.system.frame.calendar import calendar_of, first_of
-from harqdvp.system.mac.configured_grants import configured_grants, configured_rb
 from harqdvp.system.parameters.parts.sharing import ORDERS
 from harqdvp.system.records import DELIVERED, DISCARDED, DROPPED
 from mac_cells import STACKS, random_adaptive_cell, random_mac_cell
@@ -43,10 +42,9 @@ def runs_with(condition, at_least=10):
 
 def dynamic(run):
     """The attempts outside the configured grants."""
-    link, calendar = run.cell.link, calendar_of(run.cell.link)
+    calendar = calendar_of(run.cell.link)
     kept = np.zeros(calendar.period, int)
-    kept[calendar.is_open] = configured_grants(link, run.cell.blocks.sizes).kept
-    kept *= configured_rb(link) if link.sizes_tbs and kept.any() else 1
+    kept[calendar.is_open] = run.cell.rules.occasions["kept"]
     return [each for each in run.attempts if each.first_rb >= kept[each.tick % calendar.period]]
 
 
@@ -62,6 +60,7 @@ def test_the_random_cells_reach_every_rule(has_radio):
         *("not admitted", "no grant", "no ACK", "no HARQ process", "asleep", "a divided slot"),
         *("a missed grant", "a NACK taken for an ACK", "an SR behind a TB"),
         *("a poll", "a status report", "t-Reordering expires", "too late for PDCP"),
+        *("a begun packet is put back", "an SR for urgent bytes"),
     }
     if has_radio:
         rules |= {"the outer loop's limit", "srsRAN's loop rests", "a power limit"}
@@ -86,9 +85,9 @@ def test_no_byte_is_lost_or_made():
         log = cell.new_log(cell.most_packets(ticks), 200_000, 200_000)
         engine, spare = cell.new_engine(log), cell.new_engine(log)
         for each in (spare, engine):
-            begin_with_radio(each, radio, Window(0, ticks), key_of(seed))
+            begin_with_radio(each, radio, Window(0, ticks), key_of(seed), False)
             each.state.counts["last_arrival"] = each.state.counts["count_to"] - 1  # All are logged.
-        sizes, counts = np.array([size for *_, size in arrivals(spare)]), engine.state.counts
+        sizes, counts = np.array([size for _, _, size, _ in arrivals(spare)]), engine.state.counts
         play_with_radio(engine, radio, NEVER)
         fates, sent = log.fates[: len(sizes)], log.processes[: counts["transmissions"]]
         is_decoded = ~log.transmissions["corrupt"][: len(sent)]
@@ -109,8 +108,9 @@ def test_no_byte_is_lost_or_made():
 
 
 def test_rlc_am_loses_nothing_that_can_get_through():
-    runs = runs_with(lambda link: link.rlc == "am" and not link.reordering_ms and link.per[-1])
-    assert not any(DISCARDED in run.fates["outcome"] for run in runs if not run.radio.point)
+    for run in runs_with(lambda link: link.rlc == "am" and not link.reordering_ms and link.per[-1]):
+        is_acknowledged = run.cell.rules.mac.flows["is_am"][run.fates["flow"]] > 0
+        assert run.radio.point or DISCARDED not in run.fates["outcome"][is_acknowledged]
 
 
 def test_no_resource_block_is_used_twice_or_within_pucch():
@@ -187,8 +187,9 @@ def test_a_sleeping_ue_gets_no_grant():
 def test_pdcp_delivers_in_order():
     for run in runs_with(lambda link: link.reordering_ms):
         delivered = run.fates[run.fates["outcome"] == DELIVERED]
-        for ue in range(run.cell.link.ues):
-            own = delivered[delivered["ue"] == ue]
+        ordered = np.flatnonzero(run.cell.rules.mac.flows["reordering"])
+        for ue, flow in product(range(run.cell.link.ues), ordered):
+            own = delivered[(delivered["ue"] == ue) & (delivered["flow"] == flow)]
             assert all(a <= b for a, b in pairwise(own["arrival"] + own["delay"]))
 
 
@@ -205,7 +206,8 @@ def test_the_ues_that_are_not_admitted_send_nothing():
 def test_a_replication_ends_though_nothing_gets_through(stated):
     for seed in range(40):
         run = played(random_mac_cell(seed, persistent=False, **stated), seed, packets=10)
-        assert np.all(run.fates["delay"] == LOST)
+        has_no_grant_to_miss = np.isin(run.fates["ue"], run.cell.rules.configured[:, 0])
+        assert np.all(run.fates["delay"][~has_no_grant_to_miss | ("per" in stated)] == LOST)
 
 
 def test_a_replication_ends_in_an_overloaded_cell():

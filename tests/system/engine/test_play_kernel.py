@@ -75,7 +75,7 @@ def _played(cell, seed, per, sinrs):
     fates, sent = cell.play(engine, window, key, 1), int(counts["transmissions"])
     assert not cell.halt[0] and sent <= MOST_TRANSMISSIONS
     assert counts["processes_used"] <= len(engine.state.processes)
-    begin(spare, window, np.uint64(subkey(key, 0)))
+    begin(spare, window, np.uint64(subkey(key, 0)), False)
     offered, origin = [Packet(*each) for each in arrivals(spare)], int(counts["origin"])
     first, end = np.searchsorted(
         [each.arrival - origin - window.warm_up for each in offered], [0, ticks]

@@ -40,7 +40,7 @@ def cells(name, number=8):
 
 def begun(cell, window):
     engine = cell.new_engine(cell.new_log(cell.most_packets(window.counted)))
-    begin_with_radio(engine, cell.errors.model, window, FIRST_KEY)
+    begin_with_radio(engine, cell.errors.model, window, FIRST_KEY, False)
     return engine
 
 

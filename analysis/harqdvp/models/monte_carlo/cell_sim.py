@@ -39,8 +39,8 @@ def cell_runs(link: Link, packets: int, seed: int) -> Iterator[tuple[int, Array]
         yield run // runs, cell.fates(window, key_of(seed, 1, run), replications)
 
 
-def worst_ue(violations: Array, arrivals: Array) -> Estimate:
-    """From counts by [batch, UE]. Half of the batches pick the UE that the others count.
+def worst_ues(violations: Array, arrivals: Array) -> Array:
+    """Marks in counts by [batch, UE]. Half of the batches pick the UE that the others count.
 
     The highest of many estimates would be too high by chance.
     """
@@ -49,7 +49,11 @@ def worst_ue(violations: Array, arrivals: Array) -> Estimate:
         violations[halves != half].sum(axis=0) / arrivals[halves != half].sum(axis=0).clip(1)
         for half in (0, 1)
     ]
-    picked = np.arange(len(halves)), np.argmax(shares, axis=1)[halves]
+    return np.asarray(np.argmax(shares, axis=1)[halves, None] == np.arange(violations.shape[1]))
+
+
+def worst_ue(violations: Array, arrivals: Array) -> Estimate:
+    picked = worst_ues(violations, arrivals)
     worst = proportion(violations[picked], arrivals[picked])
     everyone = proportion(violations.sum(axis=1), arrivals.sum(axis=1))
     return Estimate(*(float(np.fmax(*pair)) for pair in zip(worst, everyone, strict=True)))

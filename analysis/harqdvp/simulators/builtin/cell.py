@@ -12,6 +12,7 @@ from harqdvp.simulators.builtin.cell_radio_kernel import replicate_with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.simulators.builtin.multipath import draw_profiles
 from harqdvp.simulators.builtin.radio import radio_for
+from harqdvp.support.arrays import Array
 from harqdvp.system.engine.groups import UeGroup
 from harqdvp.system.engine.mac_state_kernel import NO_LOOP
 from harqdvp.system.engine.simulator import Errors, Simulator
@@ -37,19 +38,21 @@ def _as_received(cell: Simulator, point: Point) -> Point:
     return point
 
 
+def by_ue(groups: Sequence[UeGroup], name: str, usual: float) -> Array:
+    stated = ((getattr(group, name), group.ues) for group in groups)
+    return np.concatenate([np.broadcast_to(usual if v is None else v, ues) for v, ues in stated])
+
+
 def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Generator) -> Simulator:
     """The same cell, with a set of multipath profiles that `rng` draws."""
-    ues = [group.ues for group in cell.groups]
     snrs_db, speeds = (
-        np.repeat([usual if value is None else value for value in values], ues)
-        for usual, values in (
-            (point.snr_db, (group.snr_db for group in cell.groups)),
-            (point.speed_kmh, (group.speed_kmh for group in cell.groups)),
-        )
+        by_ue(cell.groups, "snr_db", point.snr_db),
+        by_ue(cell.groups, "speed_kmh", point.speed_kmh),
     )
+    has_budget = by_ue(cell.groups, "has_link_budget", bool(point.distance_m))
     if (speeds < 0).any() and (speeds >= 0).any():
         raise ValueError("either all groups of a cell have a speed, or none")
-    snrs_db = (power := power_of(point, snrs_db)).snr_db
+    snrs_db = (power := power_of(point, snrs_db, has_budget)).snr_db
     # Repetitions add their SINRs in one fade.
     seen = _as_received(cell, point)._replace(
         snr_db=float(snrs_db.max() + 10 * np.log10(point.repetitions)),
@@ -62,11 +65,12 @@ def with_radio(cell: Simulator, point: Point, fit: BuiltinParameters, rng: Gener
         mac, adaptation = adapted(cell.rules.mac, point, cell.link, fit, power, subbands)
         # No attempt is judged over the whole carrier.
         cell, radio = cell.with_mac(mac), radio._replace(adaptation=adaptation, safe_sinr=-math.inf)
-    coherence = radio.fade_slots * (point.channel != AWGN)
-    # An outer loop adapts to a drop for all of its length, and then meets the next one.
-    has_loop = cell.rules.mac and cell.rules.mac.rules["outer_loop"] != NO_LOOP
-    turns_a_slot = seen.doppler_hz * shares[1].min() * point.slot_ms / 1000
-    if turns_a_slot and not has_loop:
+    coherence = drop = radio.fade_slots * (point.channel != AWGN)
+    moving = shares[1][shares[1] > 0]
+    if turns_a_slot := seen.doppler_hz * moving.min(initial=1) * point.slot_ms / 1000:
         coherence = min(coherence, _COHERENCE_WAVELENGTHS / turns_a_slot)
+    # An outer loop adapts to a drop for all of its length, and a UE that stands keeps its fade.
+    has_loop = cell.rules.mac and cell.rules.mac.rules["outer_loop"] != NO_LOOP
     width = radio.fading.subbands * (point.combining == "chase")
-    return replace(cell, errors=Errors(replicate_with_radio, radio, width, coherence))
+    drop_slots = drop if turns_a_slot and (has_loop or len(moving) < len(speeds)) else 0.0
+    return replace(cell, errors=Errors(replicate_with_radio, radio, width, coherence, drop_slots))

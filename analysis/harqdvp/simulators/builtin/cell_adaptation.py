@@ -12,7 +12,8 @@ from harqdvp.simulators.builtin.fitted import BuiltinParameters, code_block_bits
 from harqdvp.simulators.builtin.radio_kernel import CURVE, Adaptation
 from harqdvp.simulators.builtin.subbands import BLOCK_HZ
 from harqdvp.support.arrays import Array, Floats
-from harqdvp.system.engine.mac_rules import ticks_in, with_rules
+from harqdvp.system.engine.flow_rules import ticks_in
+from harqdvp.system.engine.mac_rules import with_rules
 from harqdvp.system.engine.mac_state_kernel import BLER_WINDOW, NO_LOOP, OLLA, Mac
 from harqdvp.system.frame.calendar import calendar_of
 from harqdvp.system.link import Link
@@ -36,15 +37,15 @@ class Power(NamedTuple):
     full_power_rb: Floats  # the widest of those
 
 
-def power_of(point: Point, snrs_db: Floats) -> Power:
+def power_of(point: Point, snrs_db: Floats, has_budget: Array) -> Power:
     """From the SNRs at full power in `n_rb` RBs. Only a link budget ties them to the RBs."""
     if point.direction == "dl":
         return Power(snrs_db, np.full(len(snrs_db), math.inf))
     has_target = point.target_snr != PARAMETERS["target_snr"].default
-    is_spread = point.is_adaptive and point.distance_m
-    in_one_rb = snrs_db + 10 * math.log10(point.n_rb) * bool(is_spread)
+    is_spread = has_budget & point.is_adaptive
+    in_one_rb = snrs_db + 10 * math.log10(point.n_rb) * is_spread
     highest = np.minimum(in_one_rb, point.target_snr if has_target else math.inf)
-    return Power(highest, 10 ** ((in_one_rb - highest) / 10) + (0 if is_spread else math.inf))
+    return Power(highest, np.where(is_spread, 10 ** ((in_one_rb - highest) / 10), math.inf))
 
 
 def carrier_subbands(point: Point) -> int:

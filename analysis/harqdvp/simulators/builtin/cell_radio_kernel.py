@@ -44,7 +44,10 @@ def load_fade(radio: Radio, ue: int, slot: int) -> None:
         channel["profile"], channel["origin"] = planted["profile"], planted["origin"]
         channel["rays"] = len(radio.channels)
     else:
-        channel["stream"], channel["rays"] = subkey(channel["key"], fade), ue
+        channel["stream"], channel["rays"] = (
+            subkey(channel["key"], channel["past_fades"] + fade),
+            ue,
+        )
         channel["profile"] = draw_fade(radio.fading, radio.rays[ue], channel, uniform, normal)
 
 
@@ -95,13 +98,21 @@ def _measure(radio: Radio, mac: Mac | None, slot: int, ue: int) -> float:
 
 
 @compiled_without_allocation
-def begin_with_radio(engine: Engine, radio: Radio, window: Window, key: Any) -> None:
-    begin(engine, window, key)
+def begin_with_radio(
+    engine: Engine, radio: Radio, window: Window, key: Any, follows_another: bool
+) -> None:
+    last_slot = engine.state.counts["now"] // engine.rules.ticks_a_slot
+    begin(engine, window, key, follows_another)
     first_slot = engine.state.counts["origin"] // engine.rules.ticks_a_slot
     for ue in range(len(radio.channels)):
         channel = radio.channels[ue]
-        channel["key"] = subkey(subkey(key, CHANNELS), ue)
-        channel["start"] = first_slot - as_uniform(channel["key"]) * radio.fade_slots
+        if follows_another and window.settling:
+            fades, into_fade = divmod(last_slot - channel["start"], radio.fade_slots)
+            channel["past_fades"] += int(fades)
+        else:
+            channel["key"], channel["past_fades"] = subkey(subkey(key, CHANNELS), ue), 0
+            into_fade = as_uniform(channel["key"]) * radio.fade_slots
+        channel["start"] = first_slot - into_fade
         forget_fade(radio, ue)
 
 
@@ -115,7 +126,7 @@ def replicate_with_radio(
     engine: Engine, radio: Radio, window: Window, key: Any, replications: int
 ) -> None:
     for number in range(replications):
-        begin_with_radio(engine, radio, window, subkey(key, number))
+        begin_with_radio(engine, radio, window, subkey(key, number), number > 0)
         play_with_radio(engine, radio, int(NEVER))
         if is_full(engine):
             return

@@ -9,15 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from harqdvp.simulators.builtin.cell import cell_of, with_radio
+from harqdvp.simulators.builtin.cell import by_ue, cell_of, with_radio
 from harqdvp.simulators.builtin.fitted import BuiltinParameters
 from harqdvp.support.arrays import Array
+from harqdvp.system.engine.groups import UeGroup
 from harqdvp.system.engine.mac_state_kernel import BLER_WINDOW, LOOP, OLLA, Mac
 from harqdvp.system.engine.simulator import Simulator, key_of
 from harqdvp.system.engine.state_kernel import Window
 from harqdvp.system.point import Point
 
-_PILOT_UES, _STATES = 4, 64  # of a group
+_PILOT_UES, _STATES = 4, 64  # of a group at one SNR
 _FEWEST_TBS, _MOST_TBS, _BLER_WINDOWS = 160, 10_000, 200  # in which a UE's loop settles
 _STATES_A_SETTLING = 16
 
@@ -38,20 +39,30 @@ def _states(pilot: Simulator, mac: Mac, seed: int) -> Array:
     loops["measured_db"], ues["first_loop"], ues["loops"] = -math.inf, np.arange(len(ues)), 1
     pilot = pilot.with_mac(mac._replace(ues=ues, settled_loops=loops))
     engine = pilot.new_engine(pilot.new_log(1))
-    rates = [sum(flow.packets_a_tick for flow in group.flows) for group in pilot.groups]
-    trial = math.ceil(
-        _FEWEST_TBS / min(*rates, len(pilot.rules.occasions) / len(pilot.rules.ticks))
-    )
+    rate = pilot.packets_a_tick / len(ues)
+    trial = math.ceil(_FEWEST_TBS / min(rate, len(pilot.rules.occasions) / len(pilot.rules.ticks)))
     pilot.play(engine, Window(trial, 0), key_of(seed, 2), 1)
-    share_of_the_slowest = min(rates) / pilot.packets_a_tick
-    tbs = max(int(engine.state.counts["new_tbs"]) * share_of_the_slowest, _FEWEST_TBS / 4)
+    tbs = max(int(engine.state.counts["new_tbs"]) / len(ues), _FEWEST_TBS / 4)
     loops[:], ticks = engine.state.loops, _settling_ticks(mac, tbs / trial)
-    states = np.zeros((math.ceil(_STATES / min(g.ues for g in pilot.groups)), len(ues)), LOOP)
+    states = np.zeros((math.ceil(_STATES / len(ues)), len(ues)), LOOP)
     for time in range(len(states)):
         window = Window(ticks // _STATES_A_SETTLING if time else ticks, 0)
         pilot.play(engine, window, key_of(seed, 2, time), 1)
         states[time] = loops[:] = engine.state.loops
     return states
+
+
+def _pilot_states(
+    cell: Simulator, group: UeGroup, point: Point, fit: BuiltinParameters, seed: int
+) -> Array:
+    """Of a few such UEs, alone in the cell."""
+    group = group._replace(ues=min(group.ues, _PILOT_UES))
+    # A long queue would only cost memory.
+    link = replace(cell.link, ues=group.ues, max_ues=None, buffer_bytes=None)
+    pilot = replace(cell_of(point, link, [group]), halt=cell.halt)
+    pilot = with_radio(pilot, point, fit, np.random.default_rng((seed, 2)))
+    assert pilot.rules.mac
+    return _states(pilot, pilot.rules.mac, seed).T.ravel()
 
 
 def with_settled_loops(
@@ -60,16 +71,13 @@ def with_settled_loops(
     """The cell keeps them under any later `with_radio` of the same point."""
     if not (point.is_adaptive and cell.rules.mac):
         return cell
-    groups = [group._replace(ues=min(group.ues, _PILOT_UES)) for group in cell.groups]
-    counts = [group.ues for group in groups]
-    # A long queue would only cost memory.
-    link = replace(cell.link, ues=sum(counts), max_ues=None, buffer_bytes=None)
-    pilot = replace(cell_of(point, link, groups), halt=cell.halt)
-    pilot = with_radio(pilot, point, fit, np.random.default_rng((seed, 2)))
-    assert pilot.rules.mac
-    by_group = np.split(_states(pilot, pilot.rules.mac, seed).T, np.cumsum(counts)[:-1])
-    ues, sizes = cell.rules.mac.ues.copy(), np.array([each.size for each in by_group])
-    of_ue = np.repeat(np.arange(len(groups)), [group.ues for group in cell.groups])
-    ues["first_loop"], ues["loops"] = (np.cumsum(sizes) - sizes)[of_ue], sizes[of_ue]
-    states = np.concatenate([each.ravel() for each in by_group])
-    return cell.with_mac(cell.rules.mac._replace(ues=ues, settled_loops=states))
+    ues, first_ue, states = cell.rules.mac.ues.copy(), 0, list[Array]()
+    for group in cell.groups:
+        snrs_db, own = by_ue([group], "snr_db", point.snr_db), ues[first_ue:][: group.ues]
+        for snr_db in np.unique(snrs_db).tolist():
+            alike = group._replace(ues=int((snrs_db == snr_db).sum()), snr_db=snr_db)
+            own["first_loop"][snrs_db == snr_db] = sum(map(len, states))
+            states.append(_pilot_states(cell, alike, point, fit, seed))
+            own["loops"][snrs_db == snr_db] = len(states[-1])
+        first_ue += group.ues
+    return cell.with_mac(cell.rules.mac._replace(ues=ues, settled_loops=np.concatenate(states)))

@@ -18,6 +18,7 @@ CHANNEL = np.dtype(
         ("key", np.uint64),  # of its fades
         ("stream", np.uint64),
         ("start", float),  # of its fade number 0
+        ("past_fades", np.int64),  # those before that, which earlier replications met
         ("fade_begins", float),
         ("fade_ends", float),
         ("profile", np.int64),

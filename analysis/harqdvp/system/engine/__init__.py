@@ -11,6 +11,8 @@ of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. 
 
     groups.py             groups of UEs and their flows
     rules.py              a link and its groups as the kernels take them, and an empty state
+    occasions.py          the occasions, with their grant periods and configured grants
+    flow_rules.py         each flow's access, buffer, RLC mode and allocation
     mac_rules.py          the same for a Mac: all beyond a fixed allocation with perfect control
     simulator.py          replications, from Python
     warm_up.py            how long a replication runs before it counts
@@ -19,7 +21,8 @@ of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. 
     start_kernel.py       the state at a replication's start, and copies of it
     random_kernel.py      random numbers that follow from a key
     sources_kernel.py     the flows' packets, in order of arrival
-    packets_kernel.py     a packet's way into its UE's buffer and out of it
+    packets_kernel.py     a packet's arrival, and its row of the log
+    buffer_kernel.py      a UE's buffer, in order of priority
     access_kernel.py      how the gNB learns of bytes: SRs, initial grants and BSRs
     events_kernel.py      what happens between the occasions
     occasion_kernel.py    who sends in an occasion

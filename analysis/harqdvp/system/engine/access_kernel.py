@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from harqdvp.support.compiled import helper
+from harqdvp.system.engine.buffer_kernel import next_flow
 from harqdvp.system.engine.heap_kernel import push
 from harqdvp.system.engine.mac_state_kernel import Mac
 from harqdvp.system.engine.state_kernel import BY_SR, NONE, PRE_SCHEDULED, Engine
@@ -90,14 +91,48 @@ def list_if_granted(engine: Engine, number: int) -> None:
 
 
 @helper
-def announce(engine: Engine, mac: Mac | None, number: int, arrival: int) -> None:
-    """The bytes that have just joined the UE's buffer."""
-    rules, ue = engine.rules, engine.state.ues[number]
-    if rules.access == PRE_SCHEDULED:
-        ue["granted"] = ue["accepted"]
+def access_of(engine: Engine, mac: Mac | None, number: int) -> int:
+    if mac is None:
+        return engine.rules.access
+    return int(mac.ues[number]["access"])
+
+
+@helper
+def initial_grant_bytes(engine: Engine, mac: Mac | None, number: int) -> int:
+    if mac is None:
+        return engine.rules.initial_grant_bytes
+    return int(mac.flows[next_flow(engine, mac, number)]["initial_grant_bytes"])
+
+
+@helper
+def _learn_priority(engine: Engine, mac: Mac | None, number: int) -> None:
+    head = engine.state.ues[number]["head"]
+    if mac is not None and head != NONE:
+        engine.state.mac_ues[number]["known_priority"] = engine.state.packets[head]["priority"]
+
+
+@helper
+def announce(engine: Engine, mac: Mac | None, number: int, index: int, tick: int) -> None:
+    """A packet that has just joined the UE's buffer."""
+    ue, packets, access = engine.state.ues[number], engine.state.packets, engine.rules.access
+    packet, is_unreported = packets[index], ue["announced"] <= ue["sent"]  # No TB is to come.
+    if mac is not None:
+        own, access = engine.state.mac_ues[number], mac.flows[packet["flow"]]["access"]
+        if access == PRE_SCHEDULED:
+            own["known_priority"] = min(own["known_priority"], packet["priority"])
+        elif access == BY_SR and ue["head"] == index and packet["next"] != NONE:
+            # More urgent than all that waits: a regular BSR of TS 38.321, 5.4.5, which needs an SR.
+            is_urgent = packet["priority"] < packets[packet["next"]]["priority"]
+            if is_urgent and ue["initial_grant"] != NONE:
+                answered = min(ue["sent"] + max(ue["initial_grant"], 1), ue["accepted"])
+                ue["granted"] = max(ue["granted"], answered)
+                ue["initial_grant"], ue["has_pending_sr"] = NONE, False
+            is_unreported |= is_urgent
+    if access == PRE_SCHEDULED:
+        ue["granted"] = min(max(ue["granted"], ue["sent"]) + packet["size"], ue["accepted"])
         list_if_granted(engine, number)
-    elif rules.access == BY_SR and not ue["has_pending_sr"] and ue["announced"] <= ue["sent"]:
-        _trigger_sr(engine, mac, number, arrival + rules.to_ask)  # No TB will come to report it.
+    elif access == BY_SR and is_unreported and not ue["has_pending_sr"]:
+        _trigger_sr(engine, mac, number, tick + engine.rules.to_ask)
 
 
 @helper
@@ -115,6 +150,7 @@ def take_grant(engine: Engine, mac: Mac | None, number: int, kind: int, value: i
         ue["has_pending_sr"] = False
     else:
         ue["initial_grant"] = value
+    _learn_priority(engine, mac, number)
     list_if_granted(engine, number)
 
 
@@ -141,8 +177,8 @@ def _gives_up(engine: Engine, ue: Any, tick: int) -> bool:
 
 
 @helper
-def _answer_sr(engine: Engine, number: int, granted_from: int) -> None:
-    ue, stated = engine.state.ues[number], engine.rules.initial_grant_bytes
+def _answer_sr(engine: Engine, mac: Mac | None, number: int, granted_from: int) -> None:
+    ue, stated = engine.state.ues[number], initial_grant_bytes(engine, mac, number)
     size = stated if stated >= 0 else ue["accepted"] - ue["sent"]
     add_event(engine, granted_from, number, INITIAL_GRANT, size)
 
@@ -155,7 +191,7 @@ def settle_sr(engine: Engine, mac: Mac | None, number: int, tick: int, is_missed
     if is_missed:
         ue["control_failures"] += 1
     else:
-        _answer_sr(engine, number, tick + tick_at(engine, tick)["to_initial_grant"])
+        _answer_sr(engine, mac, number, tick + tick_at(engine, tick)["to_initial_grant"])
     if mac is not None:
         is_repeated = is_missed or bool(mac.rules["repeats_srs"])
     if is_repeated:
@@ -179,13 +215,13 @@ def hear_bsr(engine: Engine, mac: Mac | None, process: Any, granted_from: int) -
 def lose_bsr(engine: Engine, mac: Mac | None, process: Any, known_from: int) -> None:
     """The UE sends another SR, unless some other TB will report its bytes."""
     ue = engine.state.ues[process["ue"]]
-    if engine.rules.access != BY_SR:
+    if access_of(engine, mac, process["ue"]) != BY_SR:
         return
     if mac is not None and mac.rules["grants_by_last_bsr"]:
         # Endless grants to an empty buffer would keep the other UEs from ending.
         is_done = ue["head"] == NONE and known_from > engine.state.counts["last_arrival"]
         if not (is_done or _gives_up(engine, ue, known_from)):
-            _answer_sr(engine, process["ue"], known_from)
+            _answer_sr(engine, mac, process["ue"], known_from)
     elif process["bsr"] == ue["announced"]:
         ue["announced"] = ue["heard"]
         if ue["heard"] <= ue["sent"] < ue["accepted"] and not ue["has_pending_sr"]:

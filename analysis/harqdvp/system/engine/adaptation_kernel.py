@@ -40,7 +40,7 @@ def learn_from(engine: Engine, mac: Mac, process: Any, tb: Any) -> None:
     rules, loop = mac.rules, engine.state.loops[process["ue"]]
     if rules["measures_tbs"]:
         take_measurement(engine, mac, process["ue"], tb["sent_slot"], tb["measured_db"])
-    if process["attempt"] - tb["missed"] > 1:
+    if process["attempt"] - tb["missed"] > 1 or not tb["is_adapted"]:
         return
     engine.state.mac_ues[process["ue"]]["window_failures"] += tb["is_corrupt"]
     at_limit = tb["mcs"] == (rules["min_mcs"] if tb["is_corrupt"] else rules["max_mcs"])
@@ -92,7 +92,7 @@ def fewest_rbs(sizes: Ints, size: int, least: int, most: int) -> int:
 
 @helper
 def within_power(
-    engine: Engine, mac: Mac, number: int, sizes: Ints, size: int, mcs: int, most: int
+    engine: Engine, mac: Mac, number: int, sizes: Ints, size: int, mcs: int, fewest: int, most: int
 ) -> tuple[int, int]:
     """The highest MCS whose RBs hold these bytes on the UE's power, or else what holds most."""
     rules, loop = mac.rules, engine.state.loops[number]
@@ -103,7 +103,7 @@ def within_power(
         spare_db = loop["measured_db"] + loop["offset_db"] - mac.thresholds_db[tried]
         spare = 1.0 if rules["outer_loop"] == BLER_WINDOW else 10 ** (spare_db / 10)
         allowed = int(min(mac.ues[number]["full_power_rb"] * spare, most))
-        least = fewest_rbs(sizes[tried], rules["least_bytes"], rules["least_units"], most)
+        least = fewest_rbs(sizes[tried], rules["least_bytes"], fewest, most)
         if allowed < least and tried > lowest:
             continue
         rbs = fewest_rbs(sizes[tried], size, least, max(allowed, least))

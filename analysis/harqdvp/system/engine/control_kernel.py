@@ -4,8 +4,10 @@ from typing import Any
 
 from harqdvp.support.compiled import helper
 from harqdvp.system.engine.mac_state_kernel import ACK_SLOTS, NO_ACK_RESOURCE, NO_PDCCH, Mac
-from harqdvp.system.engine.packets_kernel import set_back
+from harqdvp.system.engine.packets_kernel import hold_up, set_back
 from harqdvp.system.engine.state_kernel import NONE, Engine
+
+OF_UNITS, OF_GRANTS = range(2)  # the columns of `slot_use`
 
 
 @helper
@@ -13,7 +15,20 @@ def grants_left(engine: Engine, mac: Mac, now: int) -> int:
     counts = engine.state.counts
     if now >= (counts["grant_slot"] + 1) * engine.rules.ticks_a_slot:
         counts["grant_slot"], counts["grants_in_slot"] = now // engine.rules.ticks_a_slot, 0
+        for flow in range(len(engine.state.slot_use)):
+            engine.state.slot_use[flow, OF_UNITS] = engine.state.slot_use[flow, OF_GRANTS] = 0
     return int(mac.rules["grants_per_slot"] - counts["grants_in_slot"])
+
+
+@helper
+def run_short(engine: Engine, number: int, setback: int, shortage: int) -> None:
+    """The UE is held up by the flow that has most of what is short in this slot."""
+    use, busiest = engine.state.slot_use, 0
+    for flow in range(1, len(use)):
+        busiest = flow if use[flow, shortage] > use[busiest, shortage] else busiest
+    if use[busiest, shortage]:
+        hold_up(engine, number, busiest)
+    set_back(engine, number, setback)
 
 
 @helper
@@ -36,10 +51,10 @@ def _ack_choice(engine: Engine, mac: Mac, number: int, occasion: Any) -> int:
 @helper
 def has_control(engine: Engine, mac: Mac, number: int, occasion: Any, now: int) -> bool:
     if not grants_left(engine, mac, now):
-        set_back(engine, number, NO_PDCCH)
+        run_short(engine, number, NO_PDCCH, OF_GRANTS)
         return False
     if mac.rules["acks_per_slot"] and _ack_choice(engine, mac, number, occasion) == NONE:
-        set_back(engine, number, NO_ACK_RESOURCE)
+        run_short(engine, number, NO_ACK_RESOURCE, OF_GRANTS)
         return False
     return True
 

@@ -39,10 +39,9 @@ def catch_up(engine: Engine, mac: Mac | None, now: int) -> tuple[int, int]:
         if min(ready, tick) > now:
             return NONE, now
         if ready <= tick:
-            arrival = counts["next_arrival"]
-            number = admit(engine, mac)
-            if number != NONE:
-                announce(engine, mac, number, arrival)
+            number, index = admit(engine, mac)
+            if index != NONE:
+                announce(engine, mac, number, index, state.packets[index]["arrival"])
             continue
         if mac is not None and tick == counts["next_timer"]:
             expire_timers(engine, mac, tick)

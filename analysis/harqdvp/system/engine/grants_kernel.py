@@ -3,9 +3,17 @@
 from typing import Any
 
 from harqdvp.support.compiled import helper
-from harqdvp.system.engine.access_kernel import list_if_granted
+from harqdvp.system.engine.access_kernel import initial_grant_bytes, list_if_granted
 from harqdvp.system.engine.adaptation_kernel import fewest_rbs, mcs_of, within_power
-from harqdvp.system.engine.control_kernel import grants_left, has_control, take_control
+from harqdvp.system.engine.buffer_kernel import next_flow
+from harqdvp.system.engine.control_kernel import (
+    OF_GRANTS,
+    OF_UNITS,
+    grants_left,
+    has_control,
+    run_short,
+    take_control,
+)
 from harqdvp.system.engine.harq_kernel import new_tb, send
 from harqdvp.system.engine.mac_state_kernel import (
     BY_QOS,
@@ -19,7 +27,7 @@ from harqdvp.system.engine.mac_state_kernel import (
     Mac,
 )
 from harqdvp.system.engine.order_kernel import add_throughput, has_free_process, line_up
-from harqdvp.system.engine.packets_kernel import set_back
+from harqdvp.system.engine.packets_kernel import hold_up, is_counting, set_back
 from harqdvp.system.engine.state_kernel import ALL_THAT_WAITS, NEVER, NONE, Engine
 
 
@@ -38,20 +46,35 @@ def _free_units(engine: Engine, occasion: Any, now: int, most: int) -> int:
 
 @helper
 def _grant(engine: Engine, mac: Mac, which: int, allocation: int, occasion: Any, now: int) -> None:
-    counts, units = engine.state.counts, engine.state.tbs[which]["units"]
-    send(engine, which, allocation, units, occasion, now)
-    number = engine.state.processes[which]["ue"]
-    engine.state.tbs[which]["later_by"] = take_control(engine, mac, number, occasion)
-    counts["dynamic_grants"] += units * (counts["count_from"] <= now < counts["count_to"])
+    tb, process = engine.state.tbs[which], engine.state.processes[which]
+    send(engine, which, allocation, tb["units"], occasion, now)
+    tb["later_by"] = take_control(engine, mac, process["ue"], occasion)
+    engine.state.slot_use[tb["flow"], OF_UNITS] += tb["units"]
+    engine.state.slot_use[tb["flow"], OF_GRANTS] += 1
+    if is_counting(engine):
+        usage = engine.log.usage[tb["flow"]]
+        usage["grants"], usage["units"] = usage["grants"] + 1, usage["units"] + tb["units"]
+        usage["granted_bytes"] += process["bytes"] * (process["attempt"] == 1)
+
+
+@helper
+def configured_allocation(engine: Engine, occasion: Any, number: int, units: int) -> int:
+    """Where the UE has a configured grant of at least so many units, or NONE."""
+    grants = engine.rules.configured
+    for row in range(occasion["first_configured"], occasion["end_configured"]):
+        if grants[row, 0] == number and grants[row, 2] >= units:
+            return int(grants[row, 1])
+    return NONE
 
 
 @helper
 def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -> bool:
     """On as many RBs as before. Returns whether it is sent."""
     state, rules, process = engine.state, mac.rules, engine.state.processes[which]
-    units, (own, turn) = state.tbs[which]["units"], divmod(process["ue"], engine.rules.turns)
-    if turn == occasion["turn"] and units <= rules["configured_units"]:
-        send(engine, which, own * rules["configured_units"], units, occasion, now)
+    units = state.tbs[which]["units"]
+    own = configured_allocation(engine, occasion, process["ue"], units)
+    if own != NONE:
+        send(engine, which, own, units, occasion, now)
         return True
     if not has_control(engine, mac, process["ue"], occasion, now):
         return False
@@ -68,7 +91,7 @@ def grant_retry(engine: Engine, mac: Mac, which: int, occasion: Any, now: int) -
     if fits:
         _grant(engine, mac, which, allocation, occasion, now)
     else:
-        set_back(engine, process["ue"], FULL_CARRIER)
+        run_short(engine, process["ue"], FULL_CARRIER, OF_UNITS)
     return bool(fits)
 
 
@@ -84,33 +107,53 @@ def _make_tb(
     engine: Engine, mac: Mac, number: int, most: int, mcs: int, units: int, occasion: Any
 ) -> int:
     state, counts, own = engine.state, engine.state.counts, engine.state.mac_ues[number]
+    ue, flow = state.ues[number], mac.flows[next_flow(engine, mac, number)]
+    most = min(most, flow["most_bytes"])
     which = new_tb(engine, mac, number, most, occasion)
     tb, process = state.tbs[which], state.processes[which]
+    tb["is_adapted"] = mac.rules["sizes_tbs"] and flow["mcs"] == NONE
+    if ue["head"] != NONE:
+        own["known_priority"] = max(own["known_priority"], state.packets[ue["head"]]["priority"])
+        if state.packets[ue["tail"]]["flow"] != tb["flow"]:
+            hold_up(engine, number, tb["flow"])
     tb["mcs"], tb["units"], tb["missed"], tb["later_by"] = mcs, units, 0, 0
     tb["gap_from"] = NEVER
     tb["size"] = _holds(mac, occasion, mcs, units) + mac.rules["tb_header"]
-    own["busy_processes"], own["window_tbs"] = own["busy_processes"] + 1, own["window_tbs"] + 1
+    own["busy_processes"] += 1
+    own["window_tbs"] += tb["is_adapted"]
     if process["bytes"]:
         own["polled_at"] = counts["now"]
     if mac.rules["order"] in (BY_THROUGHPUT, BY_QOS):
-        add_throughput(engine, number, most)
-    if process["row"] != NONE:
-        counts["sized_tbs"], counts["rb_sum"] = counts["sized_tbs"] + 1, counts["rb_sum"] + units
-        counts["mcs_sum"] += mcs
+        add_throughput(engine, mac, number, most)
+    if process["bytes"] and is_counting(engine):
+        usage = engine.log.usage[tb["flow"]]
+        usage["tbs"], usage["unit_sum"] = usage["tbs"] + 1, usage["unit_sum"] + units
+        usage["mcs_sum"] += mcs
     return which
 
 
 @helper
-def use_configured_grant(engine: Engine, mac: Mac, number: int, occasion: Any, now: int) -> None:
+def _mcs_for(engine: Engine, mac: Mac, number: int, flow: Any) -> int:
+    if flow["mcs"] != NONE:
+        return int(flow["mcs"])
+    return int(max(mcs_of(engine, mac, number), flow["min_mcs"]))
+
+
+@helper
+def use_configured_grant(engine: Engine, mac: Mac, row: int, occasion: Any, now: int) -> None:
+    number, units = engine.rules.configured[row, 0], engine.rules.configured[row, 2]
     if has_free_process(engine, mac, number):
-        units = mac.rules["configured_units"]
-        mcs = mcs_of(engine, mac, number) if mac.rules["sizes_tbs"] else 0
+        flow = mac.flows[next_flow(engine, mac, number)]
+        mcs = _mcs_for(engine, mac, number, flow) if mac.rules["sizes_tbs"] else 0
         while _holds(mac, occasion, mcs, units) == 0 and mcs < mac.rules["max_mcs"]:
             mcs += 1  # Empty TBs would keep the UE from ever sending.
         which = _make_tb(
             engine, mac, number, _holds(mac, occasion, mcs, units), mcs, units, occasion
         )
-        send(engine, which, number // engine.rules.turns * units, units, occasion, now)
+        send(engine, which, engine.rules.configured[row, 1], units, occasion, now)
+        if is_counting(engine):
+            usage = engine.log.usage[engine.state.tbs[which]["flow"]]
+            usage["configured_bytes"] += engine.state.processes[which]["bytes"]
 
 
 @helper
@@ -119,23 +162,27 @@ def _sized(engine: Engine, mac: Mac, number: int, occasion: Any, most: int) -> t
     rules, ue = mac.rules, engine.state.ues[number]
     if not rules["sizes_tbs"]:
         return 0, min(most, 1)
-    if most < rules["least_units"]:
+    flow = mac.flows[next_flow(engine, mac, number)]
+    least, most = flow["least_units"], min(most, flow["most_units"])
+    if most < least:
         return 0, 0
-    mcs, size = mcs_of(engine, mac, number), ue["granted"] - ue["sent"]
+    mcs, size = _mcs_for(engine, mac, number, flow), ue["granted"] - ue["sent"]
     sizes = mac.tb_sizes[occasion["length"]]
     if size <= 0:  # An initial grant has the same RBs in a short occasion.
         size, sizes = ue["initial_grant"], mac.tb_sizes[-1]
-    size -= rules["tb_header"] * rules["forgets_header"]
+    size = min(size, flow["most_bytes"]) - rules["tb_header"] * rules["forgets_header"]
     if ue["granted"] > ue["sent"]:  # Or the last bytes would get grants that hold none of them.
         size = max(size, 1)
     if sizes[mcs, most] < min(size, rules["least_bytes"]):
         return 0, 0
-    rbs = fewest_rbs(sizes[mcs], size, rules["least_units"], most)
+    rbs = fewest_rbs(sizes[mcs], size, least, most)
+    if flow["mcs"] != NONE:
+        return mcs, rbs
     if rules["knows_headroom"] and rbs > mac.ues[number]["full_power_rb"]:
-        mcs, rbs = within_power(engine, mac, number, sizes, size, mcs, most)
+        mcs, rbs = within_power(engine, mac, number, sizes, size, mcs, least, most)
         if sizes[mcs, rbs] < size and rbs < most:
             set_back(engine, number, POWER_LIMITED)
-    if rbs == rules["most_units"] and sizes[mcs, rbs] < size and mcs < rules["max_mcs"]:
+    if rbs == flow["most_units"] and sizes[mcs, rbs] < size and mcs < rules["max_mcs"]:
         set_back(engine, number, MCS_TOO_LOW)
     return mcs, rbs
 
@@ -173,7 +220,7 @@ def _blame_shortage(engine: Engine, mac: Mac, number: int, youngest: int, of_puc
     is_older = head != NONE and engine.state.packets[head]["number"] < youngest
     if is_older and mac.rules["order"] > BY_TURN and not of_pucch:
         set_back(engine, number, OVERTAKEN)
-    set_back(engine, number, NO_RB_BESIDE_PUCCH if of_pucch else FULL_CARRIER)
+    run_short(engine, number, NO_RB_BESIDE_PUCCH if of_pucch else FULL_CARRIER, OF_UNITS)
 
 
 @helper
@@ -185,8 +232,8 @@ def _grant_new(
         engine.state.counts,
         _holds(mac, occasion, mcs, units),
     )
-    is_initial = ue["granted"] <= ue["sent"] and engine.rules.initial_grant_bytes != ALL_THAT_WAITS
-    if is_initial and not mac.rules["fills_initial_grant"]:
+    is_small = initial_grant_bytes(engine, mac, number) != ALL_THAT_WAITS
+    if ue["granted"] <= ue["sent"] and is_small and not mac.rules["fills_initial_grant"]:
         most = min(most, ue["initial_grant"])
     which = _make_tb(engine, mac, number, most, mcs, units, occasion)
     counts["next_allocation"] -= units
@@ -206,7 +253,7 @@ def grant_new_data(engine: Engine, mac: Mac, occasion: Any, now: int) -> None:
         if not has_control(engine, mac, number, occasion, now):
             continue
         mcs, wanted = _sized(engine, mac, number, occasion, rules["most_units"])
-        most = wanted if wanted <= share else max(share + (spare > 0), rules["least_units"])
+        most = min(wanted, max(share + (spare > 0), rules["least_units"]))
         spare -= wanted > share
         units = _free_units(engine, occasion, now, most)
         if units < wanted:

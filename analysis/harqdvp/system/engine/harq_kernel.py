@@ -3,10 +3,18 @@
 from typing import Any
 
 from harqdvp.support.compiled import helper
-from harqdvp.system.engine.access_kernel import FEEDBACK, add_event, hear_bsr, lose_bsr, use_grant
+from harqdvp.system.engine.access_kernel import (
+    FEEDBACK,
+    access_of,
+    add_event,
+    hear_bsr,
+    lose_bsr,
+    use_grant,
+)
 from harqdvp.system.engine.adaptation_kernel import learn_from
+from harqdvp.system.engine.buffer_kernel import take_bytes
 from harqdvp.system.engine.mac_state_kernel import MCS_TOO_HIGH, MISHEARD_NACK, MISSED_GRANT, Mac
-from harqdvp.system.engine.packets_kernel import row_of, set_back, take_bytes
+from harqdvp.system.engine.packets_kernel import row_of, set_back
 from harqdvp.system.engine.random_kernel import MISSED_GRANTS, NACKS, happens
 from harqdvp.system.engine.rlc_kernel import follow_gap, settle_bytes
 from harqdvp.system.engine.state_kernel import NEVER, NONE, PRE_SCHEDULED, Engine
@@ -14,7 +22,7 @@ from harqdvp.system.engine.state_kernel import NEVER, NONE, PRE_SCHEDULED, Engin
 
 @helper
 def new_tb(engine: Engine, mac: Mac | None, number: int, most: int, occasion: Any) -> int:
-    """Of the UE's oldest bytes, with a BSR of all that it has. Returns its HARQ process."""
+    """Of the UE's next bytes, with a BSR of all that it has. Returns its HARQ process."""
     state, counts, ue = engine.state, engine.state.counts, engine.state.ues[number]
     which, size = counts["free_process"], min(most, ue["accepted"] - ue["sent"])
     if which == NONE:
@@ -26,7 +34,9 @@ def new_tb(engine: Engine, mac: Mac | None, number: int, most: int, occasion: An
     process["row"] = NONE if ue["head"] == NONE else row_of(engine, state.packets[ue["head"]])
     process["bytes"], process["tb_size"], process["bsr"] = size, occasion["tb_size"], ue["accepted"]
     process["attempt"], process["first_sent"], process["soft_bits"] = 0, counts["now"], 0.0
-    take_bytes(engine, ue, size)
+    flow = take_bytes(engine, mac, number, size)
+    if mac is not None:
+        state.tbs[which]["flow"] = flow
     ue["announced"] = ue["accepted"]
     ue["last_served"], counts["new_tbs"] = counts["new_tbs"], counts["new_tbs"] + 1
     use_grant(mac, ue, size, most + (0 if mac is None else mac.rules["tb_header"]))
@@ -95,7 +105,7 @@ def _send_feedback(
         engine.state.counts,
     )
     number, now, is_nack = process["ue"], counts["now"], is_corrupt and tb["is_received"]
-    if is_nack and mac.rules["sizes_tbs"] and tb["mcs"] > mac.rules["min_mcs"]:
+    if is_nack and tb["is_adapted"] and tb["mcs"] > mac.rules["min_mcs"]:
         set_back(engine, number, MCS_TOO_HIGH)
     if is_nack and happens(counts["key"], NACKS, number, now, mac.rules["nack_to_ack"]):
         if is_retried:
@@ -138,9 +148,9 @@ def settle_attempt(
         settle_bytes(engine, mac, process, now + occasion["to_last"], is_corrupt)
         if is_corrupt:
             lose_bsr(engine, mac, process, now + occasion["to_due"])
-        elif engine.rules.access != PRE_SCHEDULED:
+        elif access_of(engine, mac, process["ue"]) != PRE_SCHEDULED:
             hear_bsr(engine, mac, process, now + occasion["to_reported"])
         if mac is None:
             _free_process(engine, which)
-    if mac is not None and mac.rules["is_am"]:
+    if mac is not None and mac.rules["has_am"]:
         follow_gap(engine, mac, which, now + occasion["to_last"], not is_corrupt)

@@ -6,41 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from harqdvp.support.arrays import Array, Ints
-from harqdvp.support.errors import InputError
+from harqdvp.system.engine.flow_rules import flow_rules, ticks_in
 from harqdvp.system.engine.groups import UeGroup
 from harqdvp.system.engine.mac_state_kernel import LOOP, MAC_RULES, UE_RULES, Mac
+from harqdvp.system.engine.occasions import since_pdcch
 from harqdvp.system.engine.state_kernel import NEVER
 from harqdvp.system.frame.calendar import calendar_of, first_of
-from harqdvp.system.frame.tdd import DOWNLINK_CONTROL
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import configured_rb, granted_occasions
+from harqdvp.system.mac.configured_grants import granted_occasions
 from harqdvp.system.mac.feedback_slots import feedback_slots
 from harqdvp.system.mac.stacks import header_bytes, stack_rules
-from harqdvp.system.parameters.parts.cell import ROUNDING
 from harqdvp.system.parameters.parts.control import LENA
-from harqdvp.system.parameters.parts.rlc import AM
 from harqdvp.system.parameters.parts.sharing import ORDERS
 from harqdvp.system.phy.mcs import MCS_TABLES
-from harqdvp.system.phy.transport_blocks import tb_table
-
-
-def ticks_in(link: Link, time_ms: float | None) -> int:
-    return math.ceil((time_ms or 0) / link.tick_ms - ROUNDING)
+from harqdvp.system.phy.transport_blocks import Blocks, tb_table
 
 
 def drx_cycle_ticks(link: Link) -> int:
     return round((link.drx_cycle or 0) / link.slot_ms) * link.ticks_a_slot
-
-
-def since_pdcch(link: Link) -> Ints:
-    """By open occasion: the ticks since the start of the last slot whose PDCCH can grant it."""
-    calendar = calendar_of(link)
-    starts = np.flatnonzero(calendar.is_open)
-    if link.direction == "dl":
-        return np.zeros_like(starts)
-    latest = starts // link.ticks_a_slot - max(link.k2, int(link.counts_symbols))
-    backwards = np.array([kind in DOWNLINK_CONTROL for kind in reversed(link.tdd)])
-    return np.asarray(starts + (first_of(backwards, -1 - latest) + 1) * link.ticks_a_slot)
 
 
 def _to_sr(link: Link) -> Ints:
@@ -66,43 +49,33 @@ def _drx_starts(link: Link, sizes: Ints) -> Ints:
     return first_of(can_grant, np.arange(link.ues) * drx_cycle_ticks(link) // link.ues)
 
 
-def _ues(link: Link, groups: Sequence[UeGroup], sizes: Ints, sr_turns: int) -> Array:
+def _ues(link: Link, groups: Sequence[UeGroup], flows: Array, sizes: Ints, sr_turns: int) -> Array:
     ues, counts = np.zeros(link.ues, UE_RULES), [group.ues for group in groups]
-    ues["priority"] = np.repeat([group.priority for group in groups], counts)
-    ues["delay_budget"] = np.repeat([ticks_in(link, g.delay_budget_ms) for g in groups], counts)
+    firsts = np.cumsum([0, *(len(group.flows) for group in groups[:-1])])
+    ues["first_flow"] = np.repeat(firsts, counts)
+    ues["access"] = np.repeat(np.maximum.reduceat(flows["access"], firsts), counts)
     ues["sr_turn"], ues["drx_start"] = np.arange(link.ues) % sr_turns, _drx_starts(link, sizes)
     ues["loops"], ues["full_power_rb"] = 1, math.inf
     return ues
 
 
-def _configured_units(link: Link, sizes: Ints) -> int:
-    if link.access != "configured":
-        return 0
-    table, rbs = tb_table(link), configured_rb(link)
-    if table.sizes[table.lengths[sizes == sizes.max()], link.max_mcs, rbs].min() <= 0:
-        raise InputError(
-            f"access: a configured grant of {rbs} RB holds no byte beside its headers, even at MCS"
-            f" {link.max_mcs}; give a higher min_rb or max_mcs, or fewer UEs"
-        )
-    return rbs
+def _lowest_mcs(link: Link, tb_sizes: Ints, rbs: int) -> int:
+    """At which so many RBs carry a byte of a packet."""
+    return int(np.argmax(tb_sizes[-1, :, rbs] > header_bytes(link)[0]))
 
 
-def _allocations(link: Link, sizes: Ints, tb_sizes: Ints) -> dict[str, int]:
+def _allocations(link: Link, tb_sizes: Ints) -> dict[str, int]:
     if link.max_mcs is None:
         without_pucch = (link.carrier_rb or link.n_rb) // link.n_rb
-        units = dict.fromkeys(("least_units", "most_units", "configured_units"), 1)
+        units = {"least_units": 1, "most_units": 1}
         return units | {"pucch_units": max(without_pucch - link.places, 0)}
-    least_bytes = header_bytes(link)[0] + 1
-    # Below this MCS, not even the widest allocation would carry a byte of a packet.
-    lowest = int(np.argmax(tb_sizes[-1, :, -1] >= least_bytes))
     return {
         "sizes_tbs": True,
         "least_units": min(link.min_rb, link.widest_rb),
         "most_units": link.widest_rb,
-        "configured_units": _configured_units(link, sizes),
         "pucch_units": link.pucch_rb,
-        "least_bytes": least_bytes,
-        "min_mcs": max(link.min_mcs, lowest),
+        "least_bytes": header_bytes(link)[0] + 1,
+        "min_mcs": max(link.min_mcs, _lowest_mcs(link, tb_sizes, link.widest_rb)),
         "max_mcs": link.max_mcs,
     }
 
@@ -113,24 +86,29 @@ def _timers(link: Link) -> dict[str, int]:
         "drx_cycle": drx_cycle_ticks(link),
         "drx_on": ticks_in(link, link.drx_on),
         "drx_inactivity": ticks_in(link, link.drx_inactivity),
-        "is_am": link.rlc == AM,
         "reassembly": ticks_in(link, link.reassembly_ms),
         "poll": ticks_in(link, link.poll_ms),
         "status_prohibit": ticks_in(link, link.status_prohibit_ms),
         "status_trip": int(calendar.to_due[calendar.is_open].mean()),
-        "reordering": ticks_in(link, link.reordering_ms),
     }
 
 
-def mac_of(link: Link, groups: Sequence[UeGroup], sizes: Ints, most_processes: int) -> Mac | None:
+def mac_of(
+    link: Link, groups: Sequence[UeGroup], blocks: Blocks, most_processes: int
+) -> Mac | None:
     """None where the link has none of its features. With no radio, every TB has the highest MCS."""
     if not link.mac_features:
         return None
     tb_sizes = tb_table(link).sizes if link.sizes_tbs else np.zeros((1, 1, 1), np.int64)
+    flows = flow_rules(link, groups, blocks.packet_bytes - link.packet_bytes)
+    flows["min_mcs"] = [
+        _lowest_mcs(link, tb_sizes, rbs) for rbs in flows["most_units"] * link.sizes_tbs
+    ]
     stack, is_downlink = stack_rules(link)._asdict(), link.direction == "dl"
     values = {name: stack[name] for name in MAC_RULES.names or () if name in stack} | {
         "order": ORDERS.index(link.ue_order),
         "is_downlink": is_downlink,
+        "has_am": flows["is_am"].any(),
         "grants_per_slot": link.grants_per_slot or NEVER,
         "acks_per_slot": (link.acks_per_slot or 0) * is_downlink,
         "max_ues": link.max_ues or NEVER,
@@ -142,12 +120,13 @@ def mac_of(link: Link, groups: Sequence[UeGroup], sizes: Ints, most_processes: i
         "nack_to_ack": link.nack_to_ack * is_downlink,
     }
     rules, to_sr = np.zeros(1, MAC_RULES)[0], _to_sr(link)
-    for name, value in (values | _allocations(link, sizes, tb_sizes) | _timers(link)).items():
+    for name, value in (values | _allocations(link, tb_sizes) | _timers(link)).items():
         rules[name] = value
     efficiency = np.array([scheme.efficiency for scheme in MCS_TABLES[link.mcs_table]])
     return Mac(
         rules,
-        _ues(link, groups, sizes, len(to_sr)),
+        flows,
+        _ues(link, groups, flows, blocks.sizes, len(to_sr)),
         to_sr,
         feedback_slots(link) if rules["acks_per_slot"] else np.empty((0, 0, 2), np.int64),
         np.ascontiguousarray(tb_sizes),

@@ -49,7 +49,6 @@ MAC_RULES = record_of(
     "sizes_tbs",
     "least_units",
     "most_units",
-    "configured_units",
     "pucch_units",
     "tb_header",
     "least_bytes",  # for which a TB is worth sending
@@ -67,19 +66,19 @@ MAC_RULES = record_of(
     "drx_cycle",
     "drx_on",
     "drx_inactivity",
-    # RLC and PDCP
-    "is_am",
+    # RLC AM
+    "has_am",
     "reassembly",
     "poll",
     "status_prohibit",
     "status_trip",
-    "reordering",
     # A stack's own, as in StackRules
     "grants_blindly",  # It grants what was asked for, though the UE has nothing left.
     "fills_initial_grant",
     "repeats_srs",
     "srs_go_first",
     "ages_downlink",
+    "averages_while_waiting",
     "waiting_per_sharer",
     "most_sharers",
     "retransmits_alone",
@@ -93,9 +92,27 @@ MAC_RULES = record_of(
     nack_step_db=float,
     offset_limit_db=float,
 )
-UE_RULES = record_of(
+FLOW_RULES = record_of(
     "priority",
     "delay_budget",  # 0 for none
+    "is_full_buffer",
+    "first_bearer",  # The row of `bearers` is this and the UE's number.
+    "access",
+    "initial_grant_bytes",
+    "grant_bit",  # of an occasion's `is_granted`
+    "buffer_bytes",
+    "is_am",
+    "reordering",
+    # Of a TB that begins with its bytes
+    "mcs",  # or NONE for that of link adaptation
+    "min_mcs",  # Below it, not even its widest allocation would carry a byte of a packet.
+    "least_units",
+    "most_units",
+    "most_bytes",
+)
+UE_RULES = record_of(
+    "first_flow",
+    "access",  # BY_SR if any of its flows is, and PRE_SCHEDULED only if all are
     "sr_turn",  # its row of `to_sr`
     "drx_start",
     "first_loop",  # these two: its rows of `settled_loops`
@@ -117,6 +134,10 @@ MAC_UE = record_of(
     "sr_event",  # the tick of the last that was put on the heap, or NONE
     "wanted_units",
     "ack_slot",  # the last in which it has a PUCCH resource
+    "known_priority",  # the most urgent that the gNB knows it to have
+    "held_at",  # these three: when a flow was last in its way, which mostly was, and by what lead
+    "held_by",
+    "held_votes",
     # RLC AM
     "first_lost",  # these two: the list of what is to be sent again
     "last_lost",
@@ -125,16 +146,22 @@ MAC_UE = record_of(
     "gap_from",  # when a later TB showed that one of them is missing
     "last_status",
     "status_at",
+    log_throughput=float,  # of its average, as if that had not decayed since the origin
+)
+# One flow of one UE.
+BEARER = record_of(
+    "waiting_bytes",
     # PDCP
     "first_in_order",
     "last_in_order",
     "highest_received",  # these two are packets' numbers
     "reordered_up_to",
     "reordering_ends",
-    log_throughput=float,  # of its average, as if that had not decayed since the origin
 )
 # One beside each HARQ process.
 TB = record_of(
+    "flow",
+    "is_adapted",
     "mcs",
     "units",
     "size",  # with its headers and its padding
@@ -151,6 +178,7 @@ TB = record_of(
 
 class Mac(NamedTuple):
     rules: Any  # a MAC_RULES record
+    flows: Array
     ues: Array
     to_sr: Ints  # [turn, tick of the calendar]
     feedback_slots: Ints  # as that function gives them

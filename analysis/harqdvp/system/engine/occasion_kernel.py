@@ -4,7 +4,12 @@ from typing import Any
 
 from harqdvp.support.compiled import helper
 from harqdvp.system.engine.access_kernel import has_grant, list_if_granted, rank
-from harqdvp.system.engine.grants_kernel import grant_new_data, grant_retry, use_configured_grant
+from harqdvp.system.engine.grants_kernel import (
+    configured_allocation,
+    grant_new_data,
+    grant_retry,
+    use_configured_grant,
+)
 from harqdvp.system.engine.harq_kernel import new_tb, next_retry, send
 from harqdvp.system.engine.heap_kernel import drop_least, push
 from harqdvp.system.engine.mac_state_kernel import Mac
@@ -27,15 +32,15 @@ def _free_allocation(engine: Engine, occasion: Any, now: int) -> int:
 def _send_fixed(engine: Engine, which: int, allocation: int, occasion: Any, now: int) -> None:
     send(engine, which, allocation, 1, occasion, now)
     is_counted = engine.state.processes[which]["row"] != NONE
-    engine.state.counts["dynamic_grants"] += is_counted and allocation >= occasion["kept"]
+    engine.log.usage[0]["units"] += is_counted and allocation >= occasion["kept"]
 
 
 @helper
 def _send_retry(engine: Engine, mac: Mac | None, which: int, occasion: Any, now: int) -> bool:
     if mac is not None:
         return grant_retry(engine, mac, which, occasion, now)
-    own, turn = divmod(engine.state.processes[which]["ue"], engine.rules.turns)
-    allocation = own if turn == occasion["turn"] else _free_allocation(engine, occasion, now)
+    own = configured_allocation(engine, occasion, engine.state.processes[which]["ue"], 1)
+    allocation = _free_allocation(engine, occasion, now) if own == NONE else own
     if allocation != NONE:
         _send_fixed(engine, which, allocation, occasion, now)
     return bool(allocation != NONE)
@@ -63,16 +68,16 @@ def _send_retries(engine: Engine, mac: Mac | None, occasion: Any, now: int) -> N
 
 @helper
 def _send_configured(engine: Engine, mac: Mac | None, occasion: Any, now: int) -> None:
-    turns = engine.rules.turns
-    for number in range(occasion["turn"], len(engine.state.ues), turns):
+    for row in range(occasion["first_configured"], occasion["end_configured"]):
+        number = engine.rules.configured[row, 0]
         ue = engine.state.ues[number]
         if ue["head"] == NONE or ue["free_from"] > now:
             continue
         if mac is not None:
-            use_configured_grant(engine, mac, number, occasion, now)
+            use_configured_grant(engine, mac, row, occasion, now)
         else:
             which = new_tb(engine, mac, number, occasion["tb_size"], occasion)
-            _send_fixed(engine, which, number // turns, occasion, now)
+            _send_fixed(engine, which, engine.rules.configured[row, 1], occasion, now)
 
 
 @helper
@@ -107,8 +112,7 @@ def fill_occasion(engine: Engine, mac: Mac | None, occasion: Any, now: int) -> i
     counts["sending"], counts["next_allocation"] = 0, len(engine.state.allocation_free_from) - 1
     if next_retry(engine) <= now:
         _send_retries(engine, mac, occasion, now)
-    if occasion["turn"] != NONE:
-        _send_configured(engine, mac, occasion, now)
+    _send_configured(engine, mac, occasion, now)
     if occasion["is_granted"] and counts["ready"]:
         if mac is None:
             _send_granted(engine, occasion, now)

@@ -1,8 +1,9 @@
-"""A packet's way into its UE's buffer and out of it, and its row of the log."""
+"""A packet's arrival, and its row of the log."""
 
 from typing import Any
 
 from harqdvp.support.compiled import helper
+from harqdvp.system.engine.buffer_kernel import append, bearer_of, insert, new_packet
 from harqdvp.system.engine.mac_state_kernel import (
     CONTROL_FAILURE,
     FULL_CARRIER,
@@ -34,96 +35,97 @@ def set_back(engine: Engine, number: int, setback: int) -> None:
 
 
 @helper
-def _log_arrival(engine: Engine, arrival: int, flow: int, number: int) -> int:
+def hold_up(engine: Engine, number: int, flow: int) -> None:
+    """The flow is in the UE's way. Boyer and Moore's majority vote keeps the one that mostly is."""
+    own = engine.state.mac_ues[number]
+    if not own["held_votes"]:
+        own["held_by"] = flow
+    own["held_votes"] += 1 if own["held_by"] == flow else -1
+    own["held_at"] = engine.state.counts["now"]
+
+
+@helper
+def is_counting(engine: Engine) -> bool:
+    counts = engine.state.counts
+    return bool(counts["count_from"] <= counts["now"] < counts["count_to"])
+
+
+@helper
+def _log_arrival(engine: Engine, arrival: int, flow: int, number: int, size: int) -> int:
     counts, row = engine.state.counts, engine.state.counts["packets"]
     if not counts["count_from"] <= arrival < counts["count_to"] or is_full(engine):
         return NONE
     fate, counts["packets"] = engine.log.fates[row], row + 1
     fate["arrival"], fate["flow"], fate["ue"], fate["first_sent"] = arrival, flow, number, NONE
     fate["delay"], fate["harq_delay"], fate["outcome"] = LOST, 0, DROPPED
-    fate["attempts"], fate["setbacks"] = 0, 0
+    fate["attempts"], fate["setbacks"], fate["size"], fate["held_by"] = 0, 0, size, NONE
     return int(row)
 
 
 @helper
-def new_packet(engine: Engine, size: int) -> int:
-    """With no room for one, the engine halts and it is NONE."""
-    state, counts = engine.state, engine.state.counts
-    index = counts["free_packet"]
-    if index != NONE:
-        counts["free_packet"] = state.packets[index]["next"]
-    elif counts["packets_used"] < len(state.packets):
-        index, counts["packets_used"] = counts["packets_used"], counts["packets_used"] + 1
-    else:
-        engine.halt[0] = True
-        return NONE
-    packet = state.packets[index]
-    packet["next"], packet["is_discarded"] = NONE, False
-    packet["size"] = packet["unsettled_bytes"] = size
-    return int(index)
-
-
-@helper
-def free_packet(engine: Engine, index: int) -> None:
-    counts = engine.state.counts
-    engine.state.packets[index]["next"], counts["free_packet"] = counts["free_packet"], index
-
-
-@helper
-def _put_in_order(engine: Engine, mac: Mac, number: int, index: int) -> None:
-    own, packet = engine.state.mac_ues[number], engine.state.packets[index]
+def _join_bearer(engine: Engine, mac: Mac, number: int, index: int, flow: int) -> None:
+    state, rules, packet = engine.state, mac.flows[flow], engine.state.packets[index]
     packet["original"], packet["rlc_retransmissions"], packet["next_in_order"] = NONE, 0, NONE
-    if not mac.rules["reordering"]:
+    packet["flow"], packet["priority"] = flow, rules["priority"]
+    bearer = bearer_of(engine, mac, number, flow)
+    bearer["waiting_bytes"] += packet["size"]
+    if state.ues[number]["head"] == NONE:
+        own = state.mac_ues[number]
+        own["held_votes"], own["known_priority"] = 0, rules["priority"]
+    insert(engine, state.ues[number], index, False)
+    if not rules["reordering"]:
         return
-    if own["first_in_order"] == NONE:
-        own["first_in_order"] = index
+    if bearer["first_in_order"] == NONE:
+        bearer["first_in_order"] = index
     else:
-        engine.state.packets[own["last_in_order"]]["next_in_order"] = index
-    own["last_in_order"] = index
+        state.packets[bearer["last_in_order"]]["next_in_order"] = index
+    bearer["last_in_order"] = index
 
 
 @helper
-def admit(engine: Engine, mac: Mac | None) -> int:
-    """Put the next packet into its UE's buffer. Returns that UE, or NONE if it is dropped."""
-    state, counts = engine.state, engine.state.counts
-    arrival, flow = counts["next_arrival"], counts["next_flow"]
-    number, size = take_arrival(engine)
-    ue, row = state.ues[number], _log_arrival(engine, arrival, flow, number)
-    if mac is not None and number >= mac.rules["max_ues"]:
+def _has_room(engine: Engine, mac: Mac | None, number: int, flow: int, row: int) -> bool:
+    if mac is None:
+        ue = engine.state.ues[number]
+        return bool(ue["accepted"] - ue["sent"] < engine.rules.buffer_bytes)
+    if number >= mac.rules["max_ues"]:
         if row != NONE:
             engine.log.fates[row]["setbacks"] = 1 << NOT_ADMITTED
-        return NONE
-    if ue["accepted"] - ue["sent"] >= engine.rules.buffer_bytes:
-        return NONE
-    index = new_packet(engine, size)
+        return False
+    bearer = bearer_of(engine, mac, number, flow)
+    return bool(bearer["waiting_bytes"] < mac.flows[flow]["buffer_bytes"])
+
+
+@helper
+def _is_full_buffer(mac: Mac | None, flow: int) -> bool:
+    if mac is None:
+        return False
+    return bool(mac.flows[flow]["is_full_buffer"])
+
+
+@helper
+def admit(engine: Engine, mac: Mac | None) -> tuple[int, int]:
+    """Put the next packet into its UE's buffer. Returns that UE, and the packet or NONE."""
+    state, counts = engine.state, engine.state.counts
+    arrival, flow, row = counts["next_arrival"], counts["next_flow"], NONE
+    number, size = take_arrival(engine)
+    if not _is_full_buffer(mac, flow):
+        row = _log_arrival(engine, arrival, flow, number, size)
+    index = new_packet(engine, size) if _has_room(engine, mac, number, flow, row) else NONE
     if index == NONE:
-        return NONE
-    packet = state.packets[index]
+        return number, NONE
+    ue, packet = state.ues[number], state.packets[index]
     packet["row"], packet["arrival"] = row, arrival
     packet["number"], counts["accepted"] = counts["accepted"], counts["accepted"] + 1
     packet["control_failures"] = ue["control_failures"]
     packet["full_occasions"] = counts["full_occasions"]
-    if mac is not None:
-        _put_in_order(engine, mac, number, index)
-    if ue["head"] == NONE:
-        ue["head"] = index
+    if mac is None:
+        append(engine, ue, index)
     else:
-        state.packets[ue["tail"]]["next"] = index
-    ue["tail"], ue["accepted"] = index, ue["accepted"] + size
+        _join_bearer(engine, mac, number, index, flow)
+    ue["accepted"] += size
     counts["unsent_bytes"] += size
     counts["unsettled"] += row != NONE
-    return number
-
-
-@helper
-def take_bytes(engine: Engine, ue: Any, size: int) -> None:
-    """The UE's oldest, for a new TB."""
-    packets = engine.state.packets
-    ue["sent"], ue["head_sent"] = ue["sent"] + size, ue["head_sent"] + size
-    engine.state.counts["unsent_bytes"] -= size
-    while ue["head"] != NONE and ue["head_sent"] >= packets[ue["head"]]["size"]:
-        ue["head_sent"] -= packets[ue["head"]]["size"]
-        ue["head"] = packets[ue["head"]]["next"]
+    return number, index
 
 
 @helper
@@ -145,4 +147,6 @@ def log_part(engine: Engine, mac: Mac | None, packet: Any, process: Any, last_ti
     if mac is not None:
         for kind in range(SETBACKS):
             setbacks |= int(state.setback_ticks[process["ue"], kind] >= packet["arrival"]) << kind
+        if state.mac_ues[process["ue"]]["held_at"] >= packet["arrival"]:
+            fate["held_by"] = state.mac_ues[process["ue"]]["held_by"]
     fate["setbacks"] = setbacks

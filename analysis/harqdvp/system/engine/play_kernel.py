@@ -16,7 +16,7 @@ from harqdvp.system.engine.occasion_kernel import fill_occasion
 from harqdvp.system.engine.packets_kernel import is_full
 from harqdvp.system.engine.random_kernel import SR_VERDICTS, VERDICTS, happens, subkey
 from harqdvp.system.engine.start_kernel import begin
-from harqdvp.system.engine.state_kernel import BY_CONFIGURED_GRANT, NEVER, NONE, Engine, Window
+from harqdvp.system.engine.state_kernel import NEVER, NONE, Engine, Window
 
 # (radio, engine, Mac, slot, HARQ process, attempt) -> (linear SINR, BLER, soft bits)
 Transmit = Callable[[Any, Engine, Mac | None, int, int, int], tuple[float, float, float]]
@@ -36,7 +36,7 @@ def _soonest(engine: Engine, mac: Mac | None) -> int:
         return NEVER
     if mac is not None and counts["now"] - counts["count_to"] > counts["patience"]:
         return NEVER
-    if counts["unsent_bytes"] and (counts["ready"] or engine.rules.access == BY_CONFIGURED_GRANT):
+    if counts["unsent_bytes"] and (counts["ready"] or len(engine.rules.configured)):
         return int(counts["now"] + 1)
     if mac is not None and counts["ready"]:  # A stack grants to empty buffers too.
         return int(counts["now"] + 1)
@@ -52,9 +52,8 @@ def _with_new_csi(engine: Engine, mac: Mac | None, occasion: Any, slot: int) -> 
         for at in range(state.counts["ready"]):
             state.passed[found] = state.ready[at, 1]
             found += needs_csi(engine, mac, state.ready[at, 1], slot)
-        first = len(state.ues) if occasion["turn"] == NONE else occasion["turn"]
-        for number in range(first, len(state.ues), engine.rules.turns):
-            state.passed[found] = number
+        for row in range(occasion["first_configured"], occasion["end_configured"]):
+            number = state.passed[found] = engine.rules.configured[row, 0]
             found += state.ues[number]["head"] != NONE and needs_csi(engine, mac, number, slot)
     return found
 
@@ -150,7 +149,7 @@ def replicate_with_error_rates(
     engine: Engine, per: Floats, window: Window, key: Any, replications: int
 ) -> None:
     for number in range(replications):
-        begin(engine, window, subkey(key, number))
+        begin(engine, window, subkey(key, number), number > 0)
         play(engine, per, _fail_independently, _always_heard, _never_measured, NEVER)
         if is_full(engine):
             return

@@ -4,8 +4,9 @@ from typing import Any
 
 from harqdvp.support.compiled import helper
 from harqdvp.system.engine.access_kernel import announce
+from harqdvp.system.engine.buffer_kernel import bearer_of, free_packet, insert, new_piece
 from harqdvp.system.engine.mac_state_kernel import REORDERED, RLC_RETRANSMISSION, Mac
-from harqdvp.system.engine.packets_kernel import free_packet, log_part, new_packet, row_of, set_back
+from harqdvp.system.engine.packets_kernel import is_counting, log_part, row_of, set_back
 from harqdvp.system.engine.state_kernel import LOST, NEVER, NONE, SKIPPED, Engine
 
 MOST_RLC_RETRANSMISSIONS = 32  # the highest maxRetxThreshold, and that of both stacks
@@ -19,9 +20,8 @@ def _resend_at(mac: Mac, own: Any) -> int:
 
 
 @helper
-def _watch_timers(engine: Engine, mac: Mac, own: Any) -> None:
-    counts = engine.state.counts
-    counts["next_timer"] = min(counts["next_timer"], _resend_at(mac, own), own["reordering_ends"])
+def _watch(engine: Engine, expiry: int) -> None:
+    engine.state.counts["next_timer"] = min(engine.state.counts["next_timer"], expiry)
 
 
 @helper
@@ -37,7 +37,7 @@ def _hand_over(engine: Engine, index: int, tick: int) -> None:
 
 @helper
 def _deliver_in_order(engine: Engine, mac: Mac, own: Any, tick: int, given_up_to: int) -> None:
-    """TS 38.323, 5.2.2. The packets up to the number `given_up_to` are no longer waited for."""
+    """For a bearer, by TS 38.323, 5.2.2. It gives up the packets up to that number."""
     packets = engine.state.packets
     while own["first_in_order"] != NONE:
         index = own["first_in_order"]
@@ -57,36 +57,34 @@ def _deliver_in_order(engine: Engine, mac: Mac, own: Any, tick: int, given_up_to
         own["reordering_ends"] = NEVER
         if awaited < own["highest_received"]:
             own["reordered_up_to"] = own["highest_received"]
-            own["reordering_ends"] = tick + mac.rules["reordering"]
-            _watch_timers(engine, mac, own)
+            flow = mac.flows[packets[own["first_in_order"]]["flow"]]
+            own["reordering_ends"] = tick + flow["reordering"]
+            _watch(engine, own["reordering_ends"])
 
 
 @helper
 def _complete(engine: Engine, mac: Mac | None, number: int, index: int, tick: int) -> None:
     """A packet whose last part is decoded or lost."""
     packet, counts = engine.state.packets[index], engine.state.counts
-    if mac is not None and mac.rules["reordering"] and packet["next_in_order"] != SKIPPED:
-        if packet["is_discarded"]:  # It stays as the gap for which PDCP waits.
+    if mac is not None and packet["next_in_order"] != SKIPPED:
+        flow = mac.flows[packet["flow"]]
+        if flow["reordering"] and packet["is_discarded"]:  # It stays as the gap that is awaited.
             counts["unsettled"] -= row_of(engine, packet) != NONE
-        else:
-            own = engine.state.mac_ues[number]
-            own["highest_received"] = max(own["highest_received"], packet["number"])
-            _deliver_in_order(engine, mac, own, tick, NONE)
-        return
+        elif flow["reordering"]:
+            bearer = bearer_of(engine, mac, number, packet["flow"])
+            bearer["highest_received"] = max(bearer["highest_received"], packet["number"])
+            _deliver_in_order(engine, mac, bearer, tick, NONE)
+        if flow["reordering"]:
+            return
     counts["unsettled"] -= row_of(engine, packet) != NONE
     free_packet(engine, index)
 
 
 @helper
 def _keep_for_resending(engine: Engine, own: Any, original: int, part: int, times: int) -> None:
-    packets = engine.state.packets
-    index = new_packet(engine, part)
+    packets, index = engine.state.packets, new_piece(engine, original, part, times)
     if index == NONE:
         return
-    again, packet = packets[index], packets[original]
-    again["original"], again["rlc_retransmissions"] = original, times
-    again["row"], again["arrival"] = packet["row"], packet["arrival"]
-    again["number"], again["control_failures"] = packet["number"], packet["control_failures"]
     if own["first_lost"] == NONE:
         own["first_lost"] = index
     else:
@@ -95,19 +93,20 @@ def _keep_for_resending(engine: Engine, own: Any, original: int, part: int, time
 
 
 @helper
-def _settle_under_am(
-    engine: Engine, number: int, index: int, part: int, is_lost: bool
+def _settle_piece(
+    engine: Engine, mac: Mac, number: int, index: int, part: int, is_lost: bool
 ) -> tuple[int, int]:
     """Returns the packet that these bytes are of, and how many of them are now settled."""
     packet = engine.state.packets[index]
     original, times = packet["original"], packet["rlc_retransmissions"]
+    is_resent = is_lost and mac.flows[packet["flow"]]["is_am"]
     if original == NONE:
         original = index
     else:
         packet["unsettled_bytes"] -= part
         if not packet["unsettled_bytes"]:
             free_packet(engine, index)
-    if is_lost and times < MOST_RLC_RETRANSMISSIONS:
+    if is_resent and times < MOST_RLC_RETRANSMISSIONS:
         _keep_for_resending(engine, engine.state.mac_ues[number], original, part, times + 1)
         return int(original), 0
     return int(original), part
@@ -123,8 +122,10 @@ def settle_bytes(
         packet = engine.state.packets[index]
         part, following = min(left, packet["size"] - skipped), packet["next"]
         settled = part
-        if mac is not None and mac.rules["is_am"]:
-            index, settled = _settle_under_am(engine, process["ue"], index, part, are_lost)
+        if mac is not None:
+            if is_counting(engine) and not are_lost:
+                engine.log.usage[packet["flow"]]["decoded_bytes"] += part
+            index, settled = _settle_piece(engine, mac, process["ue"], index, part, are_lost)
             packet = engine.state.packets[index]
         packet["unsettled_bytes"] -= settled
         packet["is_discarded"] |= are_lost and settled > 0
@@ -169,28 +170,28 @@ def follow_gap(engine: Engine, mac: Mac, which: int, tick: int, is_decoded: bool
             allowed = max(own["last_status"] + rules["status_prohibit"], tick)
             own["last_status"] = max(own["gap_from"] + rules["reassembly"], allowed)
             own["status_at"] = own["last_status"] + rules["status_trip"]
-        _watch_timers(engine, mac, own)
+        _watch(engine, _resend_at(mac, own))
 
 
 @helper
 def _resend(engine: Engine, mac: Mac, number: int, tick: int) -> None:
-    """The lost bytes go before all others, but behind the rest of a packet that is begun."""
+    """The lost bytes go before the others of their priority, in the order of their loss."""
     ue, own, packets = engine.state.ues[number], engine.state.mac_ues[number], engine.state.packets
-    size, index, last = 0, own["first_lost"], packets[own["last_lost"]]
-    while index != NONE:
-        size, index = size + packets[index]["size"], packets[index]["next"]
-    if ue["head_sent"]:
-        last["next"], packets[ue["head"]]["next"] = packets[ue["head"]]["next"], own["first_lost"]
-    else:
-        last["next"], ue["head"] = ue["head"], own["first_lost"]
-    if last["next"] == NONE:
-        ue["tail"] = own["last_lost"]
-    ue["accepted"] += size
-    engine.state.counts["unsent_bytes"] += size
+    first, last = NONE, own["first_lost"]
+    while last != NONE:  # Turn the list round, as each passes those that are inserted before it.
+        following, packets[last]["next"] = packets[last]["next"], first
+        first, last = last, following
+    while first != NONE:
+        piece, following = packets[first], packets[first]["next"]
+        insert(engine, ue, first, True)
+        bearer_of(engine, mac, number, piece["flow"])["waiting_bytes"] += piece["size"]
+        ue["accepted"] += piece["size"]
+        engine.state.counts["unsent_bytes"] += piece["size"]
+        announce(engine, mac, number, first, tick)
+        first = following
     own["first_lost"] = NONE
     own["status_at"] = own["failed_from"] = own["gap_from"] = NEVER
     set_back(engine, number, RLC_RETRANSMISSION)
-    announce(engine, mac, number, tick)
 
 
 @helper
@@ -200,6 +201,9 @@ def expire_timers(engine: Engine, mac: Mac, tick: int) -> None:
         own = engine.state.mac_ues[number]
         if _resend_at(mac, own) <= tick:
             _resend(engine, mac, number, tick)
-        if own["reordering_ends"] <= tick:
-            _deliver_in_order(engine, mac, own, tick, own["reordered_up_to"])
-        _watch_timers(engine, mac, own)
+        _watch(engine, _resend_at(mac, own))
+    for row in range(len(engine.state.bearers)):
+        bearer = engine.state.bearers[row]
+        if bearer["reordering_ends"] <= tick:
+            _deliver_in_order(engine, mac, bearer, tick, bearer["reordered_up_to"])
+        _watch(engine, bearer["reordering_ends"])

@@ -8,19 +8,19 @@ import numpy as np
 from harqdvp.support.arrays import Array
 from harqdvp.system.engine import mac_state_kernel as mac_records
 from harqdvp.system.engine import state_kernel as records
-from harqdvp.system.engine.groups import UeGroup
-from harqdvp.system.engine.mac_rules import drx_cycle_ticks, mac_of, since_pdcch
+from harqdvp.system.engine.flow_rules import access_of, buffer_bytes, initial_grant_bytes
+from harqdvp.system.engine.groups import Flow, UeGroup, flows_of
+from harqdvp.system.engine.mac_rules import drx_cycle_ticks, mac_of
+from harqdvp.system.engine.occasions import occasions_of
 from harqdvp.system.engine.state_kernel import NEVER, NONE, Rules, State
 from harqdvp.system.frame.calendar import calendar_of, first_of
 from harqdvp.system.frame.symbols import SYMBOLS
 from harqdvp.system.link import Link
-from harqdvp.system.mac.configured_grants import configured_grants, configured_rb, granted_occasions
 from harqdvp.system.parameters.parts.control import LENA
 from harqdvp.system.parameters.parts.sharing import ROUND_ROBIN
-from harqdvp.system.phy.transport_blocks import Blocks, tb_table
+from harqdvp.system.phy.transport_blocks import Blocks
 
 MOST_QUEUED_PACKETS = 2**21
-_LENA_INITIAL_GRANT_BYTES = 12
 _LONGEST_CYCLE = 2**40  # A longer one is as good as met by a start within this.
 
 
@@ -36,72 +36,60 @@ def _ticks(link: Link) -> Array:
     return table
 
 
-def _occasions(link: Link, blocks: Blocks) -> tuple[Array, int]:
-    """And the turns of the configured grants."""
-    calendar, configured = calendar_of(link), configured_grants(link, blocks.sizes)
-    table = np.zeros(len(blocks.sizes), records.OCCASION)
-    for name in ("to_last", "to_due", "to_reported"):
-        table[name] = getattr(calendar, name)[calendar.is_open]
-    table["tb_size"], table["is_granted"] = blocks.sizes, granted_occasions(link, blocks.sizes)
-    table["turn"], table["kept"] = configured.turn, configured.kept
-    table["index"], table["from_pdcch"] = np.arange(len(table)), since_pdcch(link)
-    if link.sizes_tbs:
-        table["length"] = tb_table(link).lengths
-        table["kept"] *= configured_rb(link) if link.access == "configured" else 0
-    return table, configured.turns
+def _kind(flow: Flow) -> int:
+    if flow.times is not None:
+        return records.TRACE
+    if flow.period:
+        return records.JITTERED if flow.jitter else records.PERIODIC
+    return records.POISSON if flow.is_poisson else records.BERNOULLI
 
 
 def _flows(groups: Sequence[UeGroup]) -> Array:
-    rows, first_ue, first_entry, first_size = [], 0, 0, 0
-    for group in groups:
-        for flow in group.flows:
-            period, parts = (flow.period or 0).as_integer_ratio()
-            offset = NONE if flow.offset is None else flow.offset * parts
-            mean_gap = 0.0 if period else -1 / math.log1p(-flow.chance)
-            tables = first_entry, group.ues, first_size, len(flow.sizes)
-            rows.append((first_ue, group.ues, parts, period, offset, *tables, mean_gap))
-            first_entry, first_size = first_entry + group.ues, first_size + len(flow.sizes)
-        first_ue += group.ues
-    return np.array(rows, records.FLOW)
-
-
-def _initial_grant_bytes(link: Link, blocks: Blocks) -> int:
-    if (stated := link.answer_bytes) is None:
-        return _LENA_INITIAL_GRANT_BYTES if link.stack == LENA else records.ALL_THAT_WAITS
-    # It is stated for packets, which have their headers beside it.
-    return stated + (blocks.packet_bytes - link.packet_bytes) * (stated > 0)
+    flows = list(flows_of(groups))
+    table = np.zeros(len(flows), records.FLOW)
+    for row, (flow, ues) in zip(table, flows, strict=True):
+        row["kind"], row["first_ue"], row["ues"] = _kind(flow), ues.start, len(ues)
+        row["period"], row["parts"] = (flow.period or 0).as_integer_ratio()
+        row["offset"] = NONE if flow.offset is None else flow.offset * row["parts"]
+        row["sizes"], row["size_deviation"] = len(flow.sizes), flow.size_deviation
+        row["entries"], row["jitter"] = len(ues), flow.jitter
+        if not flow.period:
+            rate = len(ues) * flow.chance if flow.is_poisson else -math.log1p(-flow.chance)
+            row["mean_gap"] = 1 / rate
+    table["first_entry"] = np.cumsum(table["entries"]) - table["entries"]
+    table["first_size"] = np.cumsum(table["sizes"]) - table["sizes"]
+    return table
 
 
 def rules_of(link: Link, blocks: Blocks, groups: Sequence[UeGroup]) -> Rules:
-    """The link gives the cell. Its buffers hold `queue_size` of the largest packets."""
-    calendar, flows, (occasions, turns) = (
-        calendar_of(link),
-        _flows(groups),
-        _occasions(link, blocks),
-    )
-    sizes = np.concatenate([flow.sizes for group in groups for flow in group.flows])
-    access = records.BY_CONFIGURED_GRANT if link.access == "configured" else records.PRE_SCHEDULED
-    periods = (calendar.period, drx_cycle_ticks(link) or 1, *flows["period"].clip(1).tolist())
+    """The link gives the cell."""
+    calendar, table = calendar_of(link), _flows(groups)
+    flows = [flow for flow, _ in flows_of(groups)]
+    occasions, configured = occasions_of(link, blocks.sizes, groups)
+    sizes = np.concatenate([flow.sizes for flow in flows])
+    times = [np.zeros(len(f.sizes), np.int64) if f.times is None else f.times for f in flows]
+    periods = (calendar.period, drx_cycle_ticks(link) or 1, *table["period"].clip(1).tolist())
     rules = Rules(
         ticks=_ticks(link),
         occasions=occasions,
-        flows=flows,
+        flows=table,
         sizes=sizes,
+        times=np.concatenate(times),
+        configured=configured,
         cycle=min(math.lcm(*periods), _LONGEST_CYCLE),
         # 5G-LENA's UE fills a TB as soon as it has the grant.
         to_ready=max(calendar.to_ready, link.k2 * (link.stack == LENA and link.asks_for_grants)),
         to_ask=calendar.to_ask,
-        access=records.BY_SR if link.asks_for_grants else access,
-        initial_grant_bytes=_initial_grant_bytes(link, blocks),
+        access=access_of(link),
+        initial_grant_bytes=initial_grant_bytes(link, blocks.packet_bytes - link.packet_bytes),
+        buffer_bytes=buffer_bytes(link, int(sizes.max())),
         is_round_robin=link.ue_order == ROUND_ROBIN,
-        turns=turns,
-        buffer_bytes=link.buffer_bytes or min(link.queue_size * int(sizes.max()), NEVER),
         attempts=NEVER if link.persistent else len(link.per),
         ticks_a_slot=link.ticks_a_slot,
         mac=None,
     )
     # Under a Mac, a retransmission can wait for RBs or a grant while its UE sends new TBs.
-    return rules._replace(mac=mac_of(link, groups, blocks.sizes, 2 * _most_processes(rules)))
+    return rules._replace(mac=mac_of(link, groups, blocks, 2 * _most_processes(rules)))
 
 
 def _most_processes(rules: Rules) -> int:
@@ -129,7 +117,7 @@ def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State
     shapes: dict[str, tuple[np.dtype[np.generic] | type, tuple[int, ...]]] = {
         "counts": (records.COUNTS, (1,)),
         "sources": (records.SOURCE, (len(rules.flows),)),
-        "schedule": (np.int64, (int(rules.flows["entries"].sum()), 2)),
+        "schedule": (np.int64, (int(rules.flows["entries"].sum()), 3)),
         "ues": (records.UE, (ues,)),
         "processes": (records.HARQ_PROCESS, (processes,)),
         "soft_buffers": (np.float32, (processes, soft_buffer_width + soft_buffer_width % 2)),
@@ -141,6 +129,8 @@ def empty_state(rules: Rules, allocations: int, soft_buffer_width: int) -> State
         "passed": (np.int64, (ues + 1,)),
         "mac_ues": (mac_records.MAC_UE, (mac_ues,)),
         "loops": (mac_records.LOOP, (mac_ues,)),
+        "bearers": (mac_records.BEARER, (int(rules.flows["ues"].sum()) if rules.mac else 0,)),
+        "slot_use": (np.int64, (len(rules.flows) if rules.mac else 0, 2)),
         "tbs": (mac_records.TB, (processes if rules.mac else 0,)),
         "setback_ticks": (np.int64, (mac_ues, mac_records.SETBACKS)),
         "acks": (np.int64, (mac_records.ACK_SLOTS if rules.mac else 0, 2)),

@@ -11,7 +11,7 @@ import numpy as np
 from harqdvp.support.arrays import Array, Ints
 from harqdvp.support.errors import TooLargeError
 from harqdvp.system.engine import state_kernel as records
-from harqdvp.system.engine.groups import Flow, UeGroup, group_of
+from harqdvp.system.engine.groups import Flow, UeGroup, flows_of, group_of
 from harqdvp.system.engine.mac_state_kernel import TB, Mac
 from harqdvp.system.engine.play_kernel import replicate_with_error_rates
 from harqdvp.system.engine.rules import MOST_QUEUED_PACKETS, empty_state, rules_of
@@ -21,8 +21,6 @@ from harqdvp.system.link import Link
 from harqdvp.system.phy.transport_blocks import Blocks, stated_blocks
 from harqdvp.system.records import TRANSMISSION
 
-_SPARE_DEVIATIONS = 10  # of a random number of arrivals
-
 
 class Errors(NamedTuple):
     """What decides whether an attempt fails: error rates, or a radio."""
@@ -31,6 +29,7 @@ class Errors(NamedTuple):
     model: Any
     soft_buffer_width: int = 0
     coherence_slots: float = 0.0  # for which its past still bears on its failures
+    drop_slots: float = 0.0  # for which it does so through an outer loop, or a UE that stands
 
 
 def error_rates(per: Sequence[float]) -> Errors:
@@ -75,6 +74,12 @@ class Simulator:
         return sum(each.ues * flow.packets_a_tick for each in self.groups for flow in each.flows)
 
     @cached_property
+    def tbs_a_packet(self) -> int:
+        """At least, on average."""
+        offered = sum(len(ues) * flow.bytes_a_tick for flow, ues in flows_of(self.groups))
+        return math.ceil(offered / self.packets_a_tick / int(self.blocks.sizes.max()) - 1e-9)
+
+    @cached_property
     def lifetime(self) -> int:
         """About the most ticks that a packet is under way, with all attempts and no backlog."""
         calendar, link = calendar_of(self.link), self.link
@@ -89,18 +94,17 @@ class Simulator:
         """About the most ticks for which DRX, or a lost packet, then holds up other packets."""
         if not self.rules.mac:
             return 0
-        timers = self.rules.mac.rules
+        timers, flows = self.rules.mac.rules, self.rules.mac.flows
         recovery = max(timers["poll"], timers["reassembly"], timers["status_prohibit"])
-        held = min(timers["reordering"], recovery + self.lifetime if timers["is_am"] else NEVER)
-        return int(timers["drx_cycle"] + held)
+        recovered = np.where(flows["is_am"], recovery + self.lifetime, NEVER)
+        return int(timers["drx_cycle"] + np.minimum(flows["reordering"], recovered).max())
 
     def with_mac(self, mac: Mac) -> "Simulator":
         return replace(self, rules=self.rules._replace(mac=mac))
 
     def most_packets(self, ticks: int, replications: int = 1) -> int:
-        expected = self.packets_a_tick * ticks * replications
-        rounding = replications * int(self.rules.flows["ues"].sum())
-        return math.ceil(expected + _SPARE_DEVIATIONS * (1 + math.sqrt(expected)) + rounding)
+        flows = flows_of(self.groups)
+        return sum(flow.most_packets(len(ues), ticks, replications) for flow, ues in flows)
 
     def new_log(self, packets: int, transmissions: int = 0, processes: int = 0) -> Log:
         return Log(
@@ -109,6 +113,7 @@ class Simulator:
             np.empty(processes, records.HARQ_PROCESS),
             np.empty(processes, TB),
             np.zeros((len(self.link.per), 2), np.int64),
+            np.zeros(len(self.rules.flows), records.USAGE),
         )
 
     def new_engine(self, log: Log) -> Engine:
@@ -134,14 +139,20 @@ class Simulator:
         log = self.new_log(self.most_packets(window.counted, replications))
         return self.play(self.new_engine(log), window, key, replications)
 
-    def fates_of(self, arrivals: Ints, ues: Ints, key: np.uint64) -> Array:
-        """For packets of the first flow that arrive in these ticks, which are in order."""
-        engine, flows = self.new_engine(self.new_log(len(arrivals))), self.rules.flows[:1].copy()
+    def fates_of(
+        self, arrivals: Ints, ues: Ints, key: np.uint64, flow: int = 0, sizes: Ints | int = 0
+    ) -> Array:
+        """With only these packets, in order of arrival. A size of 0 leaves it to their flow."""
+        engine, flows = self.new_engine(self.new_log(len(arrivals))), self.rules.flows.copy()
         if not len(arrivals):
             return engine.log.fates
-        flows["period"], flows["parts"], flows["entries"] = NEVER, 1, len(arrivals)
-        state = engine.state._replace(
-            sources=engine.state.sources[:1], schedule=np.column_stack([arrivals, ues])
+        flows["kind"], flows["period"], flows["parts"] = records.SILENT, NEVER, 1
+        flows["kind"][flow], flows["first_entry"], flows["entries"] = (
+            records.LISTED,
+            0,
+            len(arrivals),
         )
+        schedule = np.column_stack(np.broadcast_arrays(arrivals, ues, sizes)).astype(np.int64)
+        state = engine.state._replace(schedule=schedule)
         engine = engine._replace(rules=self.rules._replace(flows=flows, cycle=0), state=state)
         return self.play(engine, Window(0, int(arrivals[-1]) + 1), key, 1)

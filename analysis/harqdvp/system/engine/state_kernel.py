@@ -10,8 +10,9 @@ from harqdvp.system.engine.mac_state_kernel import Mac, record_of
 NEVER = 2**62
 NONE = -1  # no packet, no allocation, no grant, or no row
 LOST = 2**31 - 1  # in place of a packet's delay
-PRE_SCHEDULED, BY_SR, BY_CONFIGURED_GRANT = range(3)  # how the gNB learns of a packet
+PRE_SCHEDULED, BY_CONFIGURED_GRANT, BY_SR = range(3)  # how the gNB learns of a packet
 ALL_THAT_WAITS = -1
+SILENT, BERNOULLI, POISSON, PERIODIC, JITTERED, TRACE, LISTED = range(7)  # a flow's arrivals
 
 # One for each tick of the calendar. The waits count from it.
 TICK = record_of(
@@ -26,29 +27,34 @@ OCCASION = record_of(
     "to_due",
     "to_reported",
     "tb_size",  # in bytes
-    "is_granted",  # for new data
-    "turn",  # these two as in ConfiguredGrants
-    "kept",
+    "is_granted",  # for new data: a bit for each grant period that has it
+    "first_configured",  # these two: its rows of `configured`
+    "end_configured",
+    "kept",  # the units, from the first on, that a dynamic grant must leave alone
     "index",
     "length",  # its row of a Mac's `tb_sizes`
     "from_pdcch",  # since the grant for it was sent
 )
 # One for each flow of each group. Its times count in parts of a tick, so that a period is whole.
 FLOW = record_of(
+    "kind",
     "first_ue",
     "ues",
     "parts",
-    "period",  # 0 for Bernoulli arrivals, and NEVER for a schedule that is played once
+    "period",  # or a trace's length
     "offset",  # NONE if each UE draws its own
     "first_entry",  # these two: its rows of the schedule
     "entries",
-    "first_size",  # and of the sizes
+    "first_size",  # and of the sizes, with a trace's times
     "sizes",
-    mean_gap=float,  # of Bernoulli arrivals, in chances: each UE has one in each tick
+    mean_gap=float,  # in ticks, or for Bernoulli arrivals in chances: each UE has one in each tick
+    jitter=float,
+    size_deviation=float,
 )
-SOURCE = record_of("tick", "ue", "entry", "period_start", stream=np.uint64)  # a flow's next packet
+# A flow's next packet. A Poisson arrival comes a `fraction` into its tick.
+SOURCE = record_of("tick", "ue", "entry", "period_start", fraction=float, stream=np.uint64)
 UE = record_of(
-    "head",  # its oldest packet with bytes to send
+    "head",  # the packet whose bytes go next
     "head_sent",
     "tail",
     # These count the bytes of its stream.
@@ -74,7 +80,9 @@ QUEUED_PACKET = record_of(
     "is_discarded",
     "control_failures",  # these two: the counts at its arrival
     "full_occasions",
-    "original",  # for bytes that RLC sends again, the packet that they are of; else NONE
+    "flow",
+    "priority",
+    "original",  # for bytes that RLC sends again or that were put back, their packet; else NONE
     "rlc_retransmissions",
     "next_in_order",  # of those that PDCP has yet to deliver, or SKIPPED
 )
@@ -121,10 +129,6 @@ COUNTS = record_of(
     "sending",
     "new_tbs",
     "full_occasions",  # in which a UE with a grant found no free allocation
-    "dynamic_grants",  # the counted TBs outside the configured grants, or their RBs if sized
-    "sized_tbs",  # these three: of the counted TBs' first attempts
-    "mcs_sum",
-    "rb_sum",
     "grant_slot",
     "grants_in_slot",
     "next_timer",  # No timer of RLC or PDCP expires sooner.
@@ -136,11 +140,24 @@ FATE = record_of(
     "first_sent",
     delay=np.int32,  # to the last tick of its last attempt, or LOST
     harq_delay=np.int32,  # the part of that between its last TB's first attempt and its last
+    size=np.int32,
     ue=np.int16,
     setbacks=np.uint16,  # a bit for each of SETBACKS
-    flow=np.uint8,
+    flow=np.int8,
+    held_by=np.int8,  # the flow that was most in its way, or NONE
     outcome=np.uint8,
     attempts=np.uint8,
+)
+# Of a flow in the counted ticks. A TB is of the flow that has its middle byte.
+USAGE = record_of(
+    "grants",  # these three: of the attempts outside the configured grants
+    "units",
+    "granted_bytes",
+    "configured_bytes",
+    "decoded_bytes",  # its own, in any TB
+    "tbs",  # these three: of the first attempts
+    "mcs_sum",
+    "unit_sum",
 )
 
 
@@ -149,14 +166,15 @@ class Rules(NamedTuple):
     occasions: Array
     flows: Array
     sizes: Ints  # of the flows' packets, with their headers
+    times: Ints  # of a trace's packets, beside their sizes
+    configured: Ints  # rows of [UE, first unit, units, flow]
     cycle: int  # after which the calendar and all periods repeat
     to_ready: int
     to_ask: int
-    access: int
+    access: int  # Under a Mac, each flow has these three of its own.
     initial_grant_bytes: int  # or ALL_THAT_WAITS
-    is_round_robin: bool
-    turns: int
     buffer_bytes: int
+    is_round_robin: bool
     attempts: int  # NEVER for persistent HARQ
     ticks_a_slot: int
     mac: Mac | None
@@ -168,7 +186,7 @@ class State(NamedTuple):
     memory: Ints
     counts: Any  # a COUNTS record
     sources: Array
-    schedule: Ints  # rows of [time within a period, UE], for the flows that have one
+    schedule: Ints  # rows of [time, UE, a value], as sources_kernel.py has them
     ues: Array
     processes: Array
     soft_buffers: Array  # by HARQ process, for a radio that keeps more than `soft_bits`
@@ -181,6 +199,8 @@ class State(NamedTuple):
     # These are empty with no Mac.
     mac_ues: Array
     loops: Array
+    bearers: Array
+    slot_use: Ints  # by flow: [its units, its grants] in this slot
     tbs: Array
     setback_ticks: Ints  # [UE, setback]: when it last had it
     acks: Ints  # a ring of [slot, the UEs whose feedback it carries]
@@ -196,6 +216,7 @@ class Log(NamedTuple):
     processes: Array  # the HARQ_PROCESS of each
     tbs: Array  # and its TB, under a Mac
     by_attempt: Ints  # rows of [sent, failed]
+    usage: Array  # by flow
 
 
 class Engine(NamedTuple):
@@ -212,3 +233,7 @@ class Window(NamedTuple):
     counted: int
     outage: int = 0  # at the start of the warm-up, in which nothing is sent
     patience: int = NEVER  # after the counted ticks. A packet that takes longer counts as dropped.
+    # With this, each replication goes on with the fades, the outer loops and the average
+    # throughputs of the one before it, and the first has so much more warm-up.
+    settling: int = 0
+    horizon: int = 0  # Packets still arrive for so long after the counted ticks, at least.

@@ -73,7 +73,7 @@ def _limits(link: Link) -> Iterator[str]:
             yield listed(found)
 
 
-def _rlc(link: Link) -> Iterator[str]:
+def rlc_in_words(link: Link) -> Iterator[str]:
     if link.rlc == AM:
         yield (
             f"RLC AM (--rlc) with a t-Reassembly of {link.reassembly_ms:g} ms, a t-PollRetransmit"
@@ -88,7 +88,7 @@ def _rlc(link: Link) -> Iterator[str]:
 
 def mac_in_words(link: Link) -> Iterator[str]:
     yield from _limits(link)
-    yield from _rlc(link)
+    yield from rlc_in_words(link)
     if link.drx_cycle:
         yield (
             f"DRX that wakes a UE for {link.drx_on:g} ms in every {link.drx_cycle:g} ms, and keeps"

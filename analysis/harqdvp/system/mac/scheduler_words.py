@@ -36,7 +36,7 @@ def _ues(link: Link, has_radio: bool) -> Iterator[str]:
         )
 
 
-def _access(link: Link, has_radio: bool) -> Iterator[str]:
+def access_in_words(link: Link, has_radio: bool) -> Iterator[str]:
     if link.asks_for_grants:
         size = {
             None: "12 bytes" if link.stack == LENA else "the whole buffer",
@@ -63,6 +63,6 @@ def scheduler_in_words(link: Link, has_radio: bool) -> Iterator[str]:
         yield f"packets of {link.packet_bytes} bytes, and transport blocks of {holds}"
     if link.ues > 1:
         yield from _ues(link, has_radio)
-    yield from _access(link, has_radio)
+    yield from access_in_words(link, has_radio)
     if link.beyond_one_packet or link.carrier_rb or link.counts_symbols:
         yield from mac_in_words(link)

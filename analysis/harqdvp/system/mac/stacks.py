@@ -61,6 +61,7 @@ class StackRules(NamedTuple):
     srs_go_first: bool = False  # before the UEs that are known by a BSR
     fairness: float = 1.0  # the exponent of the average throughput in a weight
     ages_downlink: bool = False  # Under qos, a weight grows with the oldest packet's age.
+    averages_while_waiting: bool = False  # The average throughput is over the slots with data.
     # The sharers of a full occasion are one in so many of the waiting UEs. With 0 there is one.
     waiting_per_sharer: int = 0
     most_sharers: int = 0
@@ -89,6 +90,7 @@ _RULES = {
     OAI: StackRules(_oai_elements, repeats_srs=True, srs_go_first=True, reports_cqi=True),
     LENA: StackRules(
         _lena_elements,
+        averages_while_waiting=True,
         retransmits_alone=True,
         grants_by_last_bsr=True,
         forgets_header=True,

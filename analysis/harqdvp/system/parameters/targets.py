@@ -1,10 +1,28 @@
 """A target DVP, which people often give as a reliability."""
 
+from decimal import Decimal
+
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
+from harqdvp.support.number_text import parse_number
 from harqdvp.system.parameters.checks import is_number, require
 
 _LIKELY_A_RELIABILITY = 0.9
+
+
+def read_target(typed: object) -> tuple[float, str | None]:
+    """The DVP, and how it was understood if not as typed.
+
+    >>> read_target("99.999%")[0], read_target("0.1%")[0]
+    (1e-05, 0.001)
+    """
+    value, text = parse_number(typed), str(typed).strip()
+    if "%" not in text or value <= 0.5:
+        return value, None
+    if value >= 1:
+        raise InputError(f"a reliability must be under 100%, not {text}")
+    dvp = float(1 - Decimal(repr(value)))
+    return dvp, f"{text} is read as a reliability, which is a DVP of {dvp:g}"
 
 
 def checked_target(target: float) -> float:

@@ -76,22 +76,25 @@ def _is_downlink(point: Point) -> bool:
     return point.direction == "dl" or point.scenario == "downlink"
 
 
-def _snr_before_path_loss_db(point: Point) -> float:
+def _snr_with_no_loss_db(point: Point) -> float:
     blocks = carrier_blocks(point) if _is_downlink(point) else point.n_rb
     noise_dbm = _NOISE_DBM_A_HZ + 10 * math.log10(blocks * _BLOCK_HZ * 2**point.numerology)
-    losses_db = point.noise_figure_db + point.interference_db + _shadowing_db(point)
-    return point.tx_power_dbm - noise_dbm - losses_db
+    return point.tx_power_dbm - noise_dbm - point.noise_figure_db - point.interference_db
+
+
+def snr_after_loss(point: Point, loss_db: float) -> float:
+    """Of the path and the shadowing together."""
+    return min(round(_snr_with_no_loss_db(point) - loss_db, 2), _HIGHEST_SNR_DB)
 
 
 def snr_at_distance(point: Point) -> float:
-    snr_db = round(_snr_before_path_loss_db(point) - path_loss_db(point), 2)
-    return min(snr_db, _HIGHEST_SNR_DB)
+    return snr_after_loss(point, path_loss_db(point) + _shadowing_db(point))
 
 
 def distance_at_snr(point: Point) -> float:
     """Where the point has its SNR. It may be outside the range in which the path loss holds."""
-    loss_db, carrier = _snr_before_path_loss_db(point) - point.snr_db, math.log10(point.carrier_ghz)
-    laws = site_of(point).laws
+    loss_db = _snr_with_no_loss_db(point) - _shadowing_db(point) - point.snr_db
+    laws, carrier = site_of(point).laws, math.log10(point.carrier_ghz)
     return float(10 ** min((loss_db - a - c * carrier) / b for a, b, c in laws))
 
 
