@@ -5,6 +5,7 @@ include: "rules/collect.smk"
 include: "rules/tables.smk"
 include: "rules/figures.smk"
 include: "rules/program.smk"
+include: "rules/site.smk"
 
 
 report: "report/workflow.rst"

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from harqdvp.models.round_trip.trip import Trip
     from harqdvp.planning.answer.fields import Plan
     from harqdvp.planning.plan import plan
+    from harqdvp.planning.site.fields import SitePlan
+    from harqdvp.planning.site.plan import plan_site
     from harqdvp.planning.sizing.candidates import read_candidates
     from harqdvp.planning.sizing.questions import (
         Candidate,
@@ -40,6 +42,7 @@ __all__ = [
     "Link",
     "Notice",
     "Plan",
+    "SitePlan",
     "Sizing",
     "TooLargeError",
     "Trip",
@@ -48,6 +51,7 @@ __all__ = [
     "fewest_blocks",
     "highest_load",
     "plan",
+    "plan_site",
     "read_candidates",
     "round_trip",
     "shortest_deadline",
@@ -57,6 +61,8 @@ __all__ = [
 _LAZY = {
     "planning.answer.fields": ("Plan",),
     "planning.plan": ("plan",),
+    "planning.site.fields": ("SitePlan",),
+    "planning.site.plan": ("plan_site",),
     "planning.sizing.candidates": ("read_candidates",),
     "models.markov.exact": ("Causes", "DelayDistribution", "delay_distribution"),
     "models.methods": ("dvp",),

@@ -60,10 +60,9 @@ Recorder::Recorder(const Options& options)
 {
 }
 
-void Recorder::OnArrival(int64_t slot, bool dropped)
+void Recorder::OnArrival(int64_t slot, bool dropped, uint32_t bytes)
 {
-    m_open.push_back(
-        {{slot, -1, NAN, 0, Outcome::Dropped}, m_options.packetBytes + kPdcpHeaderBytes, dropped});
+    m_open.push_back({{slot, -1, NAN, 0, Outcome::Dropped}, bytes + kPdcpHeaderBytes, dropped});
     WriteSettled();
 }
 

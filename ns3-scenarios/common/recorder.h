@@ -22,7 +22,8 @@ class Recorder
     explicit Recorder(const Options& options);
 
     /// Opens the next packet's record.
-    void OnArrival(int64_t slot, bool dropped);
+    void OnArrival(int64_t slot, bool dropped) { OnArrival(slot, dropped, m_options.packetBytes); }
+    void OnArrival(int64_t slot, bool dropped, uint32_t bytes);
     /// Tags all of a packet's bytes with the number of its record.
     static void Mark(ns3::Ptr<const ns3::Packet> packet, uint32_t id);
     /// Any signal going on the air.

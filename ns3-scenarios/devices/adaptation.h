@@ -31,8 +31,9 @@ inline void ValidateAdaptation(const Options& options)
     require(options.nRb == options.carrierRb, "--n-rb must be --carrier-rb at an adaptive MCS");
     require(options.IsDownlink() || options.access == "request",
             "--access must be request in the uplink at an adaptive MCS");
-    require(options.ueOrder == "round-robin" || options.ueOrder == "proportional-fair",
-            "--ue-order must be round-robin or proportional-fair at an adaptive MCS");
+    require(options.ueOrder == "round-robin" || options.ueOrder == "proportional-fair" ||
+                options.ueOrder == "qos",
+            "--ue-order must be round-robin, proportional-fair or qos at an adaptive MCS");
     // Status reports have no precoder, so 5G-LENA sends them by one antenna, and ns-3 by all.
     require(!options.IsAcknowledged() || options.rxAntennas == 1,
             "--rx-antennas must be 1 under --rlc=am");

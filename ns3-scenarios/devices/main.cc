@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 // Several UEs on one carrier, whose packets RLC splits and packs. The downlink, and the uplink with
 // requests, run on 5G-LENA's own OFDMA scheduler. The uplink's standing grant is OldestFirst.
-// At an adaptive MCS, 5G-LENA also sizes each allocation, and may run RLC AM.
+// At an adaptive MCS, 5G-LENA also sizes each allocation, and may run RLC AM or a site.
 #include "adaptation.h"
 #include "cell-relay.h"
 #include "common/recorder.h"
 #include "delivery-tap.h"
 #include "shared-cell.h"
+#include "site.h"
 #include "traffic.h"
 
 #include "ns3/core-module.h"
 #include "ns3/nr-gnb-mac.h"
 #include "ns3/nr-gnb-phy.h"
 #include "ns3/nr-mac-scheduler-ofdma-pf.h"
+#include "ns3/nr-mac-scheduler-ofdma-qos.h"
 #include "ns3/nr-pdcp.h"
 #include "ns3/nr-rlc.h"
 #include "ns3/nr-spectrum-phy.h"
@@ -46,15 +48,26 @@ TypeId SchedulerFor(const Options& options)
     {
         return OldestFirst::GetTypeId();
     }
-    if (options.ueOrder == "proportional-fair")
+    if (options.ueOrder == "proportional-fair" || options.ueOrder == "qos")
     {
         if (sideBySide)
         {
             throw std::invalid_argument("--side-by-side needs --ue-order=round-robin");
         }
-        return NrMacSchedulerOfdmaPF::GetTypeId();
+        return options.ueOrder == "qos" ? NrMacSchedulerOfdmaQos::GetTypeId()
+                                        : NrMacSchedulerOfdmaPF::GetTypeId();
     }
     return sideBySide ? SideBySide::GetTypeId() : NrMacSchedulerOfdmaRR::GetTypeId();
+}
+
+std::vector<Arrival> ArrivalsOf(const Options& options)
+{
+    const auto listed = ReadFromSite<Arrival>("arrivals.txt", options.packets);
+    if (!listed.empty() && !options.IsAdaptive())
+    {
+        throw std::invalid_argument("--site needs an adaptive MCS");
+    }
+    return listed.empty() ? DrawArrivals(options) : listed;
 }
 
 /// Feeds each UE's arrivals to their sender, and shows the recorder one block at a time.
@@ -62,7 +75,7 @@ class CellMeasurement
 {
   public:
     explicit CellMeasurement(const Options& options)
-        : m_options(options), m_arrivals(DrawArrivals(options)),
+        : m_options(options), m_arrivals(ArrivalsOf(options)),
           m_cell(options, SchedulerFor(options)), m_recorder(options),
           m_relay(m_cell.gnb->GetScheduler(0))
     {
@@ -181,7 +194,8 @@ class CellMeasurement
         Simulator::Schedule(when - Simulator::Now(), [this] {
             m_dropped = false;
             Send(m_arrived);
-            m_recorder.OnArrival(m_arrivals[m_arrived].slot, m_dropped);
+            m_recorder.OnArrival(m_arrivals[m_arrived].slot, m_dropped,
+                                 m_arrivals[m_arrived].bytes);
             if (++m_arrived < m_arrivals.size())
             {
                 ScheduleArrival();
@@ -191,8 +205,8 @@ class CellMeasurement
 
     void Send(uint32_t packet)
     {
-        const auto& ue = m_cell.ues[m_arrivals[packet].ue];
-        const auto data = Create<Packet>(m_options.packetBytes);
+        const auto& ue = m_cell.ues.at(m_arrivals[packet].ue);
+        const auto data = Create<Packet>(m_arrivals[packet].bytes);
         ue.bearer->m_pdcp->GetNrPdcpSapProvider()->TransmitPdcpSdu(
             {data, ue.rnti, ue.bearer->m_logicalChannelIdentity});
         Recorder::Mark(data, packet);

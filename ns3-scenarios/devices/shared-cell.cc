@@ -12,6 +12,7 @@
 #include "ns3/nr-amc.h"
 #include "ns3/nr-epc-ue-nas.h"
 #include "ns3/nr-gnb-rrc.h"
+#include "ns3/nr-rlc.h"
 #include "ns3/nr-spectrum-phy.h"
 #include "ns3/nr-ue-phy.h"
 #include "ns3/nr-ue-rrc.h"
@@ -71,7 +72,8 @@ uint16_t AddresseeOf(const Ptr<NrControlMessage>& message)
     }
 }
 
-SharedCell::SharedCell(const Options& options, TypeId scheduler) : m_carrier(options)
+SharedCell::SharedCell(const Options& options, TypeId scheduler)
+    : m_siteUes(ReadFromSite<SiteUe>("ues.txt", options.ues)), m_carrier(options)
 {
     const bool isUplink = !options.IsDownlink();
     m_carrier.nRb *= PlacesOf(options);
@@ -116,7 +118,9 @@ SharedCell::SharedCell(const Options& options, TypeId scheduler) : m_carrier(opt
         const auto device = ues[ue].device = DynamicCast<NrUeNetDevice>(devices.Get(ue));
         device->GetRrc()->SetUseRlcSm(false);
         m_helper->AttachToGnb(device, gnb);
-        m_helper->ActivateDataRadioBearer(device, DataFlow(DataFlow::NGBR_VIDEO_TCP_DEFAULT));
+        m_helper->ActivateDataRadioBearer(device, m_siteUes.empty()
+                                                      ? DataFlow(DataFlow::NGBR_VIDEO_TCP_DEFAULT)
+                                                      : m_siteUes[ue].Flow());
     }
 }
 
@@ -130,6 +134,10 @@ void SharedCell::EndAttach()
         ue.bearer = FindBearer(ue, m_carrier.IsDownlink());
         ue.receivingBearer = FindBearer(ue, !m_carrier.IsDownlink());
         BeginMeasuring(m_carrier, channel, gnb, ue.device);
+        if (!m_siteUes.empty())
+        {
+            SetApart(ue, m_siteUes[number]);
+        }
         DiscardForwarded(ue.device->GetNas(), &NrEpcUeNas::SetForwardUpCallback);
         ue.device->GetPhy(0)->GetSpectrumPhy()->SetPhyRxCtrlEndOkCallback(
             [this, number](const ControlMessages& messages, auto) { Deliver(number, messages); });
@@ -138,6 +146,16 @@ void SharedCell::EndAttach()
     {
         BeginAdapting(m_carrier, gnb);
     }
+}
+
+/// The gNB has one power for all, so a weaker downlink is a noisier receiver.
+void SharedCell::SetApart(const Ue& ue, const SiteUe& own) const
+{
+    const auto phy = ue.device->GetPhy(0);
+    const double lossDb = m_carrier.snrDb - own.snrDb;
+    phy->SetTxPower(phy->GetTxPower() - lossDb);
+    phy->SetNoiseFigure(phy->GetNoiseFigure() + lossDb);
+    ue.bearer->m_rlc->SetAttribute("MaxTxBufferSize", UintegerValue(own.bufferBytes));
 }
 
 Ptr<NrDataRadioBearerInfo> SharedCell::FindBearer(const Ue& ue, bool atGnb) const

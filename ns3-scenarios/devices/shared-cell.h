@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/setup.h"
+#include "site.h"
 
 #include "ns3/nr-control-messages.h"
 #include "ns3/nr-radio-bearer-info.h"
@@ -57,8 +58,10 @@ class SharedCell
 
   private:
     ns3::Ptr<ns3::NrDataRadioBearerInfo> FindBearer(const Ue& ue, bool atGnb) const;
+    void SetApart(const Ue& ue, const SiteUe& own) const;
 
-    Options m_carrier; ///< the options, with the whole carrier as N_RB
+    std::vector<SiteUe> m_siteUes; ///< empty if the UEs are alike
+    Options m_carrier;             ///< the options, with the whole carrier as N_RB
     ns3::OperationBandInfo m_band;
     ns3::Ptr<ns3::NrHelper> m_helper;
     uint32_t m_firstUeNode{0};

@@ -16,6 +16,7 @@ struct Arrival
 {
     int64_t slot;
     uint32_t ue;
+    uint32_t bytes;
 
     auto operator<=>(const Arrival&) const = default;
 };
@@ -41,14 +42,17 @@ inline std::vector<Arrival> DrawArrivals(const Options& options)
     std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> next;
     for (uint32_t ue = 0; ue < options.ues; ++ue)
     {
-        next.push({!period ? gap() - 1 : hasOwnOffset ? anyOffset() : options.trafficOffset, ue});
+        next.push({!period        ? gap() - 1
+                   : hasOwnOffset ? anyOffset()
+                                  : options.trafficOffset,
+                   ue, options.packetBytes});
     }
     std::vector<Arrival> arrivals(options.packets);
     for (auto& arrival : arrivals)
     {
         arrival = next.top();
         next.pop();
-        next.push({arrival.slot + gap(), arrival.ue});
+        next.push({arrival.slot + gap(), arrival.ue, arrival.bytes});
     }
     return arrivals;
 }

@@ -48,6 +48,10 @@ def final_outputs(wildcards):
         figures = [f"figures/{p.name}.{to}" for p in program.panels for to in ("png", "pdf")]
         names = ("tables.html", "dvp.parquet", *figures)
         return [f"{FOLDER}/program/{name}" for name in names] + verdicts
+    if stages.site:
+        return [f"{stages.site.folder}/figures/{name}.png" for name in stages.site.figures] + [
+            f"{stages.site.folder}/{name}" for name in ("tables.html", "flows.parquet", "flows.csv")
+        ]
     outputs = [f"{FOLDER}/{name}/tables.html" for name in stages.simulators]
     for name in stages.simulators:
         outputs += [f"{FOLDER}/{name}/{table}.parquet" for table in RESULT_TABLES]
@@ -109,6 +113,20 @@ def program_receipts(stage):
     # A module can have renamed the rule.
     [rule, *_] = [r.name for r in workflow.rules if {"span", "runs"} <= set(r.wildcard_names)]
     return stages.program_receipts(stage, rule)
+
+
+def site_shards(*simulators):
+    hook_into(workflow, stages)
+    return [file for name in simulators for file in stages.site.inputs(name)]
+
+
+def captioned_site_figure(name):
+    return report(
+        f"{stages.site.folder}/figures/{name}.png",
+        caption=f"../report/site-{name.partition('-')[0]}.rst",
+        category="Figures: site",
+        labels={"figure": name},
+    )
 
 
 def counted_runs(wildcards):

@@ -10,13 +10,15 @@ from pydantic import ValidationError
 
 from harqdvp.experiment.program import PROGRAM, ProgramExperiment
 from harqdvp.experiment.schema import Experiment
+from harqdvp.experiment.site import SITE, SiteExperiment
 from harqdvp.experiment.strict_yaml import read_yaml
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
 from harqdvp.support.text_files import read_text
 
 DEFAULT_EXPERIMENT = "paper"
-_TEXT_KEYS = ("experiment", "name", "ns3", "per_table", "traces", "testbed", "builtin_fit")
+_TEXT_KEYS = ("experiment", "name", "ns3", "per_table", "traces", "testbed", "builtin_fit", SITE)
+_KINDS: dict[str, type[Experiment]] = {SITE: SiteExperiment, PROGRAM: ProgramExperiment}
 _SHOWN_ERRORS = 10
 _MAX_JSON_BYTES = 60_000  # it travels on the jobs' command lines
 
@@ -34,8 +36,9 @@ def _experiment_file(name: str) -> Path:
 
 def validate(data: Mapping[str, Any], origin: str) -> Experiment:
     try:
-        has_program = PROGRAM in {str(key).strip().lower() for key in data}
-        experiment = (ProgramExperiment if has_program else Experiment).model_validate(dict(data))
+        keys = {str(key).strip().lower() for key in data}
+        kind = next((kind for key, kind in _KINDS.items() if key in keys), Experiment)
+        experiment = kind.model_validate(dict(data))
     except ValidationError as error:
         lines = []
         for problem in error.errors(include_input=False)[:_SHOWN_ERRORS]:
@@ -93,7 +96,7 @@ def load_experiment(config: Mapping[str, Any], config_files: Sequence[Path] = ()
     for file in config_files:
         typed = read_yaml(file)  # Snakemake has read it already, but lets a repeated key pass.
         overrides = _as_typed(overrides, yaml.safe_load(read_text(file)), typed)
-    own_data = {"grid", "traces", PROGRAM, *(["per_table"] if config_files else [])}
+    own_data = {"grid", "traces", PROGRAM, SITE, *(["per_table"] if config_files else [])}
     if "experiment" not in config and own_data & set(config):
         file = config_files[-1] if config_files else Path("custom")
         return validate({"name": file.stem} | overrides, file.name)

@@ -140,4 +140,5 @@ class Experiment(f.Section):
         "`builtin` then runs, and `lena` too if one is named and supports the grid",
     )
     target: f.Fraction | None = f.key(None, "A DVP to draw as a line, and to judge the counts by")
+    site: Any = f.key(None, "A site's file, or its keys. `grid` is then over the site's keys")
     program: Any = f.key(None, "Your own ns-3 program, with a grid of its arguments")

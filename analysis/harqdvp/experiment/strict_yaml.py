@@ -1,6 +1,7 @@
 """YAML with no surprises: values stay text for the schema to read, and no key may repeat."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -34,10 +35,30 @@ _Loader.add_implicit_resolver(_MERGE, re.compile("^<<$"), ["<"])
 _Loader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("^(~|null|)$"), ["~", "n", ""])
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def yaml_text(path: Path) -> str:
     if path.is_file() and path.stat().st_size > _MAX_BYTES:
-        raise InputError(f"{path} is over {_MAX_BYTES:,} bytes, too large for an experiment")
-    text = re.sub(r"[ \t]+(?=\r?\n|$)", "", read_text(path).replace("\xa0", " "))
+        raise InputError(
+            f"{path} is over {_MAX_BYTES:,} bytes, too large for an experiment or a site"
+        )
+    return re.sub(r"[ \t]+(?=\r?\n|$)", "", read_text(path).replace("\xa0", " "))
+
+
+def line_of(text: str, keys: Sequence[str]) -> int:
+    """Of the innermost of these nested keys that a valid text has, in any letter case."""
+    node, line = yaml.compose(text, _Loader), 1
+    for key in keys:
+        if isinstance(node, yaml.MappingNode):
+            _Loader("").flatten_mapping(node)
+        entries = reversed(node.value) if isinstance(node, yaml.MappingNode) else ()
+        found = [e for e in entries if str(e[0].value).strip().lower() == key.strip().lower()]
+        if not found:
+            break
+        line, node = found[0][0].start_mark.line + 1, found[0][1]
+    return line
+
+
+def read_yaml(path: Path, usual_key: str = "grid") -> dict[str, Any]:
+    text = yaml_text(path)
     try:
         data = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
@@ -47,5 +68,5 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(f"{path} is not valid YAML: {error}") from None
     if not isinstance(data, dict):
-        raise InputError(f"{path} must hold keys and values, such as `grid:`")
+        raise InputError(f"{path} must hold keys and values, such as `{usual_key}:`")
     return {str(key).strip().lower(): value for key, value in data.items()}

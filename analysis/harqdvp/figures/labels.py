@@ -59,7 +59,7 @@ def values_label(values: Mapping[str, Any], snr_offset_db: float | None = None) 
     return ", ".join(parts)
 
 
-def link_label(link: Link) -> str:
+def link_label(link: Link, has_traffic: bool = True) -> str:
     """Its traffic, and whatever else is not as in the paper."""
     values = {name: getattr(link, name) for name in LINK_PARAMETERS}
     shown = {n: v for n, v in values.items() if v is not None and v != PARAMETERS[n].default}
@@ -75,7 +75,8 @@ def link_label(link: Link) -> str:
             {"n_rb": link.n_rb} if link.ues > 1 and not link.sizes_tbs else {}
         )
     traffic = {} if link.traffic_period_ms else {"arrival_prob": link.arrival_prob}
-    return values_label(traffic | shown)
+    left_out = () if has_traffic else ("arrival_prob", "traffic_period_ms", "packet_bytes")
+    return values_label({n: v for n, v in (traffic | shown).items() if n not in left_out})
 
 
 def source_label(simulator: str, provenance: Mapping[str, Any]) -> str:

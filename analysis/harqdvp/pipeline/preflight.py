@@ -141,7 +141,7 @@ def check(plan: Plan, simulators: list[str]) -> list[str]:
     # Snakemake deletes a job's outputs before it starts it.
     for table in sorted(plan.folder("").rglob("[!.]*.parquet")):
         refuse_if_newer(table)
-    if experiment.program:  # It has checks of its own.
+    if experiment.program or experiment.site:  # These have checks of their own.
         return notes
     for simulator in simulators:
         if simulator in SIMULATED:

@@ -7,11 +7,12 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from harqdvp.experiment.load import load_experiment, with_names_as_typed
 from harqdvp.experiment.own_run import OwnRun
 from harqdvp.experiment.program import ProgramExperiment
+from harqdvp.experiment.site import SiteExperiment
 from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
 from harqdvp.pipeline.program_stage import ProgramStage
@@ -26,10 +27,13 @@ from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
 from harqdvp.system.point import Point
 
+if TYPE_CHECKING:
+    from harqdvp.pipeline.site.stage import SiteStage
+
 RESULT_TABLES = ("points", "per", "delays", "channel", "dvp", "validation", "ccdf", "accuracy")
 
 _IN_A_PATTERN = re.compile("[{}<]")  # Snakemake has no escape for a wildcard or a path variable.
-_RUNTIME_MARGIN = 3
+_RUNTIME_MARGIN, _COMPILING_SECONDS = 3, 60
 LEAST_MINUTES = 2  # that a shard asks for
 
 
@@ -57,15 +61,21 @@ class Stages:
             experiment = load_experiment(config, paths)
             self.plan = Plan(experiment, str(ns3) if ns3 else None)
             self.program: ProgramStage | None = None
+            self.site: SiteStage | None = None
             self.simulators: list[str] = []
             choice: list[str] = []
             if isinstance(experiment, ProgramExperiment):
                 self.program = ProgramStage(experiment, self.plan.ns3)
+            elif isinstance(experiment, SiteExperiment):
+                from harqdvp.pipeline.site import stage  # It loads Numba and pandas.
+
+                self.site = stage.SiteStage(self.plan, experiment)
             else:
                 self.simulators, choice = preflight.choose_simulators(self.plan)
             if is_main:
                 self.notes += choice + preflight.check(self.plan, self.simulators)
                 self.notes += self.program.check() if self.program else []
+                self.notes += self.site.check() if self.site else []
             self.panels = {name: self.plan.panels(name) for name in self.simulators}
             self.point_counts = {name: len(self.plan.points(name)) for name in self.simulators}
         self.folder = str(self.plan.folder(""))
@@ -130,6 +140,23 @@ class Stages:
     def bundle_minutes(self, wildcards: Any, attempt: int, rulename: str = "") -> int:
         seconds = sum(cost.seconds for cost in self._bundle_costs(wildcards))
         return self._retried(_minutes(seconds), attempt, rulename)
+
+    def _site_cost(self, simulator: str, wildcards: Any) -> Cost:
+        assert self.site
+        return self.site.cost(simulator, self.site.part_named(simulator, wildcards))
+
+    def site_memory_mb(self, simulator: str) -> Callable[..., int]:
+        def memory_mb(wildcards: Any, attempt: int) -> int:
+            return attempt * math.ceil(self._site_cost(simulator, wildcards).memory_mb)
+
+        return memory_mb
+
+    def site_minutes(self, simulator: str) -> Callable[..., int]:
+        def minutes(wildcards: Any, attempt: int, rulename: str = "") -> int:
+            seconds = _COMPILING_SECONDS + self._site_cost(simulator, wildcards).seconds
+            return self._retried(_minutes(seconds), attempt, rulename)
+
+        return minutes
 
     def minutes_for_tables(self, wildcards: Any, attempt: int, rulename: str = "") -> int:
         if self.program:

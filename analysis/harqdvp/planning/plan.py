@@ -1,6 +1,5 @@
 """From an SNR and a service to an allocation."""
 
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -10,33 +9,20 @@ from harqdvp.gnb.reading import Paths
 from harqdvp.planning.answer.assembly import answer_to
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.answer.notices import notices_for
-from harqdvp.planning.request.keys import RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
+from harqdvp.planning.request.keys import RADIO_KEYS, SIDE_ANSWERS_DOWN_TO, SOURCE_KEYS
 from harqdvp.planning.request.request import Request
+from harqdvp.planning.request.traffic import checked_trace
 from harqdvp.planning.request.values import USUAL_COMBINING, USUAL_SURVIVE
-from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
-from harqdvp.rare_events.estimator import Estimator
-from harqdvp.simulators.builtin import fitted
+from harqdvp.planning.search.counting import counting
 from harqdvp.support.errors import UnknownKeyError
 from harqdvp.support.notices import caution
 from harqdvp.system.link import LINK_KEYS
-from harqdvp.system.parameters.checks import require, whole_number
+from harqdvp.system.parameters.checks import require
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy import mcs as mcs_rules
 from harqdvp.system.point import Point
 
-_MOST_CORES, _SMALLEST_BUDGET, _LARGEST_BUDGET = 1024, 100_000, 10**13
 _TAKE_NONE = (*LINK_KEYS, *(name for name in RADIO_KEYS if DECLARED[name].can_be_off))
-_USUAL_SHARE = 0.2  # of the budget, that a plan counts in all
-
-
-def _within(name: str, value: int, least: int, most: int) -> int:
-    require((value := whole_number(name, value, least)) <= most, name, f"at most {most:,}", value)
-    return value
-
-
-def _usable_cores() -> int:
-    """On a cluster's node, those of this job."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def plan(
@@ -82,7 +68,8 @@ def plan(
             target of 1e-4.
         **link_values: The cell and the traffic, as fields of `Link`. And the radio and its link
             budget, by their grid keys, such as `rx_antennas`, `speed_kmh` and `distance_m`.
-            `distance_m="most"` finds the longest, and `ues="most"` the most UEs.
+            `distance_m="most"` finds the longest, and `ues="most"` the most UEs. Other traffic
+            is given as in a site: `jitter_ms`, `per_second`, `mbps` with `fps`, or `trace`.
 
     Warns:
         HarqDvpWarning: The answer is a close call, the link is overloaded, or it lies outside
@@ -93,11 +80,11 @@ def plan(
         >>> answer.met, answer.n_rb, answer.mcs
         (True, 3, 15)
     """
-    if unknown := set(link_values) - {*LINK_KEYS, *RADIO_KEYS}:
-        raise UnknownKeyError.of(
-            unknown, dict.fromkeys((*(plan.__kwdefaults__ or ()), *LINK_KEYS, *RADIO_KEYS))
-        )
-    require(progress is None or callable(progress), "progress", "a function", progress)
+    known = dict.fromkeys((*(plan.__kwdefaults__ or ()), *LINK_KEYS, *RADIO_KEYS, *SOURCE_KEYS))
+    if unknown := set(link_values) - set(known):
+        raise UnknownKeyError.of(unknown, known)
+    if link_values.get("trace") is not None:  # It is read once, and not for each change.
+        link_values["trace"] = checked_trace(link_values["trace"])
     optional = {
         "snr_db": snr_db,
         "deadline_ms": deadline_ms,
@@ -118,21 +105,8 @@ def plan(
     )
     require(side_answers in (None, True, False), "side_answers", "True or False", side_answers)
     with_sides = request.target >= SIDE_ANSWERS_DOWN_TO if side_answers is None else side_answers
-    cores = _usable_cores() if cores is None else _within("cores", cores, 1, _MOST_CORES)
-    usual = default_max_packets(request.target)
-    budget = (
-        usual
-        if max_packets is None
-        else _within("max_packets", max_packets, _SMALLEST_BUDGET, _LARGEST_BUDGET)
-    )
-
-    def tick(packets: int) -> None:
-        if progress:  # A search does not know its length, so this nears 1 and never stops.
-            progress(packets / (packets + _USUAL_SHARE * min(usual, budget)))
-
-    fit = fitted.BuiltinParameters.read(fitted.SHIPPED_FIT)
-    with Estimator(fit, whole_number("seed", seed, 0), cores, tick) as estimator:
-        chosen, answer = answer_to(Verdicts(estimator, request.target, budget), request, with_sides)
+    with counting(request.target, seed, cores, max_packets, progress) as verdicts:
+        chosen, answer = answer_to(verdicts, request, with_sides)
     for notice in notices_for(answer, chosen):
         caution(notice)
     return answer

@@ -1,9 +1,18 @@
 """The errors and warnings that harqdvp raises on purpose."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+
+def nearest_spelling(typed: str, known: Collection[str]) -> str:
+    """
+    >>> nearest_spelling("camra", ["agv", "camera"]), nearest_spelling("x", ["agv"])
+    (' (did you mean camera?)', '')
+    """
+    close = [name for name in known if name.startswith(typed)] or get_close_matches(typed, known)
+    return f" (did you mean {close[0]}?)" if close else ""
 
 
 class HarqDvpError(Exception):
@@ -20,9 +29,9 @@ class UnknownKeyError(InputError, TypeError):
     @classmethod
     def of(cls, unknown: Iterable[str], known: Iterable[str]) -> "UnknownKeyError":
         key, known = min(unknown), list(known)
-        close = [name for name in known if name.startswith(key)] or get_close_matches(key, known)
-        hint = f" (did you mean {close[0]}?)" if close else ""
-        return cls(f"unknown key {key!r}{hint}; allowed: {', '.join(known)}")
+        return cls(
+            f"unknown key {key!r}{nearest_spelling(key, known)}; allowed: {', '.join(known)}"
+        )
 
 
 class TooLargeError(InputError):

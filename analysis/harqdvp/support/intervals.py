@@ -77,6 +77,12 @@ def proportion(
     return Estimate(count / total, max(0.0, min(low, 1 - unseen)), max(high, unseen))
 
 
+def worst_of(everyone: Estimate, at_the_edge: Estimate, picked: Estimate) -> Estimate:
+    """The worst UE's DVP: that at the lowest SNR, unless a UE is seen to fare worse than all."""
+    found = [everyone, at_the_edge, *[picked] * (picked.low > everyone.high)]
+    return Estimate(*np.fmax.reduce(found).tolist())
+
+
 def weighted_proportion(events: Array, trials: Array, squares: float, burst: float) -> Estimate:
     """The same for events with weights of up to 1, from independent batches of any sizes.
 

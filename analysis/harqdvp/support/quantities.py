@@ -16,7 +16,7 @@ _SECONDS = {
     "μs": "1e-6",
     "ns": "1e-9",
 }
-_HERTZ = {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
+_HERTZ = {"hz": "1", "fps": "1", "pps": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
 _BYTES = {
     "b": "1",
     "byte": "1",
@@ -33,6 +33,15 @@ _KINDS = (
     _BYTES | {"bits": "0.125", "kbit": "125"},
     {"slot": "1", "slots": "1"},
     {"rb": "1", "rbs": "1", "prb": "1", "prbs": "1"},
+    {"bit/s": "1", "bps": "1", "kb/s": "1e3", "kbit/s": "1e3", "kbps": "1e3"}
+    | {
+        "mb/s": "1e6",
+        "mbit/s": "1e6",
+        "mbps": "1e6",
+        "gb/s": "1e9",
+        "gbit/s": "1e9",
+        "gbps": "1e9",
+    },
     {"m": "1", "km": "1000"},
     {"km/h": "1", "kmh": "1", "kph": "1", "m/s": "3.6"},
 )

@@ -3,17 +3,17 @@
 import argparse
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
-from harqdvp.support.number_text import parse_number, parse_whole
+from harqdvp.support.number_text import parse_whole
 from harqdvp.support.quantities import is_time, parse_quantity
 from harqdvp.system.parameters.declaration import Parameter, between
 from harqdvp.system.parameters.method_names import METHODS
 from harqdvp.system.parameters.spelling import counts_slots, parse_value
+from harqdvp.system.parameters.targets import read_target
 
 Value = TypeVar("Value")
 _LIKE_DECIMAL_COMMAS = re.compile(r"0,\d+(,0,\d+)*")
@@ -84,19 +84,7 @@ def error_rates(text: str) -> list[float]:
     return rates
 
 
-@_typed
-def target(text: str) -> Target:
-    """
-    >>> target("99.999%").dvp, target("0.1%").dvp
-    (1e-05, 0.001)
-    """
-    value = parse_number(text)
-    if "%" not in text or value <= 0.5:
-        return Target(value)
-    if value >= 1:
-        raise InputError(f"a reliability must be under 100%, not {text}")
-    dvp = float(1 - Decimal(repr(value)))
-    return Target(dvp, f"{text.strip()} is read as a reliability, which is a DVP of {dvp:g}")
+target = _typed(lambda text: Target(*read_target(text)))
 
 
 def methods(text: str) -> list[str]:

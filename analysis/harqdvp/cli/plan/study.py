@@ -16,7 +16,7 @@ from harqdvp.experiment.load import validate
 from harqdvp.figures.labels import values_label
 from harqdvp.pipeline.sampling import RESULTS, shard_cost
 from harqdvp.planning.answer.fields import Plan
-from harqdvp.planning.request.keys import MOST
+from harqdvp.planning.request.keys import MOST, SOURCE_KEYS
 from harqdvp.planning.request.service_values import from_service
 from harqdvp.simulators.lena.limits import DEVICES
 from harqdvp.store.shard import Shard
@@ -67,6 +67,10 @@ def check_study(folder: Path, asked: Mapping[str, Any]) -> None:
     require_free(_files(folder))
     if asked.get("survive", from_service(asked)[0].get("survive")):
         raise InputError("--study: a study counts single late packets, so it needs --survive 0")
+    if source := next((name for name in SOURCE_KEYS if name in asked), None):
+        raise InputError(
+            f"--study: a link's grid has no {source}; put it in a site, and study that"
+        )
     values = _stated(asked)
     for name in (name for name in PARAMETERS if values.get(name) not in (None, MOST)):
         if not (allowed := PARAMETERS[name].allowed).holds(values[name]):

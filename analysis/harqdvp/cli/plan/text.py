@@ -321,7 +321,7 @@ def conditions_in_words(plan: Plan) -> str:
         parts.append(_ues(plan.ues))
     traffic = "traffic_period_ms" if plan.link.get("traffic_period_ms") else "arrival_prob"
     load = {traffic: plan.link.get(traffic, Point().arrival_prob)}
-    parts.append(values_label({"packet_bytes": plan.packet_bytes} | load))
+    parts.append(plan.traffic or values_label({"packet_bytes": plan.packet_bytes} | load))
     way = f"{plan.link['access']} access" if plan.link["direction"] == "ul" else "downlink"
     return ", ".join(filter(None, [*parts, way, plan.channel]))
 
@@ -351,6 +351,8 @@ def sentences_of(plan: Plan, reading: str | None) -> Sentences:
     link = Link([0], **plan.link)
     traffic = f"{plan.packet_bytes} bytes, " * (not link.beyond_one_packet)  # or else in its label
     traffic += "arrival probability per slot " * (not link.traffic_period_ms) + link_label(link)
+    if plan.traffic:
+        traffic = ", ".join(filter(None, (plan.traffic, link_label(link, has_traffic=False))))
     groups = (
         [_verdict(plan), f"{reading}." * bool(reading)],
         notes,

@@ -3,6 +3,7 @@
 from statistics import fmean
 
 from harqdvp.experiment.program import PROGRAM
+from harqdvp.experiment.site import SITE
 from harqdvp.pipeline.plan import SIMULATED
 from harqdvp.pipeline.progress.outlook import OUTLOOK
 from harqdvp.pipeline.receipts import SHARDS_PER_BUNDLE
@@ -22,6 +23,10 @@ def announce_costs(stages: Stages) -> None:
         OUTLOOK.unknown = "simulate_program"
         return
     seconds["build_scenario"] = _BUILD_SECONDS
+    if stages.site:
+        for name in set(SIMULATED) & set(stages.site.simulators):
+            seconds[f"simulate_site_{name}"] = stages.site.mean_seconds(name)
+        return
     seconds["tables"] = _START_SECONDS + _POINT_SECONDS * fmean(stages.point_counts.values())
     for name, panels in stages.panels.items():
         seconds[f"figures_{name}"] = _START_SECONDS + _PANEL_SECONDS * len(panels)
@@ -38,5 +43,5 @@ def announce_costs(stages: Stages) -> None:
 
 
 def announce_figures(stages: Stages) -> None:
-    sources = [PROGRAM] if stages.program else stages.simulators
+    sources = [PROGRAM] if stages.program else [SITE] if stages.site else stages.simulators
     OUTLOOK.figure_folders = [f"{stages.folder}/{name}/figures" for name in sources]

@@ -10,6 +10,7 @@ from harqdvp.planning.answer.fields import Allocation, Plan, UeCount
 from harqdvp.planning.answer.side_answers import has_side_answers, side_answers
 from harqdvp.planning.diagnosis.advice import advice_for
 from harqdvp.planning.request.request import Request
+from harqdvp.planning.request.traffic import traffic_in_words
 from harqdvp.planning.request.values import USUAL_COMBINING
 from harqdvp.planning.search.allocation import best_of, fewest_blocks
 from harqdvp.planning.search.longest_distance import longest_distance
@@ -63,13 +64,17 @@ def _overridden(cell: KnownCell, given: Mapping[str, Any], direction: str) -> di
     return {n: asked[n] for n in given if n in names and asked.get(n) != own.get(n)}
 
 
+def admission_of(given: Mapping[str, Any]) -> str:
+    """What sets the number of UEs that the gNB admits."""
+    if "cell" not in given or "max_ues" in given:
+        return "max_ues sets that"
+    cell = as_known(given["cell"])
+    return cell.admission_in_words(under_flags(cell_values(cell, given), given))
+
+
 def _of_the_gnb(request: Request, question: Question) -> dict[str, Any]:
     point, link, given = question.point, question.link, request.given
-    cell, admission = as_known(given["cell"]) if "cell" in given else None, None
-    if link.ues >= (link.max_ues or math.inf):
-        admission = "max_ues sets that"
-        if cell and "max_ues" not in given:
-            admission = cell.admission_in_words(under_flags(cell_values(cell, given), given))
+    cell = as_known(given["cell"]) if "cell" in given else None
     keys = [name for name in MAC_PARAMETERS if name not in MAC_KEYS]
     stated = {n: v for n in keys if (v := getattr(point, n)) != PARAMETERS[n].default}
     return {
@@ -79,7 +84,7 @@ def _of_the_gnb(request: Request, question: Question) -> dict[str, Any]:
         },
         "cell": cell and cell.name,
         "overridden": _overridden(cell, given, link.direction) if cell else {},
-        "admission": admission,
+        "admission": admission_of(given) if link.ues >= (link.max_ues or math.inf) else None,
     }
 
 
@@ -98,7 +103,8 @@ def _plan_of(
         ci_high=chosen.high,
         target=verdicts.target,
         deadline_ms=question.deadline_ms,
-        packet_bytes=point.packet_bytes,
+        packet_bytes=(question.source or point).packet_bytes,
+        traffic=traffic_in_words(question.source, question.link) if question.source else None,
         channel=point.channel,
         fade_ms=verdicts.estimator.fit.block_slots(point) * point.slot_ms if has_blocks else None,
         combining=point.combining,

@@ -130,6 +130,8 @@ class Plan:
         overridden: The keywords that differ from that cell's own values.
         admission: Where the UEs reach the most that the cell admits, what sets that number.
         harmful_gain_db: Under link adaptation, a rise of the SNR with which the target is missed.
+        traffic: With jitter, Poisson arrivals, video or a trace, that traffic in words. For the
+            last three, `link` has Bernoulli traffic of the same load.
         delay_counts: Each delay in ms, with the number of the counted packets that had it.
     """
 
@@ -198,6 +200,7 @@ class Plan:
     harmful_gain_db: float | None = None
     overridden: dict[str, Any] = field(default_factory=dict)
     delay_counts: list[list[float]] = field(default_factory=list, repr=False)
+    traffic: str | None = None
 
     @property
     def is_one_case(self) -> bool:

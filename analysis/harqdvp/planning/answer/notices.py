@@ -8,6 +8,7 @@ from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.answer.side_answers import has_side_answers
 from harqdvp.planning.search.verdicts import default_max_packets
 from harqdvp.rare_events.estimate import DvpEstimate
+from harqdvp.rare_events.flow_estimate import FlowEstimate
 from harqdvp.simulators.builtin import fitted
 from harqdvp.support.notices import Notice
 from harqdvp.system.engine.warm_up import UNSETTLED
@@ -16,13 +17,14 @@ from harqdvp.system.parameters.parts.control import SRSRAN
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.parameters.parts.rlc import AM
 from harqdvp.system.phy.link_budget import site_of
+from harqdvp.system.point import Point
 
-_HOPELESS_BLER = 0.9
+HOPELESS_BLER = 0.9
 
 
 def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
     point = chosen.question.point
-    if chosen.first_bler > _HOPELESS_BLER and not answer.met:
+    if chosen.first_bler > HOPELESS_BLER and not answer.met:
         remedy = "; see --tx-power, or --distance most" * bool(point.distance_m)
         text = f"at an SNR of {point.snr_db:g} dB nearly every first attempt fails{remedy}"
         yield Notice("no-signal", text)
@@ -48,19 +50,33 @@ def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
         yield Notice("range-limit", text)
 
 
-def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
-    """docs/validation.md has the figures."""
-    point = chosen.question.point
-    if outside := fitted.outside_validated_range([point]):
+def range_notices(points: list[Point]) -> Iterator[Notice]:
+    if outside := fitted.outside_validated_range(points):
         yield Notice("not-validated", f"builtin is not validated for {', '.join(outside)}")
+
+
+def longer_count(max_packets: int, target: float) -> str:
+    packets = max(10 * max_packets, default_max_packets(target))
+    return f"--max-packets {packets:.0e}".replace("e+0", "e").replace("e+", "e")
+
+
+def model_notices(
+    point: Point,
+    estimate: FlowEstimate,
+    target: float,
+    is_met: bool,
+    has_cell: bool,
+    sets_access: bool,
+) -> Iterator[Notice]:
+    """docs/validation.md has the figures. `sets_access` is in place of a known cell's own."""
     if point.speed_kmh == 0 and point.channel != AWGN:
         yield Notice(
             "not-modelled",
             "at a speed of 0 a fade never ends, so the DVP is the mean over the UE's positions:"
             " most never see a late packet, and a few see little else",
         )
-    are_apart = answer.rx_antennas > 1 and not answer.antenna_correlation
-    if answer.met and are_apart and answer.channel.endswith("-los"):
+    are_apart = point.rx_antennas > 1 and not point.antenna_correlation
+    if is_met and are_apart and point.channel.endswith("-los"):
         yield Notice(
             "not-validated",
             "in line of sight, uncorrelated antennas gave 2 to 4 times fewer rare violations"
@@ -68,27 +84,29 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
             " --antenna-correlation",
         )
     is_by_own_table = point.is_adaptive and point.stack == SRSRAN and point.direction == "ul"
-    is_too_bold = chosen.first_bler > 2 * point.bler_target and chosen.allocation[1] > point.min_mcs
+    is_too_bold = (
+        estimate.error_rates[0] > 2 * point.bler_target and estimate.allocation[1] > point.min_mcs
+    )
     if is_by_own_table and point.bler_target and is_too_bold:
         yield Notice(
             "not-validated",
             "srsRAN's MCS table asks more of the receiver than ours gives, so that its outer loop"
             " misses its BLER target here. A better receiver fails less; compare the gNB's log",
         )
-    if answer.met and point.rlc == AM and math.prod(chosen.measured_link.per) > answer.target:
+    if is_met and point.rlc == AM and math.prod(estimate.error_rates) > target:
         yield Notice(
             "not-validated",
             "the target is met only because RLC sends again what HARQ gave up, and 5G-LENA's RLC"
             " took longer to do so than ours; leave a margin on the deadline",
         )
-    if point.stack == SRSRAN and answer.overridden.get("access") in ("configured", "standing"):
+    if point.stack == SRSRAN and sets_access and point.access in ("configured", "standing"):
         yield Notice(
             "not-modelled",
             f"the answer is for access {point.access}, which srsRAN 25.10 does not have: each of"
             " its uplink grants follows an SR or a BSR",
         )
-    if answer.met and point.asks_for_grants and not point.stack:
-        remedy = ", or name the gNB with --gnb or --cell-preset" * (not answer.cell)
+    if is_met and point.asks_for_grants and not point.stack:
+        remedy = ", or name the gNB with --gnb or --cell-preset" * (not has_cell)
         yield Notice(
             "not-validated",
             "with scheduling requests, 5G-LENA's scheduler had up to 3 times as many rare"
@@ -97,8 +115,7 @@ def _of_the_model(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
 
 
 def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
-    packets = max(10 * answer.max_packets, default_max_packets(answer.target))
-    longer = f"--max-packets {packets:.0e}".replace("e+0", "e").replace("e+", "e")
+    longer = longer_count(answer.max_packets, answer.target)
     if answer.ci_low <= answer.target < min(answer.ci_high, chosen.resolution):
         yield Notice(
             "sampling-budget",
@@ -129,8 +146,10 @@ def _of_the_count(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
 
 
 def notices_for(answer: Plan, chosen: DvpEstimate) -> list[Notice]:
+    point, cell = chosen.question.point, (bool(answer.cell), "access" in answer.overridden)
     return [
         *_of_the_link(answer, chosen),
-        *_of_the_model(answer, chosen),
+        *range_notices([point]),
+        *model_notices(point, chosen, answer.target, answer.met, *cell),
         *_of_the_count(answer, chosen),
     ]

@@ -18,11 +18,12 @@ from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.parameters.spelling import counts_slots
 from harqdvp.system.phy.carrier import numerology_problem, wider_carrier
 from harqdvp.system.phy.link_budget import NEAREST_M
+from harqdvp.system.point import Point
 
-_PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
+PATTERNS = ("DDDSU", "DDSU", "DDSUU", "DSUUU")
 _GRANT_PERIODS = (0.125, 0.25, 0.5, 1)  # of the time between a UE's packets
 _MORE_SNR_DB = 6
-_MOST_ANTENNAS = _MOST_ATTEMPTS = 8
+MOST_ANTENNAS = _MOST_ATTEMPTS = 8
 _LOW_SE = "low-se"
 _LONGER_QUEUE = 4
 _MOST_REPETITIONS = 8
@@ -82,7 +83,7 @@ def _frame_changes(request: Request, estimate: DvpEstimate) -> Changes:
         yield "an SR occasion in every slot", {"sr_period": 1}
     if link.grant_period > 1:
         yield "a grant in every slot", {"grant_period": 1}
-    for pattern in _PATTERNS if "tdd" in link.beyond_the_paper else ():
+    for pattern in PATTERNS if "tdd" in link.beyond_the_paper else ():
         if pattern != link.tdd:
             yield f"the pattern {pattern}", {"tdd": pattern}
     if request.has_bytes:
@@ -134,11 +135,11 @@ def _radio_changes(request: Request, estimate: DvpEstimate) -> Changes:
             values["carrier_rb"] = max(1, blocks // 2 - _WIDER_GUARD_BLOCKS)
         if "slot_ms" in request.given:
             values["slot_ms"] = link.slot_ms / 2
-        if not link.traffic_period_ms:  # the same packets a second
+        if not (link.traffic_period_ms or request.question.source):  # the same packets a second
             values["arrival_prob"] = float(f"{link.arrival_prob / 2:.4g}")
         yield "twice the subcarrier spacing", values
-    if point.rx_antennas < _MOST_ANTENNAS:
-        antennas = min(2 * point.rx_antennas, _MOST_ANTENNAS)
+    if point.rx_antennas < MOST_ANTENNAS:
+        antennas = min(2 * point.rx_antennas, MOST_ANTENNAS)
         yield f"{antennas} receive antennas", {"rx_antennas": antennas}
     if point.mcs_table != _LOW_SE and estimate.allocation[1] == 0:
         yield "the low spectral efficiency MCS table", {"mcs_table": _LOW_SE}
@@ -151,13 +152,18 @@ def _radio_changes(request: Request, estimate: DvpEstimate) -> Changes:
         yield f"{_MORE_SNR_DB} dB more SNR", {"snr_db": round(point.snr_db + _MORE_SNR_DB, 6)}
 
 
+def lower_bler_target(point: Point) -> float | None:
+    if not (point.is_adaptive and point.bler_target > _LOWEST_BLER_TARGET):
+        return None
+    return max(float(f"{point.bler_target / 10:.2g}"), _LOWEST_BLER_TARGET)
+
+
 def _mac_changes(request: Request, estimate: DvpEstimate) -> Changes:
     link, point, found = request.question.link, estimate.question.point, estimate.causes
     if point.is_adaptive and (mean := estimate.allocation[1]) > link.min_mcs:
         for mcs in sorted({max(int(mean * share), link.min_mcs) for share in _LOWER_MCS}):
             yield f"a highest MCS of {mcs}", {"max_mcs": mcs}
-    if point.is_adaptive and point.bler_target > _LOWEST_BLER_TARGET:
-        lower = max(float(f"{point.bler_target / 10:.2g}"), _LOWEST_BLER_TARGET)
+    if lower := lower_bler_target(point):
         yield f"a BLER target of {lower:g}", {"bler_target": lower}
     if causes.DRX in found:
         yield "no DRX", dict.fromkeys(("drx_cycle", "drx_on", "drx_inactivity"))

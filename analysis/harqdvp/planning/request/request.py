@@ -7,9 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from harqdvp.planning.request import values as checked
-from harqdvp.planning.request.keys import MOST
+from harqdvp.planning.request.keys import MOST, SOURCES
 from harqdvp.planning.request.payloads import payloads_to_try
 from harqdvp.planning.request.service_values import from_service
+from harqdvp.planning.request.traffic import (
+    require_one_source,
+    source_assumptions,
+    source_of,
+    stand_in,
+)
 from harqdvp.rare_events.question import Question
 from harqdvp.support.errors import InputError
 from harqdvp.system.mac.configured_grants import widest_configured
@@ -43,6 +49,7 @@ class Request:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Request":
+        require_one_source(given)
         filled, assumed = from_service(given)
         usual = {"packet_bytes": DECLARED["packet_bytes"].default, "survive": 0}
         values = usual | filled | dict(given)
@@ -59,13 +66,19 @@ class Request:
         checked.warn_of_unused(given, link := checked.link_of(given, values))
         promise = (
             checked.deadline_of(link, values["deadline_ms"]),
-            checked.in_a_row_of(link, values["survive"]),
+            checked.in_a_row_of(link, values["survive"], "fps" in given),
         )
         unsized = {"n_rb": 1} | ({"mcs": ADAPTIVE_MCS} if link.sizes_tbs else {})
-        question = Question(checked.radio_of(values) | unsized, link, *promise)
+        own_radio = checked.radio_of(values) | unsized
+        if source := source_of(given, link, own_radio["packet_bytes"]):
+            link, own_radio["packet_bytes"] = stand_in(
+                source, link, promise[0], "queue_size" in given
+            )
+            assumed += source_assumptions(source)
+        question = Question(own_radio, link, *promise, source)
         checked.check_radio(question.point, values)
         assumed += cell_in_words(given.get("cell"), given, link, radio)
-        if "arrival_prob" not in values and not link.traffic_period_ms:
+        if not any(map(values.get, SOURCES)):
             assumed.append(
                 "the paper's load, a packet in one slot of three (--arrival or --traffic-period-ms)"
             )
@@ -131,6 +144,8 @@ class Request:
     def has_bytes(self) -> bool:
         """Whether packets can be split and packed: by its keys, or as no block holds one."""
         point, given = self.question.point, self.given
+        if (source := self.question.source) and source.has_own_times:
+            return True
         if point.has_bytes or self.needs_bytes or self.finds_ues or "mcs" in given:
             return True
         if {"five_qi", "service"} & set(given) and "packet_bytes" not in given:

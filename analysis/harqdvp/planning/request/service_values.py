@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from harqdvp.planning.request.keys import MOST_SURVIVED
+from harqdvp.planning.request.keys import MOST_SURVIVED, SOURCES
 from harqdvp.planning.request.services import Service, five_qi_of, service_named
 from harqdvp.support.errors import InputError
 from harqdvp.system.parameters.checks import as_declared
@@ -12,7 +12,6 @@ from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.parameters.parts.cell import ROUNDING
 
 Filled = tuple[dict[str, Any], list[str]]
-_TRAFFIC_KEYS = {"arrival_prob", "traffic_period_ms"}
 _USUAL_CORE_MS = 20  # that of the other 5QIs of live uplink streaming, where 5QI 74 has none
 
 
@@ -32,7 +31,7 @@ def _of_five_qi(number: int, given: Mapping[str, Any]) -> Filled:
         )
     if row.burst_bytes:
         values["packet_bytes"] = row.burst_bytes
-    if row.burst_bytes and not _TRAFFIC_KEYS & set(given):
+    if row.burst_bytes and not set(SOURCES) & set(given):
         values["traffic_period_ms"] = row.budget_ms
         assumed.append(
             f"one burst in each delay budget of {row.budget_ms:g} ms (--traffic-period-ms)"
@@ -52,11 +51,12 @@ def survived_packets(service: Service, interval_ms: float) -> int:
 
 def _interval_ms(service: Service, given: Mapping[str, Any]) -> float:
     stated = given.get("traffic_period_ms", service.interval_ms)
-    if "arrival_prob" in given or not stated:
+    other = next((name for name in SOURCES if name in given and name != "traffic_period_ms"), "")
+    if other or not stated:
         raise InputError(
             f"the service {service.name!r} is periodic"
             f"{', and its table has no interval' * (not service.interval_ms)};"
-            f" give traffic_period_ms{' in place of arrival_prob' * ('arrival_prob' in given)}"
+            f" give traffic_period_ms{f' in place of {other}' * bool(other)}"
         )
     return float(as_declared(DECLARED["traffic_period_ms"], stated, for_link=True))
 

@@ -119,10 +119,10 @@ def target_of(target: float) -> float:
     return target
 
 
-def in_a_row_of(link: Link, survive: int) -> int:
+def in_a_row_of(link: Link, survive: int, is_video: bool) -> int:
     survive = whole_number("survive", survive, 0)
     require(survive <= MOST_SURVIVED, "survive", f"at most {MOST_SURVIVED}", survive)
-    if survive and not link.traffic_period_ms:
+    if survive and not (link.traffic_period_ms or is_video):
         raise InputError("survive is for periodic traffic; give traffic_period_ms")
     return survive + 1
 

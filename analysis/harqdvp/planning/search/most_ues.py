@@ -63,9 +63,7 @@ def _allocations(request: Request) -> Iterator[Question]:
     return map(request.at, {carrier // n_rb: n_rb for n_rb in sizes}.values())
 
 
-def _last_that_passes(
-    passes: Callable[[int], bool], least: int, most: int, from_above: bool
-) -> int:
+def last_that_passes(passes: Callable[[int], bool], least: int, most: int, from_above: bool) -> int:
     """`least` is taken to pass. From above, the steps begin small and double."""
     fails, step = most + 1, 1 if from_above else most
     while fails - least > 1:
@@ -93,7 +91,7 @@ def _best(verdicts: Verdicts, request: Request) -> Question | None:
         for question in sorted(possible, key=possible.__getitem__, reverse=True):
             least = most + 1 if best or is_first else 0  # Later, the first is likely the best.
             if possible[question] > most and (not least or passes(question, least)):
-                ues = _last_that_passes(
+                ues = last_that_passes(
                     partial(passes, question), least, possible[question], not is_first
                 )
                 best, most = (question.with_link(ues=ues), ues) if ues else (None, 0)
