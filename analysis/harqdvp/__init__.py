@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from harqdvp.models.round_trip.trip import Trip
     from harqdvp.planning.answer.fields import Plan
     from harqdvp.planning.plan import plan
+    from harqdvp.planning.round_trip import plan_round_trip
     from harqdvp.planning.site.fields import SitePlan
     from harqdvp.planning.site.plan import plan_site
     from harqdvp.planning.sizing.candidates import read_candidates
@@ -51,6 +52,7 @@ __all__ = [
     "fewest_blocks",
     "highest_load",
     "plan",
+    "plan_round_trip",
     "plan_site",
     "read_candidates",
     "round_trip",
@@ -61,6 +63,7 @@ __all__ = [
 _LAZY = {
     "planning.answer.fields": ("Plan",),
     "planning.plan": ("plan",),
+    "planning.round_trip": ("plan_round_trip",),
     "planning.site.fields": ("SitePlan",),
     "planning.site.plan": ("plan_site",),
     "planning.sizing.candidates": ("read_candidates",),

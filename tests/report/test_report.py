@@ -42,7 +42,7 @@ def test_a_chart_puts_each_decade_equally_far_apart():
     assert [label for _, label in chart.y_ticks] == ["1e-4", "1e-3", "0.01", "0.1", "1"]
     middle = (chart.left + chart.right) / 2, (chart.top + chart.bottom) / 2
     assert (chart.x_of(4), chart.y_of(0.01)) == middle
-    assert chart.step_path.endswith(f"H{chart.x_of(6)}V{chart.bottom:.1f}")
+    assert chart.step_path(steps).endswith(f"H{chart.x_of(6)}V{chart.bottom:.1f}")
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Start a study: a folder in which `snakemake --cores 2` draws the paper's figures."""
+"""Start a study: a folder with the paper's experiments for Snakemake, and two sites."""
 
 import argparse
 import os
@@ -65,5 +65,11 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
 
 def run(options: argparse.Namespace) -> None:
     folder = options.folder
-    write_files(study_files(folder) | _copies(folder, shipped.ROOT, "config/**/*.*"))
-    print(f"Created {folder}. Run `snakemake --cores 2` in it.")
+    config = _copies(folder, shipped.ROOT, "config/**/*.*")
+    sites = {
+        folder / path.name: config.pop(path)
+        for path in list(config)
+        if path.parent == folder / shipped.SITES
+    }
+    write_files(study_files(folder) | config | sites)
+    print(f"Created {folder}. Run `snakemake --cores 2` or `harqdvp plan hall.yaml` in it.")

@@ -28,6 +28,14 @@ class Band(NamedTuple):
     reading: Reading
 
 
+class Curve(NamedTuple):
+    """The steps of one of a report's parts, beside those of others."""
+
+    part: int
+    steps: Sequence[Reading]
+    target: float | None  # at the chart's deadline
+
+
 @dataclass(frozen=True)
 class Chart:
     title: str
@@ -36,6 +44,7 @@ class Chart:
     y_label: str
     steps: Sequence[Reading] = ()  # Each holds up to the next.
     estimates: Sequence[Reading] = ()  # with their intervals
+    curves: Sequence[Curve] = ()
     target: float | None = None
     deadline: float | None = None  # With a target, that holds only from here on.
 
@@ -43,14 +52,19 @@ class Chart:
     width, height, left, right, top, bottom = 460, 320, 62, 448, 30, 272
 
     @cached_property
+    def _all_steps(self) -> list[Reading]:
+        return [*self.steps, *(each for curve in self.curves for each in curve.steps)]
+
+    @cached_property
     def _x_range(self) -> tuple[float, float]:
-        xs = [each.x for each in (*self.steps, *self.estimates)]
-        margin = 0 if self.steps else (max(xs) - min(xs)) / 20 or 1
+        xs = [each.x for each in (*self._all_steps, *self.estimates)]
+        margin = 0 if self._all_steps else (max(xs) - min(xs)) / 20 or 1
         return min(xs) - margin, max(xs) + margin
 
     @cached_property
     def _decades(self) -> range:
-        shown = [each.probability for each in self.steps] + [self.target or 0]
+        shown = [each.probability for each in self._all_steps] + [self.target or 0]
+        shown += [curve.target or 0 for curve in self.curves]
         shown += [p or 0 for each in self.estimates for p in (each.probability, each.high)]
         shown = [each for each in shown if each > 0] or [1]
         top = min(math.ceil(math.log10(max(shown)) + 0.1), 0)
@@ -81,10 +95,9 @@ class Chart:
     def y_ticks(self) -> list[tuple[float, str]]:
         return [(self.y_of(10.0**n), f"1e{n}" if n < -2 else f"{10.0**n:g}") for n in self._decades]
 
-    @property
-    def step_path(self) -> str:
+    def step_path(self, steps: Sequence[Reading]) -> str:
         """It ends where no packet is left."""
-        first, *others = self.steps
+        first, *others = steps
         path = f"M{self.x_of(first.x)} {self.y_of(first.probability)}"
         for each in others:
             path += f"H{self.x_of(each.x)}V{self.y_of(each.probability)}"
@@ -92,9 +105,14 @@ class Chart:
                 break
         return path
 
+    def treads(self, steps: Sequence[Reading]) -> list[tuple[str, Reading]]:
+        """The path of each step, on which the pointer shows its reading."""
+        return [(self.step_path(pair), pair[0]) for pair in pairwise(steps) if pair[0].probability]
+
     @property
     def bands(self) -> list[Band]:
-        readings = self.steps or sorted(self.estimates)
+        if not (readings := self.steps or sorted(self.estimates)):
+            return []
         xs = [self.x_of(each.x) for each in readings]
         inner = xs[1:] if self.steps else [(a + b) / 2 for a, b in pairwise(xs)]
         edges = pairwise([self.left, *inner, self.right])

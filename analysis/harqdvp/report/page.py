@@ -1,7 +1,7 @@
 """What a report holds, and its page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
@@ -12,6 +12,18 @@ from harqdvp.support.version import __version__
 
 
 @dataclass(frozen=True)
+class Part:
+    """A flow, or a direction of a round trip."""
+
+    heading: str
+    is_met: bool | None
+    sentences: Sequence[str]
+    charts: Sequence[Chart]
+    causes: Mapping[str, float]
+    name: str = ""  # With one, the reader can hide it.
+
+
+@dataclass(frozen=True, kw_only=True)
 class Report:
     """All of it is text, and none of it is taken as markup."""
 
@@ -20,15 +32,18 @@ class Report:
     is_met: bool
     verdict: Sequence[str]
     warnings: Sequence[str]
-    key_figures: Mapping[str, str]
+    key_figures: Mapping[str, str] = field(default_factory=dict)
+    table: Sequence[Mapping[str, str]] = ()  # a row for each part
     charts: Sequence[Chart]
-    details: Sequence[str]
-    causes: Mapping[str, float]  # the shares of the violations
+    details: Sequence[str] = ()
+    causes: Mapping[str, float] = field(default_factory=dict)  # the shares of the violations
+    parts: Sequence[Part] = ()
     load: Mapping[str, float]  # the shares in use
     changes: Sequence[str]
-    overlay: str | None
+    overlay: str | None = None
     assumptions: Sequence[str]
     command: str
+    inputs: str = ""  # the text of the file that the command reads
     seed: int
     packets: int
 

@@ -30,7 +30,9 @@ def add_layered_help(
     by_flag = {flag: action for action in actions for flag in action.option_strings}
     positional = [action for action in actions if not action.option_strings]
     common = [*positional, *(by_flag[flag] for flag in common_flags)]
-    parser.usage = " ".join(["%(prog)s", *(action.dest for action in positional), "[flags]"])
+    parser.usage = " ".join(
+        ["%(prog)s", *(f"[{a.dest}]" if a.nargs == "?" else a.dest for a in positional), "[flags]"]
+    )
     # Not wrapped, so that an example can be copied.
     shown = "\nexamples:\n" + "".join(
         f"  # {purpose}\n  {parser.prog} {words}\n" for purpose, words in examples.items()

@@ -1,18 +1,20 @@
-"""Find the allocation, the SNR, the range or the most UEs for a deadline and a DVP target."""
+"""Find the allocation, SNR, range or most UEs that keep a promise of delay, or check a site."""
 
 import argparse
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from harqdvp.cli.common import arguments, values
 from harqdvp.cli.common.export import add_export_flag
 from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.cli.common.progress import showing_progress
+from harqdvp.cli.plan.finish import finishing
+from harqdvp.cli.plan.table import csv_rows
 from harqdvp.cli.plan.text import in_words
 from harqdvp.planning.answer.fields import Plan
-from harqdvp.planning.request.keys import MOST, RADIO_KEYS, SIDE_ANSWERS_DOWN_TO
+from harqdvp.planning.request.keys import BOTH, MOST, RADIO_KEYS, SIDE_ANSWERS_DOWN_TO, SOURCE_KEYS
 from harqdvp.support.atomic import write_text
 from harqdvp.support.console import notices_as_json, our_warnings
 from harqdvp.support.errors import InputError
@@ -20,6 +22,9 @@ from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts import DECLARED
 from harqdvp.system.phy.link_budget import BUDGET_KEYS
 from harqdvp.system.phy.mcs import MCS_RULES, STANDARD
+
+if TYPE_CHECKING:
+    from harqdvp.report.page import Report
 
 _BUDGET = ("distance_m", *BUDGET_KEYS)
 _RADIO = (
@@ -38,7 +43,7 @@ _COUNT = ("cores", "max_packets", "side_answers")
 COMMON_FLAGS = (
     *("--deadline", "--target", "--5qi", "--snr", "--distance", "--rx-antennas", "--packet-bytes"),
     *("--traffic-period-ms", "--numerology", "--tdd", "--ue-capability", "--gnb", "--bandwidth"),
-    *("--ues", "--plot", "--study"),
+    *("--ues", "--most", "--plot", "--report", "--study"),
 )
 EXAMPLES = {
     "The fewest resource blocks that deliver 99.999% of the packets within 10 ms": (
@@ -48,6 +53,7 @@ EXAMPLES = {
         "--snr 12 --rx-antennas 4 --bandwidth 10 --traffic-period-ms 5 --deadline 5 --target 1e-3"
         " --ues most"
     ),
+    "Every flow of a site, as a page to send": "hall.yaml --report hall.html",
 }
 
 
@@ -59,6 +65,37 @@ def _ues(text: str) -> int | str:
     return MOST if text.strip().lower() in (MOST, "max") else values.whole(text)
 
 
+def _direction(text: str) -> str:
+    return (
+        BOTH if text.strip().lower() == BOTH else str(values.value_of(DECLARED["direction"])(text))
+    )
+
+
+def _add_traffic_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("other traffic", "Beside --arrival and --traffic-period-ms.")
+    for flag, kind, metavar, meaning in (
+        (
+            "--jitter-ms",
+            values.quantity("ms"),
+            "MS",
+            "the most by which a periodic packet or a frame is early or late",
+        ),
+        ("--per-second", values.quantity("pps"), "N", "Poisson arrivals at this rate"),
+        ("--mbps", values.quantity("Mb/s"), "MBPS", "video at this bit rate, with --fps"),
+        ("--fps", values.quantity("fps"), "N", "its frames a second"),
+        ("--trace", Path, "FILE", "replay a table of times and sizes, such as Wireshark's CSV"),
+    ):
+        group.add_argument(
+            flag, type=kind, metavar=metavar, default=argparse.SUPPRESS, help=meaning
+        )
+    meaning = "give the throughput of UEs that always have data, in place of a promise"
+    group.add_argument(
+        "--full-buffer", action="store_true", default=argparse.SUPPRESS, help=meaning
+    )
+    meaning = f"ul, dl, or {BOTH} for the round trip of a packet and its reply (ul)"
+    group.add_argument("--direction", type=_direction, default=argparse.SUPPRESS, help=meaning)
+
+
 def _page(text: str) -> Path:
     if Path(text).suffix.lower() not in (".html", ".htm"):
         raise argparse.ArgumentTypeError(f"must end in .html, not {text!r}")
@@ -66,6 +103,10 @@ def _page(text: str) -> Path:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    meaning = "a YAML file with groups of unlike devices, in place of one link"
+    parser.add_argument("site", nargs="?", type=Path, help=meaning)
+    meaning = "find how many UEs of this group of the site keep every promise"
+    parser.add_argument("--most", metavar="GROUP", help=meaning)
     add = parser.add_argument_group("the requirement").add_argument
     add("--deadline", dest="deadline_ms", type=values.quantity("ms"), metavar="MS")
     add(
@@ -111,9 +152,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_link_flags(
         parser,
         "The cell and the traffic.",
-        without=["ues"],
+        without=["ues", "direction"],
         defaults={"feedback_slots": "set for a HARQ round trip of 3 slots"},
     )
+    _add_traffic_flags(parser)
     parser.add_argument(
         "--seed", type=values.seed, default=1, help="another gives an independent estimate (1)"
     )
@@ -159,21 +201,22 @@ def _check_overlay(options: argparse.Namespace) -> None:
         raise InputError(f"--overlay: {options.overlay} exists; remove it, or name another file")
 
 
-def _csv_rows(answer: Plan, has_snr: bool) -> list[dict[str, Any]]:
-    distance = {"distance_m": answer.distance_m} if answer.budget else {}
-    if answer.ue_curve:
-        allocation = {"n_rb": answer.n_rb, "mcs": answer.mcs}
-        return [asdict(row) | allocation | distance for row in answer.ue_curve]
-    rows = [asdict(row) | distance for row in answer.curve]
-    return [{n: v for n, v in row.items() if n != "snr_db" or not has_snr} for row in rows]
-
-
 def run(options: argparse.Namespace) -> int:
     """The exit code is 1 if nothing meets the target."""
+    if options.most is not None and not options.site:
+        raise InputError(f"--most names a group of a site; for one link, give --ues {MOST}")
+    if options.site or "full_buffer" in options:
+        from harqdvp.cli.plan.site.command import run_site
+
+        return run_site(options)
     from harqdvp.planning.plan import plan
 
     target, reading = options.target or (None, None)
-    asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, "seed"))
+    asked = arguments.given(options, (*_PROMISE, *_RADIO, *_BUDGET, *SOURCE_KEYS, "seed"))
+    if getattr(options, "direction", None) == BOTH:
+        from harqdvp.cli.plan.round_trip import run_round_trip
+
+        return run_round_trip(options, asked | arguments.given(options, _COUNT))
     notes = list[Notice]()
     with our_warnings(notes.append), showing_progress("planning") as progress:
         asked |= arguments.link_flags(options, usual_slot_ms=1.0) | arguments.cell_keyword(options)
@@ -184,28 +227,27 @@ def run(options: argparse.Namespace) -> int:
 
             study.check_study(options.study, asked)
         answer = plan(**asked, **arguments.given(options, _COUNT), target=target, progress=progress)
+
+    def report() -> "Report":
+        from harqdvp.cli.plan.report import report_of
+
+        return report_of(answer, reading, notes, options.command_line)
+
     try:
-        if options.format == "json":
-            assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
-            print_json(asdict(answer) | assumed | notices_as_json(notes))
-        elif options.format == "csv":
-            print_rows(_csv_rows(answer, has_snr="snr_db" in options), "csv")
-            notes += [Notice("target", reading)] if reading else []
-        else:
-            print(in_words(answer, reading), flush=True)
-    finally:  # A closed pipe must not lose what a long count was for.
-        for note in notes:
-            caution(note)
+        with finishing(options, notes, report):
+            if options.format == "json":
+                assumed = {"assumptions": [reading] * bool(reading) + answer.assumptions}
+                print_json(asdict(answer) | assumed | notices_as_json(notes))
+            elif options.format == "csv":
+                print_rows(csv_rows(answer, has_snr="snr_db" in options), "csv")
+                notes += [Notice("target", reading)] if reading else []
+            else:
+                print(in_words(answer, reading), flush=True)
+    finally:
         if options.study:
             print(study.write_study(answer, options.study, asked), file=sys.stderr)
         if options.overlay:
             _write_overlay(answer, options.overlay)
-        if options.report:
-            from harqdvp.cli.plan.report import report_of
-            from harqdvp.report.page import write_report
-
-            write_report(options.report, report_of(answer, reading, notes, options.command_line))
-            print(f"Wrote the report to {options.report}.", file=sys.stderr)
         if options.export:
             from harqdvp.cli.plan.export import export_plan
 

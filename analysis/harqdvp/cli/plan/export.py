@@ -10,10 +10,13 @@ from harqdvp.planning.answer.fields import Plan
 from harqdvp.support.notices import Notice, caution
 
 
+def delays_of(delay_counts: list[list[float]], packets: int) -> Distribution:
+    delays_ms, counts = np.array(delay_counts, float).reshape(-1, 2).T
+    return Distribution(delays_ms, counts, packets - counts.sum(), has_counts=False).as_shares()
+
+
 def counted_delays(answer: Plan) -> Distribution:
-    delays_ms, counts = np.array(answer.delay_counts, float).reshape(-1, 2).T
-    lost = answer.counted_packets - counts.sum()
-    return Distribution(delays_ms, counts, lost, has_counts=False).as_shares()
+    return delays_of(answer.delay_counts, answer.counted_packets)
 
 
 def export_plan(options: argparse.Namespace, answer: Plan) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 
 from harqdvp.cli.common.output import ms_rounded_up
 from harqdvp.cli.plan.export import counted_delays
-from harqdvp.cli.plan.table import as_known, searched, short
+from harqdvp.cli.plan.table import as_known, known_dvp, searched, short
 from harqdvp.cli.plan.text import best_overlay, conditions_in_words, promise_in_words, sentences_of
+from harqdvp.exports.distribution import Distribution
 from harqdvp.planning.answer.fields import LOWEST_TARGET, Allocation, Plan, UeCount
 from harqdvp.report.chart import Chart, Reading
 from harqdvp.report.page import Report
@@ -27,38 +28,54 @@ def _estimate(x: float, unit: str, row: Allocation | UeCount) -> Reading:
     return Reading(x, row.dvp, f"{x:g} {unit}: {as_known(row)}", row.ci_low, row.ci_high)
 
 
-def _steps(answer: Plan) -> Iterator[Reading]:
+def ccdf_steps(delays: Distribution, deadline_ms: float, most: int) -> Iterator[Reading]:
     """Where there are too many, the kept ones hold for longer, which overstates the CCDF."""
-    delays, horizon_ms = counted_delays(answer), 2 * answer.deadline_ms
-    shown = delays.delays_ms[(delays.weights > 0) & (delays.delays_ms < horizon_ms)]
-    kept = shown[:: -max(math.ceil(len(shown) / _MOST_STEPS), 1)]
-    for ms in np.unique([0, *kept, answer.deadline_ms, horizon_ms]).tolist():
+    shown = delays.delays_ms[(delays.weights > 0) & (delays.delays_ms < 2 * deadline_ms)]
+    kept = shown[:: -max(math.ceil(len(shown) / most), 1)]
+    for ms in np.unique([0, *kept, deadline_ms, 2 * deadline_ms]).tolist():
         share = delays.dvp(ms)
         counted = short(share) if share else "none counted"
         yield Reading(ms, share, f"later than {ms_rounded_up(ms)} ms: {counted}")
 
 
-def _ccdf(answer: Plan) -> Chart:
-    assert answer.best
+def ccdf_chart(
+    steps: list[Reading],
+    deadline_ms: float | None,
+    target: float | None,
+    survive: int,
+    dvp: tuple[float, float, float] | None,  # with its limits
+) -> Chart:
     caption = (
         "The curve is the share of the counted packets that are later than each delay, or lost."
     )
-    caption += (
-        f" The dashed line is the deadline. The promise is for {answer.survive + 1} in a row."
-        if answer.survive
-        else " It must stay out of the shaded corner, which begins at the promise. The bar at the"
-        " deadline is the DVP's 95% interval, which also takes in fades too rare to be counted."
-    )
+    estimates = []
+    if survive:
+        caption += f" The dashed line is the deadline. The promise is for {survive + 1} in a row."
+    elif deadline_ms and dvp:
+        caption += (
+            " It must stay out of the shaded corner, which begins at the promise. The bar at the"
+            " deadline is the DVP's 95% interval, which also takes in what is too rare to be"
+            " counted."
+        )
+        estimates = [
+            Reading(deadline_ms, dvp[0], f"{deadline_ms:g} ms: {known_dvp(*dvp)}", *dvp[1:])
+        ]
     return Chart(
         "The distribution of the delay",
         caption,
         "Delay (ms)",
         "Share later, or lost",
-        steps=list(_steps(answer)),
-        estimates=[] if answer.survive else [_estimate(answer.deadline_ms, "ms", answer.best)],
-        target=None if answer.survive else answer.target,
-        deadline=answer.deadline_ms,
+        steps=steps,
+        estimates=estimates,
+        target=None if survive else target,
+        deadline=deadline_ms,
     )
+
+
+def _ccdf(answer: Plan) -> Chart:
+    steps = list(ccdf_steps(counted_delays(answer), answer.deadline_ms, _MOST_STEPS))
+    dvp = answer.dvp, answer.ci_low, answer.ci_high
+    return ccdf_chart(steps, answer.deadline_ms, answer.target, answer.survive, dvp)
 
 
 def _search(answer: Plan) -> Iterator[Chart]:

@@ -1,6 +1,8 @@
 """A plan's probabilities for a person, and the table of what it tried."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
 
 from harqdvp.cli.common.output import as_table
 from harqdvp.planning.answer.fields import (
@@ -33,16 +35,17 @@ def as_chance(dvp: float) -> str:
     return short(dvp) if dvp else "too rare to be seen"
 
 
-def as_known(row: Allocation | UeCount | Change | OtherFades | Correlated) -> str:
+def known_dvp(dvp: float, low: float, high: float) -> str:
     """As much as its interval says."""
-    low, high = row.ci_low or 0, row.ci_high or 0
     if high <= _WIDEST_FOR_A_VALUE * low:
-        return short(row.dvp)
+        return short(dvp)
     return (
-        f"{short(row.dvp)} (at most {short(high)})"
-        if row.dvp >= LOWEST_TARGET
-        else f"under {short(high)}"
+        f"{short(dvp)} (at most {short(high)})" if dvp >= LOWEST_TARGET else f"under {short(high)}"
     )
+
+
+def as_known(row: Allocation | UeCount | Change | OtherFades | Correlated) -> str:
+    return known_dvp(row.dvp, row.ci_low or 0, row.ci_high or 0)
 
 
 def _row_verdict(row: Allocation | UeCount, target: float) -> str:
@@ -99,3 +102,12 @@ def tried_as_table(plan: Plan) -> str:
     rows = [_row(group, plan) for group in _alike(plan.snr_curve or plan.curve, plan.target)]
     rows = [_count_row(row, plan) for row in plan.ue_curve] or rows
     return as_table(rows)
+
+
+def csv_rows(answer: Plan, has_snr: bool) -> list[dict[str, Any]]:
+    distance = {"distance_m": answer.distance_m} if answer.budget else {}
+    if answer.ue_curve:
+        allocation = {"n_rb": answer.n_rb, "mcs": answer.mcs}
+        return [asdict(row) | allocation | distance for row in answer.ue_curve]
+    rows = [asdict(row) | distance for row in answer.curve]
+    return [{n: v for n, v in row.items() if n != "snr_db" or not has_snr} for row in rows]

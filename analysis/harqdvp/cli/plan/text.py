@@ -23,7 +23,7 @@ _CHANNELS = {
     "awgn": "no fading",
 }
 _COMBINING = {"ir": "incremental redundancy", "chase": "Chase combining"}
-_LIMITS = {
+LIMITS = {
     "other UEs": "contention between the UEs for resource blocks",
     "overload": "the capacity of the carrier",
     "configured grants": "the resources for configured grants",
@@ -64,7 +64,7 @@ def _limit(plan: Plan) -> str:
     beyond = next((row for row in plan.ue_curve if row.ues == plan.ues + 1), None)
     more = f": with {beyond.ues} UEs, the DVP is {as_known(beyond)}" if beyond else ""
     more = f": {plan.admission}" if plan.limit == ADMISSION else more
-    return f" The limit is set by {_LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
+    return f" The limit is set by {LIMITS.get(plan.limit, 'the ' + plan.limit)}{more}."
 
 
 def _transport_block(plan: Plan) -> str:

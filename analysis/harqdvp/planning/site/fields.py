@@ -105,7 +105,8 @@ class SitePlan:
         counts: Each group's UEs. With `most`, the most of that group that keep every promise.
         limit: With `most`, what keeps one more UE out: a flow's name, or a limit of the cell.
         one_more: Every flow with that one more UE.
-        admission: If the UEs reach the most that the gNB admits, what sets that number.
+        admitted, admission: If the UEs reach the most that the gNB admits: that number, and what
+            sets it.
         advice: If a promise fails, the changes that were tried, with the best first.
         assumptions: What the answer rests on, in words.
         max_packets: The sampling budget of one direction.
@@ -119,6 +120,7 @@ class SitePlan:
     most: str | None
     limit: str | None
     one_more: list[FlowPlan]
+    admitted: int | None
     admission: str | None
     advice: list[SiteChange]
     assumptions: list[str]

@@ -128,6 +128,7 @@ def _answer(counter: Counter, site: Site, most: str | None) -> tuple[SitePlan, S
         most=most,
         limit=_limit(found),
         one_more=_flow_plans(found.one_more) if found.one_more else [],
+        admitted=int(count.most_admitted) if is_full else None,
         admission=admission_of(count.site.flows[0].request.given) if is_full else None,
         advice=list(map(_change, advice_for(counter, failing))),
         assumptions=assumptions_of(failing.site, {way: c.cell for way, c in failing.cells.items()}),

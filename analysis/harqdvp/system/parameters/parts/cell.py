@@ -54,8 +54,9 @@ def require_same_slot(numerology: int, slot_ms: float) -> None:
 def _one_direction(text: str) -> str:
     if (way := spelt({"uplink": "ul", "up": "ul", "downlink": "dl", "down": "dl"})(text)) == "both":
         raise InputError(
-            "direction both is a round trip, which harqdvp dvp and import give, and in Python"
-            " round_trip. Here take ul and dl in turn, each with its share of the deadline"
+            "direction both is a round trip, which harqdvp dvp, import and plan give, and in Python"
+            " round_trip and plan_round_trip. Here take ul and dl in turn, each with its"
+            " share of the deadline"
         )
     return way
 

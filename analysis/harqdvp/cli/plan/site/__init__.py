@@ -1,0 +1,1 @@
+"""`harqdvp plan SITE`."""
