@@ -2,6 +2,7 @@
 # A retransmission takes a whole slot there, so a cell is full long before its resource blocks are.
 packets: 1e6
 lena_packets: 60_000
+seed: 2
 deadlines_ms: [2, 3, 5, 8, 10, 15, 20, 30, 50]
 
 site:

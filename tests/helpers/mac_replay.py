@@ -1,5 +1,6 @@
 """The gNB of docs/gnb-model.md, byte by byte and RB by RB, sharing no code with the kernels."""
 
+import functools
 import itertools
 import math
 from collections import Counter
@@ -205,17 +206,37 @@ class MacReplay(AccessReplay):
         left = [free - sum(min(each, share) for each in wants) for share in range(free + 1)]
         return max((share, spare) for share, spare in enumerate(left) if spare >= 0)
 
+    def dealt_by_weight(self, waiting):
+        """5G-LENA's RBs for each UE, if they are too few."""
+        is_weighed = self.link.stack == LENA and self.link.ue_order in ("proportional-fair", "qos")
+        if len(waiting) < 2 or not (is_weighed and self.link.sizes_tbs):
+            return None
+        wants, dealt = {n: self.sized(n, self.most_rb) for n in waiting}, dict.fromkeys(waiting, 0)
+        if sum(rbs for _, rbs in wants.values()) <= len(self.free_rbs()):
+            return None
+
+        @functools.cache
+        def weight(number, rbs):
+            added = rbs and self.holds(wants[number][0], rbs)
+            return round(1e6 * self.order.weight(self.now, number, added))
+
+        self.reached.add("RBs dealt by weight")
+        for _ in self.free_rbs():
+            wanting = (n for n in waiting if dealt[n] < wants[n][1])
+            dealt[max(wanting, key=lambda n: weight(n, dealt[n]))] += 1
+        return dealt
+
     def grant_new_data(self, waiting):
         for number in waiting:  # OpenAirInterface's loop steps here.
             self.loops[number].mcs(self.now)
         waiting.sort(key=lambda number: self.order.key(self.now, number))
         for number in waiting:
             self.order.waited[number] += 1
-        share, spare = self.share_of(waiting)
+        (share, spare), dealt = self.share_of(waiting), self.dealt_by_weight(waiting)
         for number in filter(self.has_control, waiting):
             ue, free = self.ues[number], self.free_rbs()
             mcs, rbs = self.sized(number, self.most_rb)
-            most = wanted = rbs
+            most, wanted = dealt[number] if dealt else rbs, rbs
             if wanted > share:
                 most, spare = min(max(share + (spare > 0), self.least_rb), wanted), spare - 1
             if min(most, len(free)) < wanted:

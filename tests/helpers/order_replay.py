@@ -70,7 +70,7 @@ class Pucch:
 class Order:
     def __init__(self, cell):
         self.cell, self.link, self.waited = cell, cell.link, [0] * cell.link.ues
-        self.served = [[(0, 1)] for _ in self.waited]
+        self.served = [0.0] * len(self.waited)  # the logarithm of the bytes, each as if sent at 0
 
     def clock(self, tick, number):
         """The slots by which the UE's average has decayed."""
@@ -78,15 +78,14 @@ class Order:
         return self.waited[number] if self.link.stack == LENA else slots
 
     def serve(self, tick, number, size):
-        self.served[number].append((self.clock(tick, number), max(size, 1)))
+        grown = math.log(max(size, 1)) - self.clock(tick, number) * math.log(0.99)
+        self.served[number] = np.logaddexp(self.served[number], grown)
 
-    def weight(self, tick, number):
+    def weight(self, tick, number, added=0):
         """Its logarithm. A decay that is the same for all is left out."""
         link, flow, buffer = self.link, self.cell.next_flow(number), self.cell.ues[number].buffer
-        slots, sizes = np.transpose(self.served[number])
-        slots = slots - self.waited[number] * (link.stack == LENA)
-        average = np.logaddexp.reduce(np.log(sizes) - slots * math.log(0.99))
-        factor = 1.0
+        average = self.served[number] + self.waited[number] * (link.stack == LENA) * math.log(0.99)
+        average, factor = np.logaddexp(average, math.log(added) if added else -math.inf), 1.0
         if link.sizes_tbs:
             factor = MCS_TABLES[link.mcs_table][self.cell.loops[number].mcs(tick)].efficiency
         if link.ue_order == "qos":

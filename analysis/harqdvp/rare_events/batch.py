@@ -1,5 +1,6 @@
 """Some replications with one set of multipath profiles. Batches are independent of each other."""
 
+import copy
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -28,6 +29,7 @@ _BRANCH_SHARE = 0.15  # of the plain runs' work
 _BRANCH_PACKETS = 10  # that take as long as the copy of a state and the draw of a deep fade
 _SAME_FADE_WAVELENGTHS, _MOST_ANCHORS_NEAR = 0.03, 32
 _MOST_TIMES = 3
+_BACKLOGGED_WARM_UP = 3  # times its outage, so that the flows which go first have caught up
 _CLEAN_SNR_DB = 100.0
 _NO_POWER_LIMIT = {"distance_m": 0.0, "target_snr": DECLARED["target_snr"].default}
 # The buffer keeps the link on the kernel that is compiled already.
@@ -59,10 +61,20 @@ class Batches:
     def warm_up(self) -> WarmUp:
         return shortest_warm_up(self.with_profiles(0), key_of(self._seed, 0))
 
+    def backlogged(self) -> "Batches":
+        """For an overloaded cell, which never settles: each replication begins with a backlog.
+
+        It is of twice the longest deadline, and can only grow.
+        """
+        batches, outage = copy.copy(self), 2 * max(*self.ticks_within, self.cell.lifetime)
+        batches.warm_up = WarmUp(_BACKLOGGED_WARM_UP * outage, False, outage)
+        return batches
+
     @property
     def can_branch(self) -> bool:
         """A branch could not replay a fade that began in an earlier replication."""
-        return self.question.point.channel != AWGN and not self.warm_up.settling
+        is_worthwhile = self.warm_up.settles or len(self.ticks_within) == 1
+        return self.question.point.channel != AWGN and not self.warm_up.settling and is_worthwhile
 
     def halt(self) -> None:
         """From another thread. No batch can be played afterwards."""

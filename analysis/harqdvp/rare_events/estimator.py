@@ -82,6 +82,14 @@ class Estimator:
                 yield estimates
             done, has_branches = end, can_branch and any(each.dvp < _RARE for each in estimates)
 
+    def first_batch(self, batches: Batches) -> list[FlowEstimate]:
+        """Enough to tell a cell's load, and too little for a DVP."""
+        batch = batches.play(0, False)
+        flows = [Sums(batches, flow, batch) for flow in range(len(batch.usage))]
+        for sums in flows:
+            sums.add(batch)
+        return [FlowEstimate(batches, sums) for sums in flows]
+
     def looks(self, batches: Batches) -> Iterator[list[FlowEstimate]]:
         """At all flows of a cell, each after more batches than the last."""
         return self._count(batches, partial(FlowEstimate, batches))

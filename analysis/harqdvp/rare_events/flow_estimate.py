@@ -180,6 +180,11 @@ class FlowEstimate:
         parts = causes_of(
             self.clean_cell, self._ticks_within, sums.samples, sums.sample_weights, flow_names
         )
-        if is_overloaded:
-            parts[causes.OVERLOAD] = sum(parts.pop(name, 0) for name in causes.OF_A_BACKLOG)
+        for name in list(parts) if is_overloaded else ():
+            cause, colon, flow = name.partition(": ")
+            if cause in causes.OF_A_BACKLOG:
+                merged = causes.OVERLOAD + (colon + flow) * (
+                    colon != "" and flow != flow_names[sums.flow]
+                )
+                parts[merged] = parts.pop(name) + parts.get(merged, 0)
         return causes.scaled_to(self.dvp, parts)

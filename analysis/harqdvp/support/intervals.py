@@ -93,7 +93,8 @@ def weighted_proportion(events: Array, trials: Array, squares: float, burst: flo
 
     count, total = float(events.sum()), float(trials.sum())
     if not 0 < count <= total / 2:
-        return proportion(events, trials, burst)
+        # Weights add up to the trials only on average.
+        return proportion(trials if count > total else events, trials, burst)
     excess, level = _excess(events, trials), (1 + CONFIDENCE) / 2
     batches = max(total**2 / float(trials.astype(float) @ trials), 2.0)  # as if of one size
     variance = float(excess @ excess) * batches / (batches - 1) * widening(batches) ** 2

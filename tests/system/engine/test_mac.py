@@ -60,7 +60,7 @@ def test_the_random_cells_reach_every_rule(has_radio):
         *("not admitted", "no grant", "no ACK", "no HARQ process", "asleep", "a divided slot"),
         *("a missed grant", "a NACK taken for an ACK", "an SR behind a TB"),
         *("a poll", "a status report", "t-Reordering expires", "too late for PDCP"),
-        *("a begun packet is put back", "an SR for urgent bytes"),
+        *("a begun packet is put back", "an SR for urgent bytes", "RBs dealt by weight"),
     }
     if has_radio:
         rules |= {"the outer loop's limit", "srsRAN's loop rests", "a power limit"}

@@ -12,6 +12,7 @@ from harqdvp.system.link_words import (
     timing_in_words,
     with_keys,
 )
+from harqdvp.system.mac.configured_grants import configured_rb
 from harqdvp.system.mac.mac_words import adaptation_in_words, listed, mac_in_words, rlc_in_words
 from harqdvp.system.mac.scheduler_words import access_in_words
 from harqdvp.system.parameters.parts.radio import AWGN
@@ -29,7 +30,7 @@ def _by_whom(texts: Mapping[str, Iterable[str]]) -> Iterator[str]:
     for holder, own in texts.items():
         for text in dict.fromkeys(own):
             holders[text].append(holder)
-    for text, names in holders.items():
+    for text, names in sorted(holders.items(), key=lambda each: len(each[1]) < len(texts)):
         yield text if len(names) == len(texts) else f"for {listed(names)}, {text}"
 
 
@@ -79,6 +80,8 @@ def _of_the_flow(played: PlayedFlow) -> Iterator[str]:
         if link.access == "standing" and link.direction == "ul"
         else access_in_words(link, True)
     )
+    if link.access == "configured":
+        yield f"{configured_rb(played.engine_flow.link or link)} RB for that grant (n_rb)"
     yield from rlc_in_words(link)
     if not (link.buffer_bytes or flow.is_full_buffer):
         yield f"a buffer of {link.queue_size} of its largest packets (queue_size)"

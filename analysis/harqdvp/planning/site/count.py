@@ -143,9 +143,17 @@ class Counter:
         cell = cell_of(site, direction)
         with site.file.at(("devices",)):  # Its configured grants may not fit together.
             batches = Batches(cell.question, self.estimator.fit, self.estimator.seed)
-        for estimates in self.estimator.looks(batches):
+
+        def look(played: Batches, estimates: list[FlowEstimate]) -> CellCount:
             flows = [FlowCount(*each) for each in zip(cell.flows, estimates, strict=True)]
-            yield CellCount(cell, batches, flows)
+            return CellCount(cell, played, flows)
+
+        # In an overload the search for a warm-up takes long, only to show that there is none.
+        first = look(backlogged := batches.backlogged(), self.estimator.first_batch(backlogged))
+        if first.load.is_overloaded and sum(first.load.demanded) > 1:
+            batches = backlogged
+            yield from [first] * first.is_hopeless
+        yield from (look(batches, estimates) for estimates in self.estimator.looks(batches))
 
     def _cell(
         self, site: Site, direction: str, is_enough: Callable[[CellCount], bool]

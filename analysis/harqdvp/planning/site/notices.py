@@ -18,6 +18,8 @@ from harqdvp.system.mac.mac_words import listed
 from harqdvp.system.parameters.parts.rlc import AM
 from harqdvp.system.parameters.parts.sharing import PRIORITY, QOS
 
+_MARGIN = 10  # docs/validation.md has the figures.
+
 
 def _overload(way: str, cell: CellCount) -> Notice:
     demanded = sorted(
@@ -51,6 +53,18 @@ def _of_the_cell(way: str, cell: CellCount) -> Iterator[Notice]:
             f" orders {PRIORITY} and {QOS} put one UE before another",
         )
     groups = [flow.group for flow in flows]
+    near = [
+        f.played.flow.label
+        for f in cell.promises
+        if f.meets and _MARGIN * f.worst.value > f.played.flow.target
+    ]
+    if near and len(set(groups)) > 1:
+        yield Notice(
+            "not-validated",
+            f"the DVP of {listed(near)} is within a factor of {_MARGIN} of its target, and where"
+            " classes compete, 5G-LENA had up to about that many times our violations; leave"
+            " a margin",
+        )
     if shared := [
         f.label for f in flows if f.question.link.rlc == AM and groups.count(f.group) > 1
     ]:

@@ -28,7 +28,9 @@ of 100 bytes, of which three have come, TBs of 150, and an initial grant of 50. 
     occasion_kernel.py    who sends in an occasion
     order_kernel.py       under a Mac: the scheduler's order, and DRX
     control_kernel.py     under a Mac: the room on PDCCH and PUCCH
-    grants_kernel.py      under a Mac: each grant's RBs
+    sizing_kernel.py      under a Mac: the MCS and the RBs that a UE needs
+    shares_kernel.py      under a Mac: its share of a full occasion
+    grants_kernel.py      under a Mac: the grants
     adaptation_kernel.py  under a Mac: the MCS, and the outer loops
     harq_kernel.py        a TB's attempts, and what an ACK or a NACK does
     rlc_kernel.py         RLC AM, and delivery in order

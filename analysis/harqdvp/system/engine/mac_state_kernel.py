@@ -79,6 +79,7 @@ MAC_RULES = record_of(
     "srs_go_first",
     "ages_downlink",
     "averages_while_waiting",
+    "deals_by_weight",
     "waiting_per_sharer",
     "most_sharers",
     "retransmits_alone",
@@ -132,7 +133,10 @@ MAC_UE = record_of(
     "failed_tbs",  # that HARQ will send again
     "awake_until",
     "sr_event",  # the tick of the last that was put on the heap, or NONE
-    "wanted_units",
+    "wanted_units",  # these four: while an occasion is divided
+    "wanted_mcs",
+    "dealt_units",
+    "dealt_weight",
     "ack_slot",  # the last in which it has a PUCCH resource
     "known_priority",  # the most urgent that the gNB knows it to have
     "held_at",  # these three: when a flow was last in its way, which mostly was, and by what lead

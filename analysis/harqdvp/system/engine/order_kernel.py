@@ -65,6 +65,14 @@ def _log_weight(engine: Engine, mac: Mac, number: int, flow: Any) -> float:
 
 
 @helper
+def log_weight_after(engine: Engine, mac: Mac, number: int, size: int) -> int:
+    """As a rank counts it, if so many bytes were added to an average that has just decayed."""
+    flow, own = mac.flows[next_flow(engine, mac, number)], engine.state.mac_ues[number]
+    fall: float = mac.rules["fairness"] * math.log1p(size * math.exp(-own["log_throughput"]))
+    return round(_RANKS_A_NEPER * (_log_weight(engine, mac, number, flow) - fall))
+
+
+@helper
 def _rank(engine: Engine, mac: Mac, number: int, flow: Any) -> int:
     """The scheduler's policy: the lowest goes first, and of equals the UE with the lower number."""
     ue, order = engine.state.ues[number], mac.rules["order"]

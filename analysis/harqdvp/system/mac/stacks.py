@@ -62,6 +62,7 @@ class StackRules(NamedTuple):
     fairness: float = 1.0  # the exponent of the average throughput in a weight
     ages_downlink: bool = False  # Under qos, a weight grows with the oldest packet's age.
     averages_while_waiting: bool = False  # The average throughput is over the slots with data.
+    deals_by_weight: bool = False  # It ranks the UEs anew for each RB.
     # The sharers of a full occasion are one in so many of the waiting UEs. With 0 there is one.
     waiting_per_sharer: int = 0
     most_sharers: int = 0
@@ -91,6 +92,7 @@ _RULES = {
     LENA: StackRules(
         _lena_elements,
         averages_while_waiting=True,
+        deals_by_weight=True,
         retransmits_alone=True,
         grants_by_last_bsr=True,
         forgets_header=True,

@@ -1,8 +1,9 @@
 """A site's answer for a person: a sentence, a row for each flow, and then what it rests on."""
 
+import math
 from collections.abc import Iterator
 
-from harqdvp.cli.common.output import as_table, ms_rounded_up, paragraph, shares_in_words
+from harqdvp.cli.common.output import as_table, paragraph, shares_in_words
 from harqdvp.cli.plan.table import known_dvp, short
 from harqdvp.cli.plan.text import LIMITS
 from harqdvp.planning.site.fields import FlowPlan, SiteChange, SitePlan
@@ -12,6 +13,10 @@ from harqdvp.system.mac.mac_words import listed
 
 def percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.005 else "under 1%"
+
+
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
 
 
 def worst_in_words(flow: FlowPlan) -> str:
@@ -75,7 +80,10 @@ def verdict_of(answer: SitePlan) -> Iterator[str]:
             )
     if answer.admission:
         yield f"The gNB admits no more than {answer.admitted} UEs: {answer.admission}."
-    yield from (_failure(flow) for flow in answer.flows if flow.met is False)
+    is_brief = any(load.is_overloaded for load in answer.load.values()) and answer.decided
+    yield from (_failure(f) for f in answer.flows if f.met is False and (f.decided or not is_brief))
+    if is_brief and not all(flow.decided for flow in answer.flows):
+        yield "Beside an overload, the other flows are counted too briefly to be decided."
     if answer.most and answer.limit and not answer.admission:
         limiting = [flow for flow in answer.one_more if flow.label == answer.limit]
         if not limiting:
@@ -99,9 +107,9 @@ def flow_rows(answer: SitePlan) -> list[dict[str, str]]:
             "promise": promise_in_words(flow),
             "DVP (95% CI)": _interval(flow),
             "worst UE": "" if flow.dvp is None else worst_in_words(flow),
-            "mean ms": f"{flow.mean_ms:.3g}" if flow.mean_ms else "",
-            "99% ms": ms_rounded_up(float(f"{flow.p99_ms + 0.005:.2f}")) if flow.p99_ms else "",
-            "Mb/s a UE": f"{flow.throughput_mbps:.3g}",
+            "mean ms": _three_digits(flow.mean_ms) if flow.mean_ms else "",
+            "99% ms": f"{math.ceil(100 * flow.p99_ms - 1e-6) / 100:g}" if flow.p99_ms else "",
+            "Mb/s a UE": _three_digits(flow.throughput_mbps),
             "verdict": verdict_word(flow),
         }
         for flow in answer.flows
@@ -137,7 +145,7 @@ def change_in_words(change: SiteChange) -> str:
         else "no promise is seen to fail"
     )
     flows = (
-        f"{flow.label} {flow.throughput_mbps:.3g} Mb/s"
+        f"{flow.label} {_three_digits(flow.throughput_mbps)} Mb/s"
         if flow.met is None
         else f"{flow.label} {worst_in_words(flow)}, {verdict_word(flow)}"
         for flow in change.flows
