@@ -16,6 +16,7 @@ from harqdvp.cli.plan.report import report_of
 from harqdvp.cli.plan.table import short
 from harqdvp.report.chart import Chart, Reading
 from harqdvp.report.page import write_report
+from sites import TEXT
 
 pytestmark = pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")
 MARKUP = "</title></pre></text><b id=bold>{{ 7 * 7 }}\"'" + "W" * 90
@@ -102,3 +103,23 @@ def test_in_a_browser(answer, page, tmp_path, width):
         late = 1 - in_time / answer.counted_packets
         assert tab.value(shown) == [f"later than 8 ms: {short(late)}"]
         assert 1 <= len(re.findall(rb"/Type /Page\b", tab.pdf())) <= 3
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs the browser chromium")
+def test_a_site_in_a_browser(cli, tmp_path):
+    name = MARKUP[:60]
+    (site := tmp_path / "site.yaml").write_text(TEXT.replace("robot:", f"{json.dumps(name)}:"))
+    flags = "--tdd", "DDDDDDDDSU", "--max-packets", 50_000, "--cores", 1
+    assert cli("plan", site, *flags, "--report", page := tmp_path / "site.html")[0] == 1
+    shown = """[...document.querySelectorAll("svg .part-0, svg .part-1")]
+        .map(each => each.checkVisibility())"""
+    with browser(tmp_path / "browser") as tab:
+        for width in (1280, 360):
+            tab.open(page, width)
+            assert tab.value("document.documentElement.scrollWidth") <= width
+        assert tab.value("document.querySelectorAll('#bold').length") == 0
+        assert f"{name}.status" in tab.value("document.body.innerText")
+        assert tab.value(shown) == [True, True]
+        assert tab.value(f"document.querySelector('input').click(); {shown}") == [False, True]
+        assert 2 <= len(re.findall(rb"/Type /Page\b", tab.pdf())) <= 6

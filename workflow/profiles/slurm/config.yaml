@@ -15,6 +15,7 @@ latency-wait: 60
 cores: 1
 groups:
   simulate_builtin: builtin
+  simulate_site_builtin: builtin
 group-components:
   builtin: 20
 
