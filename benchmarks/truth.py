@@ -10,22 +10,30 @@ import json
 import random
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from brute_force import FEWEST_SHARDS, FIT, Counted, brute_force, covers
+from harqdvp.planning.search.counting import counting
 from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
+from harqdvp.planning.site.count import Counter
+from harqdvp.planning.site.file import SiteFile
+from harqdvp.planning.site.site import site_of
 from harqdvp.rare_events.estimator import Estimator
 from harqdvp.support.atomic import write_text
 from random_gnb_questions import GNB_KINDS, random_gnb_question
 from random_questions import KINDS, random_question
+from random_sites import PROMISED, SITE_KINDS, counted_site, random_site
 from tables import rounded, write_table
 
 USED_IN_DEVELOPMENT = 1004, 1043, 2033
 SEEDS = [seed for seed in range(1000, 1202) if seed not in USED_IN_DEVELOPMENT]
 GNB_SEEDS = [seed for seed in (*range(2000, 2040), 2041) if seed not in USED_IN_DEVELOPMENT]
+SITE_SEEDS = list(range(3000, 3030))
+DECADES_OF_A_SITE, MOST_PACKETS_OF_A_SITE = (-4, -2.5), 4_000_000
 LOWEST_DVP, LOWEST_DVP_OF_A_GNB, HIGHEST_DVP = 1e-6, 3e-5, 1e-3
 VIOLATIONS, MOST_PACKETS, LARGEST_SHARD = 200, 100_000_000, 1_000_000
 TARGET_DECADES = -0.7, 0.5  # from brute force's DVP, so that some are under half of it
@@ -49,6 +57,23 @@ def held_against_brute_force(seed: int) -> Held:
     ours = Counted(found.dvp, found.low, found.high, 0, found.packets)
     held = {"kind": kind, "target": target, "met": bool(verdicts.meets(found))}
     return held | {"ours": ours, "counted": counted, "question": repr(asked)}
+
+
+def site_against_brute_force(seed: int) -> Held:
+    rng = random.Random(-seed)
+    kind, site, deadline_ms = random_site(seed, aim := 10 ** rng.uniform(*DECADES_OF_A_SITE))
+    with warnings.catch_warnings(action="ignore"):
+        counted = counted_site(site, deadline_ms, VIOLATIONS, MOST_PACKETS_OF_A_SITE)
+        target = (counted.dvp or aim) * 10 ** rng.uniform(*TARGET_DECADES)
+        promise = {f"{PROMISED}.deadline_ms": deadline_ms, f"{PROMISED}.target": target}
+        file = SiteFile.of(site)
+        read = site_of(file.changed({file.keys_of(key): each for key, each in promise.items()}))
+        with counting(target, seed, 1, None, None) as verdicts:
+            [found] = Counter(verdicts).reported(read).promises
+    estimate = found.estimate
+    ours = Counted(estimate.dvp, estimate.low, estimate.high, 0, estimate.packets)
+    held = {"kind": kind, "target": target, "met": bool(found.meets)}
+    return held | {"ours": ours, "counted": counted, "question": repr((site, deadline_ms))}
 
 
 def row(name: str, held: list[Held]) -> list[object]:
@@ -79,7 +104,8 @@ def main(folder: Path, seeds: list[int]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for seed in seeds:
         if not (path := folder / f"{seed}.json").exists():
-            write_text(path, json.dumps(held_against_brute_force(seed)))
+            hold = site_against_brute_force if seed in SITE_SEEDS else held_against_brute_force
+            write_text(path, json.dumps(hold(seed)))
         held = json.loads(path.read_text())
         ours, counted = Counted(*held["ours"]), Counted(*held["counted"])
         shown = ("{:.2e} ({:.2e} to {:.2e})".format(*each) for each in (ours, counted))
@@ -88,10 +114,12 @@ def main(folder: Path, seeds: list[int]) -> None:
         write_table("truth", table(folder, SEEDS, KINDS))
     if set(GNB_SEEDS) <= set(seeds):
         write_table("truth-gnb", table(folder, GNB_SEEDS, GNB_KINDS))
+    if set(SITE_SEEDS) <= set(seeds):
+        write_table("truth-site", table(folder, SITE_SEEDS, SITE_KINDS))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as work:
-        first, last = map(int, sys.argv[2:] or (SEEDS[0], GNB_SEEDS[-1]))
-        seeds = [seed for seed in (*SEEDS, *GNB_SEEDS) if first <= seed <= last]
+        first, last = map(int, sys.argv[2:] or (SEEDS[0], SITE_SEEDS[-1]))
+        seeds = [seed for seed in (*SEEDS, *GNB_SEEDS, *SITE_SEEDS) if first <= seed <= last]
         main(Path(sys.argv[1] if sys.argv[1:] else work), seeds)

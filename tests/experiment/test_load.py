@@ -4,6 +4,7 @@ from harqdvp import InputError
 from harqdvp.experiment.load import load_experiment
 from harqdvp.pipeline import preflight
 from harqdvp.pipeline.plan import Plan
+from harqdvp.pipeline.site.stage import SiteStage
 from harqdvp.programs.recording import find_recording
 from harqdvp.store.shard import Shard
 from harqdvp.support import shipped
@@ -45,6 +46,9 @@ def test_every_shipped_experiment_has_a_recording(path):
     plan = Plan(load_experiment({"experiment": path.stem}), None)
     if plan.experiment.program:
         assert find_recording(plan.experiment.program, path.stem).parent.name == path.stem
+        return
+    if plan.experiment.site:
+        assert SiteStage(plan, plan.experiment).simulators == ["recorded", "builtin"]
         return
     [note] = preflight.check(plan, ["recorded"])
     assert f"{plan.experiment.packets:,} packets" in note

@@ -54,3 +54,8 @@ def test_a_git_url_draws_figures(tmp_path):
         pytest.skip("this is not a git checkout")
     results = study_from(f"git+{ROOT.as_uri()}", tmp_path, "--config", "experiment=downlink")
     assert (results / "downlink/recorded/figures/downlink-5ms.pdf").stat().st_size > 5000
+    looser = (results.parent / "hall.yaml").read_text().replace("1e-5", "1e-2")
+    (tmp_path / "hall.yaml").write_text(looser.replace("5qi: 82", "5qi: 82, target: 1e-2"))
+    planning = [tmp_path / "env/bin/harqdvp", "plan", "hall.yaml", "--report", "hall.html"]
+    subprocess.run(planning, cwd=tmp_path, check=True)
+    assert "Every promise holds" in (tmp_path / "hall.html").read_text()

@@ -59,7 +59,8 @@ class TestAnswers:
         asked = ASKED | {"snr_db": 8, "deadline_ms": 5}
         replayed, periodic = plan(**asked, trace=path), plan(**asked, traffic_period_ms=5)
         assert replayed.ci_low < periodic.ci_high and periodic.ci_low < replayed.ci_high
-        assert replayed.ci_high < 1.3 * replayed.ci_low and replayed.offered_mbps == 0.16
+        assert replayed.ci_high < 1.3 * replayed.ci_low
+        assert replayed.offered_mbps == pytest.approx(0.16)
 
     def test_poisson_packets_queue_where_periodic_ones_do_not(self):
         asked = ASKED | {"channel": "awgn", "cs_period": None}

@@ -5,7 +5,8 @@ from dataclasses import fields
 
 import pytest
 
-from harqdvp import Plan
+from harqdvp import Plan, SitePlan
+from harqdvp.planning.site.fields import FlowPlan
 from manual import BLOCK, GENERATED, PAGES, ROOT, current_text, renewed, run_page, shows
 
 SAMPLED = 0.25  # Another CPU may round a random draw the other way.
@@ -54,6 +55,13 @@ def test_the_reference_has_the_fields_of_a_plan_and_no_others():
     listed = "".join(re.findall(r"(?m)^\| (.*?) \|", text)) + text.rpartition("|")[2]
     names = {field.name for field in fields(Plan)} | {"notices", "warnings"}
     assert set(re.findall(r"`(\w+)`", listed)) == names
+
+
+def test_the_reference_has_the_fields_of_a_site_and_no_others():
+    text = prose_of(ROOT / "docs/reference/site.md").partition("## The answer")[2]
+    listed = "".join(re.findall(r"(?m)^\| (.*?) \|", text))
+    names = {field.name for each in (SitePlan, FlowPlan) for field in fields(each)}
+    assert set(re.findall(r"`(\w+)`", listed)) == names | {"notices", "warnings"}
 
 
 @pytest.mark.parametrize(

@@ -110,8 +110,9 @@ def test_in_a_browser(answer, page, tmp_path, width):
 def test_a_site_in_a_browser(cli, tmp_path):
     name = MARKUP[:60]
     (site := tmp_path / "site.yaml").write_text(TEXT.replace("robot:", f"{json.dumps(name)}:"))
-    flags = "--tdd", "DDDDDDDDSU", "--max-packets", 50_000, "--cores", 1
-    assert cli("plan", site, *flags, "--report", page := tmp_path / "site.html")[0] == 1
+    flags = "--tdd", "DDDDDDDDSU", "--max-packets", 100_000, "--cores", 1
+    page = tmp_path / "site.html"
+    assert cli("plan", site, *flags, "--report", page)[0] == 1
     shown = """[...document.querySelectorAll("svg .part-0, svg .part-1")]
         .map(each => each.checkVisibility())"""
     with browser(tmp_path / "browser") as tab:

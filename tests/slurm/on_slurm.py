@@ -44,6 +44,16 @@ def test_the_tables_equal_those_of_a_local_run(request, tmp_path, simulator, job
     assert simulator != "lena" or sum(line.split()[2] == "752M" for line in new) == 4
 
 
+def test_a_site_gives_the_tables_of_a_local_run(tmp_path):
+    grid = "site: xr-room.yaml\npackets: 4000\ngrid: {devices.headset.count: [1, 2]}"
+    local, cluster = Study(tmp_path / "local", grid), Study(tmp_path / "cluster", grid)
+    before = submitted()
+    local.run()
+    cluster.run(flags=FLAGS)
+    assert local.table("flows", "site").equals(cluster.table("flows", "site"))
+    assert [line.split()[1] for line in submitted() - before] == ["COMPLETED"]
+
+
 def minutes(job):
     *hours, whole, _ = map(int, job.split()[3].split(":"))
     return 60 * sum(hours) + whole

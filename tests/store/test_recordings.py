@@ -1,6 +1,7 @@
 from harqdvp.simulators.lena.identity import scenario_hash
 from harqdvp.store.recordings import recording_folders
 from harqdvp.store.shard import Shard
+from harqdvp.store.site_shard import read_site_shards
 from harqdvp.store.summary_folder import SummaryFolder
 from harqdvp.support import shipped
 
@@ -8,12 +9,18 @@ from harqdvp.support import shipped
 def test_the_recordings_come_from_these_scenarios():
     """The hash is the first release's for as long as `make replay` finds the same digests."""
     experiments = {path.stem for path in (shipped.ROOT / "config").glob("*.yaml")}
-    assert {folder.name for folder in recording_folders()} == experiments - {"ues"}  # a program's
+    assert {folder.name for folder in recording_folders()} == experiments - {"ues", "mixed"}
     for folder in recording_folders():
         for name, recorded in SummaryFolder(folder).provenance["scenario_hashes"].items():
             assert recorded == scenario_hash(name), (
                 f"run `make replay`, or record {folder.name} again"
             )
+
+
+def test_a_sites_recording_comes_from_its_scenario():
+    shards = list(shipped.ROOT.glob("resources/recorded/mixed/*/*.parquet"))
+    hashes = {read_site_shards([each]).provenance["scenario_hashes"]["devices"] for each in shards}
+    assert len(shards) == 10 and hashes == {scenario_hash("devices")}
 
 
 def test_every_recorded_packet_and_failure_is_accounted_for():

@@ -49,7 +49,7 @@ class Chart:
     deadline: float | None = None  # With a target, that holds only from here on.
 
     # In the units of the SVG, which is about as many pixels wide as a large phone.
-    width, height, left, right, top, bottom = 460, 320, 62, 448, 30, 272
+    width, height, left, right, top, bottom = 460, 320, 62, 442, 30, 272
 
     @cached_property
     def _all_steps(self) -> list[Reading]:

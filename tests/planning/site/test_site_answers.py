@@ -3,16 +3,18 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 from gnb_files import SRSRAN
 from harqdvp import HarqDvpWarning, plan, plan_site
+from random_sites import stretches_of
 from sites import CELL, STATUS, TEXT, VIDEO, answer_for, group
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")]
 
 
-@pytest.mark.parametrize("allocation", [{"n_rb": 6}, {"mcs": "adaptive", "access": "request"}])
+@pytest.mark.parametrize("allocation", [{"n_rb": 2}, {"mcs": "adaptive", "access": "request"}])
 def test_two_equal_groups_of_6_are_12_ues(allocation):
     cell = CELL | allocation | {"ue_order": "round-robin"}
     alike = plan(**cell, **STATUS, snr_db=12, ues=12, side_answers=False, cores=1)
@@ -25,8 +27,8 @@ def test_two_equal_groups_of_6_are_12_ues(allocation):
 @pytest.mark.parametrize("in_one_ue", [False, True])
 def test_strict_priority_is_a_slotted_priority_queue(in_one_ue):
     """M/D/1 with a service of one slot. The work of both classes together is that of one queue."""
-    cell = {"channel": "awgn", "carrier_rb": 20, "n_rb": 20, "mcs": 0, "cs_period": "none"}
-    cell |= {"queue_size": 1000}
+    cell = {"channel": "awgn", "carrier_rb": 20, "n_rb": 20, "cs_period": "none"}
+    cell |= {"queue_size": 1000, "block_bytes": 72}
     rates = high, low = 0.3, 0.4
     alone = answer_for(cell, a=group(1, 30, x=STATUS | {"packet_bytes": 72})).flows[0].mean_ms
     first, second = (
@@ -36,21 +38,26 @@ def test_strict_priority_is_a_slotted_priority_queue(in_one_ue):
     )
     apart = {"a": group(1, 30, x=first), "b": group(1, 30, y=second)}
     groups = {"a": group(1, 30, x=first, y=second)} if in_one_ue else apart
-    urgent, patient = answer_for(cell, **groups).flows
+    stretches = list(stretches_of({"cell": cell, "devices": groups}, 1_000_000, 1))
+    urgent, patient = (
+        np.concatenate([each.delays_ms[each.flows == flow] for each in stretches]) - alone
+        for flow in (0, 1)
+    )
 
     def waiting(rate):
         return rate**2 / 2 / (1 - rate)
 
-    assert urgent.mean_ms - alone == pytest.approx(waiting(high) / high, rel=0.04)
-    assert patient.mean_ms - alone == pytest.approx(
-        (waiting(high + low) - waiting(high)) / low, rel=0.04
+    assert urgent.mean() == pytest.approx(waiting(high) / high, rel=0.02)
+    assert patient.mean() == pytest.approx((waiting(high + low) - waiting(high)) / low, rel=0.02)
+    assert np.mean(urgent > 0.5) == pytest.approx(
+        1 - (1 - high) * math.expm1(high) / high, rel=0.02
     )
-    assert urgent.dvp == pytest.approx(1 - (1 - high) * math.expm1(high) / high, rel=0.03)
-    assert max(patient.causes, key=patient.causes.get).endswith(": a.x")
+    causes = answer_for(cell, **groups).flows[1].causes
+    assert max(causes, key=causes.get).endswith(": a.x")
 
 
 def test_the_advice_protects_a_flow_and_shows_what_the_other_pays():
-    groups = {"robot": group(4, status=STATUS), "camera": group(3, video=VIDEO)}
+    groups = {"robot": group(4, status=STATUS), "camera": group(4, video=VIDEO)}
     site = {"cell": CELL | {"ue_order": "oldest"}, "devices": groups}
     answer = plan_site(site, max_packets=300_000, cores=1)
     status = answer.flows[0]
@@ -110,13 +117,13 @@ def test_a_gnb_file_beside_the_site_limits_its_ues(tmp_path):
     (tmp_path / "gnb.yml").write_text(SRSRAN)
     text = "cell: {gnb: gnb.yml}\n" + TEXT[TEXT.index("devices") :]
     (path := tmp_path / "site.yaml").write_text(text.replace("period_ms: 10", "period_ms: 1000"))
-    answer = plan_site(path, changes={"devices.robot.count": 600}, max_packets=20_000, cores=1)
+    answer = plan_site(path, changes={"devices.robot.count": 600}, max_packets=100_000, cores=1)
     assert not answer.met and answer.admitted < 600 and answer.admission
 
 
 def test_the_command_gives_each_format(cli, tmp_path):
     (path := tmp_path / "site.yaml").write_text(TEXT.replace("robot:", "=robot:"))
-    flags = "plan", path, "--max-packets", 50_000, "--cores", 1
+    flags = "plan", path, "--max-packets", 100_000, "--cores", 1
     code, out, _ = cli(*flags, "--format", "json")
     assert code == 0 and json.loads(out)["counts"] == {"=robot": 4, "camera": 1}
     assert cli(*flags, "--format", "csv")[1].splitlines()[1].startswith("'=robot,status,ul,4,")

@@ -21,14 +21,14 @@ def read(folder, text):
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ("deadline_ms: 8", "dedline_ms: 8", 15, "'deadline_ms'"),
-        ("count: 4", "ues: 4", 8, "'count'"),
+        ("deadline_ms: 8", "dedline_ms: 8", 15, "mean deadline_ms?"),
+        ("count: 4", "ues: 4", 8, "mean count?"),
         ("  tdd: DDSUU", "  priority: 3", 3, "belongs to a flow"),
-        ("devices:", "device:", 6, "'devices'"),
+        ("devices:", "device:", 6, "mean devices?"),
         ("priority: 10", "per_second: 10", 14, "two kinds of traffic"),
         ("mbps: 1.5, fps: 30, ", "", 22, "no traffic"),
         ("mbps: 1.5, fps: 30", "mbps: 1.5", 22, "both its bit rate"),
-        ("mbps: 1.5, fps: 30", "trace: cam.cvs", 22, "'cam.csv'"),
+        ("mbps: 1.5, fps: 30", "trace: cam.cvs", 22, "mean cam.csv?"),
         ("mbps: 1.5, fps: 30", "full_buffer: true", 22, "makes no promise"),
         ("priority: 10", "jitter_ms: 6", 17, "half of the period"),
         ("priority: 10", "priority: 128", 17, "from 0 to 127"),
@@ -54,7 +54,7 @@ def test_a_group_that_does_not_exist(tmp_path):
         lambda: site.group_named("camra"),
         lambda: site.file.keys_of("devices.camra.count"),
     ):
-        with pytest.raises(InputError, match=r"line 6: .*no group 'camra'.*'camera'"):
+        with pytest.raises(InputError, match=r"line 6: .*no group 'camra'.*mean camera"):
             asks()
 
 

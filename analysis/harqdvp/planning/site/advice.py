@@ -116,7 +116,8 @@ def _caveats(flows: list[SiteFlow]) -> int:
 def advice_for(counter: Counter, now: SiteCount) -> list[Tried]:
     """The best first. Only that is counted until it is decided, and not in an overload."""
     tried = []
-    for description, values in _options(now).items():
+    for description, option in _options(now).items():
+        values = {keys: v for keys, v in option.items() if v is not None or now.site.file.has(keys)}
         try:
             site = now.site.changed(values)
             if _caveats(site.flows) <= _caveats(now.site.flows):

@@ -79,6 +79,14 @@ class SiteFile:
             keys, rest = [*keys, key], rest[len(key.strip()) + 1 :]
         return tuple(keys)
 
+    def has(self, keys: Keys) -> bool:
+        section: Any = self.data
+        for key in keys:
+            section = (
+                section.get(_as_written(section, key)) if isinstance(section, Mapping) else None
+            )
+        return section is not None
+
     def changed(self, values: Mapping[Keys, Any]) -> "SiteFile":
         """A value of None takes its key out."""
         data = dict(self.data)

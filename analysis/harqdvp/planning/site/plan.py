@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from harqdvp.planning.answer.assembly import admission_of
+from harqdvp.planning.answer.fields import LOWEST_TARGET
 from harqdvp.planning.request.traffic import traffic_in_words
 from harqdvp.planning.search.counting import counting
 from harqdvp.planning.site.advice import Tried, advice_for
@@ -72,7 +73,7 @@ def _flow_plan(cell: CellCount, at: int, in_detail: bool) -> FlowPlan:
         rb_share=cell.load.used[at],
         demand_share=None if flow.is_full_buffer else cell.load.demanded[at],
         causes=estimate.causes_in(cell.load.is_overloaded, names)
-        if in_detail and is_judged
+        if in_detail and is_judged and estimate.dvp >= LOWEST_TARGET
         else {},
         by_distance=list(_by_distance(count)) if in_detail and is_judged else [],
         delay_counts=estimate.delay_counts if in_detail and has_delays else [],

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from harqdvp.cli.common.output import as_table, paragraph, shares_in_words
 from harqdvp.cli.plan.table import known_dvp, short
 from harqdvp.cli.plan.text import LIMITS
+from harqdvp.planning.answer.fields import LOWEST_TARGET
 from harqdvp.planning.site.fields import FlowPlan, SiteChange, SitePlan
 from harqdvp.system.link_words import DIRECTION_WORDS
 from harqdvp.system.mac.mac_words import listed
@@ -64,7 +65,7 @@ def _failure(flow: FlowPlan) -> str:
     return (
         f"{flow.label} {'fails' if flow.decided else 'is not decided'}: {late}"
         f" {flow.deadline_ms:g} ms with a probability of {worst_in_words(flow)}{whose}, against the"
-        f" target of {flow.target:g}.{cause}"
+        f" target of {short(flow.target or 0)}.{cause}"
     )
 
 
@@ -96,7 +97,7 @@ def _interval(flow: FlowPlan) -> str:
     if flow.dvp is None:
         return ""
     low, high = short(flow.ci_low or 0), short(flow.ci_high or 0)
-    return f"{short(flow.dvp)} ({low} to {high})" if flow.dvp else f"under {high}"
+    return f"{short(flow.dvp)} ({low} to {high})" if flow.dvp >= LOWEST_TARGET else f"under {high}"
 
 
 def flow_rows(answer: SitePlan) -> list[dict[str, str]]:
