@@ -42,6 +42,7 @@ def test_a_trace_of_both_directions_is_warned_of(tmp_path):
         ("delay,bytes\n1,2\n", "a column of times"),
         ("time_ms,bytes\n1,100\n", "two times or more"),
         ("time_ms,bytes\n12:00:01,100\n", "line 2: the time is a clock's"),
+        ("no,time_ms,bytes\n1,1,9\n2,3,9\nTotal,4,18\n", "line 4: 'Total' is a summary"),
         ("time_ms,bytes\n1,100\n2,0\n", "line 3"),
         ("time_ms,bytes\n5,9\n2,9\n6,9\n1,9\n7,9\n3,9\n", "not the gap before it"),
     ],

@@ -54,6 +54,8 @@ def draw_flows(stem: Path, flows: pd.DataFrame, x: str, series: list[str], title
     with drawing(both_formats(stem), 2.55) as figure:
         axes = figure.subplots()
         legend = draw_curves(axes, curves, series, baselines=[], steps=False, label=_series_label)
+        for line in axes.lines if x == "point" else ():  # Nothing lies between two of those.
+            line.set_linestyle("none")
         low, high = axes.get_ylim()
         for label, target in (
             promised[["label", "target"]].drop_duplicates().itertuples(index=False)

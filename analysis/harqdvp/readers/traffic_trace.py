@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harqdvp.readers.delays.columns import refuse_summary
 from harqdvp.readers.delays.units import MS_PER_UNIT, units_named
 from harqdvp.readers.options import warn
 from harqdvp.readers.sheets.cell_numbers import CellNumbers
@@ -43,6 +44,7 @@ def _packets(sheet: Sheet, time: int, size: int) -> tuple[list[float], list[int]
     numbers, times, sizes, paths = CellNumbers(sheet, (time, size)), [], [], set()
     ends = [at for at, name in enumerate(sheet.names) if name in _SENDERS + _RECEIVERS]
     for line, cells in sheet.rows():
+        refuse_summary(sheet, line, cells)
         if ":" in str(cells[time]):
             problem = "the time is a clock's; export the seconds since the first packet"
             raise sheet.error(line, problem)

@@ -20,12 +20,17 @@ from harqdvp.store.recordings import recording_roots
 from harqdvp.store.site_shard import is_stored, recorded_packets
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
-from harqdvp.support.notices import caution
+from harqdvp.support.notices import Notice, caution
+from harqdvp.system.parameters.parts.sharing import PROPORTIONAL_FAIR, QOS
 from harqdvp.tables.site import COLUMNS
 
 SITE_SHARDS = f"{SHARDS}/{SITE}"
 _SHARD_PACKETS = {"builtin": 1_000_000, "lena": 100_000}
 _CODE = ("planning/site/cells.py", "planning/site/drops.py", "system/sources.py")
+_UNDEFINED_AVERAGE = (
+    "in the downlink of 5G-LENA v4.1.1, a deep fade can leave a UE's average throughput undefined."
+    " That UE then goes before all others for the rest of its shard, whatever its priority"
+)
 
 
 class SiteStage:
@@ -141,6 +146,11 @@ class SiteStage:
             notes.append(
                 f"{simulator} ({kind}): {len(missing)} of {len(parts)} shards to run{cost}."
             )
+        links = (each.cell.question.link for each in self.directions)
+        if self.reference and any(
+            link.direction == "dl" and link.ue_order in (PROPORTIONAL_FAIR, QOS) for link in links
+        ):
+            caution(Notice("not-validated", _UNDEFINED_AVERAGE))
         return notes
 
     def mean_seconds(self, simulator: str) -> float:
