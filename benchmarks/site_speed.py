@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from harqdvp.planning.site.file import SiteFile
-from harqdvp.planning.site.site import site_of
+from harqdvp.planning.site.reading import site_of
 from random_sites import stretches_of
 from recordings import SHARD
 from speed import builtin_seconds

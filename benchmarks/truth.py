@@ -19,9 +19,9 @@ import numpy as np
 from brute_force import FEWEST_SHARDS, FIT, Counted, brute_force, covers
 from harqdvp.planning.search.counting import counting
 from harqdvp.planning.search.verdicts import Verdicts, default_max_packets
-from harqdvp.planning.site.count import Counter
+from harqdvp.planning.site.count import SiteCounter
 from harqdvp.planning.site.file import SiteFile
-from harqdvp.planning.site.site import site_of
+from harqdvp.planning.site.reading import site_of
 from harqdvp.rare_events.estimator import Estimator
 from harqdvp.support.atomic import write_text
 from random_gnb_questions import GNB_KINDS, random_gnb_question
@@ -66,10 +66,9 @@ def site_against_brute_force(seed: int) -> Held:
         counted = counted_site(site, deadline_ms, VIOLATIONS, MOST_PACKETS_OF_A_SITE)
         target = (counted.dvp or aim) * 10 ** rng.uniform(*TARGET_DECADES)
         promise = {f"{PROMISED}.deadline_ms": deadline_ms, f"{PROMISED}.target": target}
-        file = SiteFile.of(site)
-        read = site_of(file.changed({file.keys_of(key): each for key, each in promise.items()}))
+        read = site_of(SiteFile.of(site).with_values(promise))
         with counting(target, seed, 1, None, None) as verdicts:
-            [found] = Counter(verdicts).reported(read).promises
+            [found] = SiteCounter(verdicts).reported(read).promises
     estimate = found.estimate
     ours = Counted(estimate.dvp, estimate.low, estimate.high, 0, estimate.packets)
     held = {"kind": kind, "target": target, "met": bool(found.meets)}

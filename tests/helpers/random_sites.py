@@ -9,7 +9,7 @@ from brute_force import FIT, ROUNDING_MS, Counted
 from harqdvp import InputError, plan_site
 from harqdvp.planning.site.cells import cell_of
 from harqdvp.planning.site.file import SiteFile
-from harqdvp.planning.site.site import site_of
+from harqdvp.planning.site.reading import site_of
 from harqdvp.simulators.builtin.cell_stretches import settled_cell, simulate_stretches
 from harqdvp.support.intervals import BATCHES, proportion
 

@@ -34,6 +34,9 @@ def test_each_flow_has_a_row_and_a_new_promise_needs_no_simulation(tmp_path):
     assert "<b>" not in (study.results("site") / "tables.html").read_text()
     site.write_text(text.replace("deadline_ms: 8", "deadline_ms: 9"))
     assert set(study.planned()) == {"site_results", "all"}
+    site.write_text(text.replace("cell:", "cell:\n  max_ues: 5"))
+    assert "admits 5 of the 6 UEs" in study.run()
+    assert table(study, "flows")["met"].tolist()[1:] == [False, False]
     study.write(GRID.replace("camera", "camra"))
     assert "no group 'camra'" in study.run(succeeds=False)
 

@@ -70,9 +70,10 @@ class TestAnswers:
 
     def test_a_round_trip_shares_its_deadline_and_its_target(self):
         trip = plan_round_trip(
-            **ASKED | {"deadline_ms": 30}, traffic_period_ms=10, access="request"
+            **ASKED | {"deadline_ms": 30}, traffic_period_ms=10, access="request", traffic_offset=0
         )
         up, down = trip.uplink, trip.downlink
         assert up.deadline_ms + down.deadline_ms == pytest.approx(30) and up.target == 0.025
         assert up.deadline_ms > down.deadline_ms and up.mean_ms > down.mean_ms + 2
+        assert down.link["traffic_offset"] is None
         assert trip.met and trip.ci_high == up.ci_high + down.ci_high

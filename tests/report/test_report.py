@@ -114,7 +114,7 @@ def test_a_site_in_a_browser(cli, tmp_path):
     page = tmp_path / "site.html"
     assert cli("plan", site, *flags, "--report", page)[0] == 1
     shown = """[...document.querySelectorAll("svg .part-0, svg .part-1")]
-        .map(each => each.checkVisibility())"""
+        .map(each => getComputedStyle(each).display != "none")"""
     with browser(tmp_path / "browser") as tab:
         for width in (1280, 360):
             tab.open(page, width)

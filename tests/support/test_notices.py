@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from harqdvp import Notice
+from harqdvp import HarqDvpWarning, Notice
 from harqdvp.programs.summary import RunSummary, from_bytes, to_bytes
 from harqdvp.readers.traces.run import RunData
-from harqdvp.support.notices import CODES
+from harqdvp.support.notices import CODES, caution
 from harqdvp.support.shipped import PACKAGE
 
 
@@ -50,3 +50,11 @@ def test_size_gives_its_notices_in_json_and_once_on_the_console(cli, tmp_path):
     found = json.loads(out)
     assert found["notices"][0] == {"code": "not-used", "text": found["warnings"][0]}
     assert err.splitlines() == [f"warning: {text}" for text in found["warnings"]]
+
+
+def test_a_notice_reaches_a_snakefile():
+    with pytest.warns(HarqDvpWarning, match="a doubt"):
+        exec(
+            "caution(notice)",
+            {"__name__": None, "caution": caution, "notice": Notice("assumed", "a doubt")},
+        )

@@ -6,7 +6,12 @@ import pytest
 from harqdvp import InputError, plan
 from harqdvp.experiment.grid import grid_points, varying
 from harqdvp.experiment.point_keys import Grid
-from harqdvp.system.phy.link_budget import distance_at_snr, path_loss_db, site_of, with_its_snr
+from harqdvp.system.phy.link_budget import (
+    distance_at_snr,
+    path_loss_db,
+    path_loss_model,
+    with_its_snr,
+)
 from harqdvp.system.point import Point
 
 SITES = [{"channel": name} for name in ("inh-los", "inh-nlos", "inf-los")] + [
@@ -34,7 +39,7 @@ def test_a_ue_spreads_its_power_over_its_allocation_and_a_gnb_over_the_carrier()
 def test_the_path_loss_is_that_of_the_reference(shared_data, site):
     with (shared_data / "path-loss.csv").open() as file:
         rows = {row["scenario"]: row for row in csv.DictReader(file)}
-    row = rows[site_of(Point(**site)).name]
+    row = rows[path_loss_model(Point(**site)).name]
     laws = [
         list(map(float, list(rows[name].values())[1:4]))
         for name in (row["scenario"], *row["max_with"].split())
@@ -44,7 +49,10 @@ def test_the_path_loss_is_that_of_the_reference(shared_data, site):
         assert path_loss_db(Point(distance_m=metres, carrier_ghz=28.0, **site)) == pytest.approx(
             loss
         )
-    assert site_of(Point(**site))[2:] == (float(row["shadow_sigma_db"]), float(row["d_max_m"]))
+    assert path_loss_model(Point(**site))[2:] == (
+        float(row["shadow_sigma_db"]),
+        float(row["d_max_m"]),
+    )
 
 
 @pytest.mark.parametrize("site", SITES, ids=str)

@@ -76,9 +76,9 @@ def plan_round_trip(
 ) -> RoundTripPlan:
     """`plan` for a packet in the uplink and a reply of the same size in the downlink.
 
-    It takes the keywords of `plan`. Those of access are for the uplink, and `extra_delay_ms` counts
-    once. The replies are taken to reach the gNB as the requests reach the UEs, at any time of the
-    frame.
+    It takes the keywords of `plan`. Those of access, `tx_power_dbm` and `traffic_offset` are for
+    the uplink, and `extra_delay_ms` counts once. All others, such as `rx_antennas`, hold for both
+    directions. The replies are taken to reach the gNB at any time of the frame.
     """
     if deadline_ms is None or target is None:
         raise InputError("a round trip needs a deadline and a target, as a service's are one-way")
@@ -88,7 +88,8 @@ def plan_round_trip(
     legs: dict[str, dict[str, Any]] = {
         way: for_direction(keywords, way) | {"direction": way, "survive": 0} for way in ("ul", "dl")
     }
-    legs["dl"].pop("extra_delay_ms", None)
+    for name in ("extra_delay_ms", "traffic_offset", "tx_power_dbm"):
+        legs["dl"].pop(name, None)
     up_ms = _uplink_share_ms(legs, deadline_ms)
 
     def planned(way: str, share_ms: float, done: float) -> Plan:

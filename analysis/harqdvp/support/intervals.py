@@ -10,6 +10,8 @@ from harqdvp.support.arrays import Array
 BATCHES = 20
 CONFIDENCE = 0.95
 
+DVP_AND_WORST = ("dvp", "ci_low", "ci_high", "worst_ue_dvp", "worst_ue_ci_low", "worst_ue_ci_high")
+
 
 class Estimate(NamedTuple):
     value: float
@@ -77,9 +79,9 @@ def proportion(
     return Estimate(count / total, max(0.0, min(low, 1 - unseen)), max(high, unseen))
 
 
-def worst_of(everyone: Estimate, at_the_edge: Estimate, picked: Estimate) -> Estimate:
-    """The worst UE's DVP: that at the lowest SNR, unless a UE is seen to fare worse than all."""
-    found = [everyone, at_the_edge, *[picked] * (picked.low > everyone.high)]
+def worst_of(everyone: Estimate, at_the_edge: Estimate, picked: Estimate, differ: bool) -> Estimate:
+    """The worst UE's DVP. UEs of one SNR are pooled, unless they `differ` or are seen to."""
+    found = [everyone, at_the_edge, *[picked] * (differ or picked.low > everyone.high)]
     return Estimate(*np.fmax.reduce(found).tolist())
 
 

@@ -69,7 +69,8 @@ def caution(notice: Notice) -> None:
     message.code = notice.code
     frame: FrameType | None = sys._getframe()
     level = 1
-    # In a Snakefile, __name__ is None.
     while frame and str(frame.f_globals.get("__name__")).startswith("harqdvp."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    # In a Snakefile __name__ is None, and Python drops a warning that is raised at such a line.
+    is_unnamed = frame and frame.f_globals.get("__name__", "") is None
+    warnings.warn(message, stacklevel=level - bool(is_unnamed))

@@ -9,18 +9,17 @@ import pandas as pd
 from harqdvp.models.monte_carlo.cell_sim import worst_ues
 from harqdvp.store.site_shard import SiteCounts
 from harqdvp.support.arrays import Floats
-from harqdvp.support.intervals import proportion, worst_of
+from harqdvp.support.intervals import DVP_AND_WORST, proportion, worst_of
 from harqdvp.tables.accuracy import AGREEMENT_FACTOR
 
 FLOW = ["point", "group", "flow", "direction"]
-_OF_A_DVP = ["dvp", "ci_low", "ci_high", "worst_ue_dvp", "worst_ue_ci_low", "worst_ue_ci_high"]
 _COUNTS = ["violations", "packets"]
 COLUMNS = {  # of each table, after those that name the flow
     "flows": [
-        *("ues", "deadline_ms", "target", "survive", "met", *_OF_A_DVP, *_COUNTS),
+        *("ues", "deadline_ms", "target", "survive", "met", *DVP_AND_WORST, *_COUNTS),
         *("mean_ms", "p99_ms", "throughput_mbps"),
     ],
-    "dvp": ["deadline_ms", *_OF_A_DVP, *_COUNTS],
+    "dvp": ["deadline_ms", *DVP_AND_WORST, *_COUNTS],
     "ccdf": ["delay_ms", "ccdf"],
 }
 _ROUNDING_MS = 2e-5  # of a stored delay
@@ -33,6 +32,8 @@ class CountedFlow(NamedTuple):
     snrs_db: Sequence[float]
     payload_share: float  # of its bytes, without the headers
     draws_offsets: bool  # whether any flow of the cell does
+    ues_differ: bool
+    is_admitted: bool  # whether all UEs of the site are
     deadline_ms: float | None
     target: float | None
     in_a_row: int
@@ -56,9 +57,9 @@ def _dvp(
         proportion((events * chosen).sum(axis=1), (trials * chosen).sum(axis=1), burst)
         for chosen in (True, snrs_db == snrs_db.min(), worst_ues(events, trials))
     )
-    worst = worst_of(everyone, at_the_edge, picked)
+    worst = worst_of(everyone, at_the_edge, picked, flow.ues_differ)
     values = *everyone, *worst, int(events.sum()), int(trials.sum())
-    return dict(zip(_OF_A_DVP + _COUNTS, values, strict=True))
+    return dict(zip([*DVP_AND_WORST, *_COUNTS], values, strict=True))
 
 
 def _own(flow: CountedFlow, counts: SiteCounts, in_a_row: int) -> pd.DataFrame:
@@ -79,6 +80,8 @@ def flow_row(flow: CountedFlow, counts: SiteCounts) -> dict[str, Any]:
         row |= _dvp(flow, counts, runs, flow.deadline_ms)
         if not row["worst_ue_ci_low"] <= flow.target < row["worst_ue_ci_high"]:
             row["met"] = row["worst_ue_ci_high"] <= flow.target
+        if not flow.is_admitted:
+            row["met"] = False
     packets = _own(flow, counts, 1).groupby("delay_ms")["packets"].sum()
     if len(delivered := packets[np.isfinite(packets.index)]):
         p99_ms = packets.index[packets.cumsum().searchsorted(0.99 * packets.sum())]

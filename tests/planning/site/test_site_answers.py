@@ -113,6 +113,18 @@ def test_the_promise_is_for_the_far_ues():
     assert flow.worst_ue_dvp == far.dvp > 2 * flow.dvp
 
 
+def test_with_a_fixed_offset_the_limit_is_that_of_one_ue():
+    together = STATUS | {"traffic_offset": 0, "deadline_ms": 50}
+    [flow] = answer_for(CELL | {"channel": "awgn"}, a=group(10, x=together)).flows
+    assert flow.dvp == 0 and flow.worst_ue_ci_high > 2.9 / (flow.counted_packets / 10)
+
+
+def test_a_wider_carrier_leaves_the_other_directions():
+    cell = CELL | {"bandwidth_mhz": 100, "ul": {"bandwidth_mhz": 10}}
+    advice = answer_for(cell, camera=group(20, video=VIDEO)).advice
+    assert {"cell.ul.bandwidth_mhz": 20} in [each.values for each in advice]
+
+
 def test_a_gnb_file_beside_the_site_limits_its_ues(tmp_path):
     (tmp_path / "gnb.yml").write_text(SRSRAN)
     text = "cell: {gnb: gnb.yml}\n" + TEXT[TEXT.index("devices") :]

@@ -6,11 +6,11 @@ from harqdvp import InputError
 from harqdvp.planning.site.cells import cell_of
 from harqdvp.planning.site.drops import strata_of
 from harqdvp.planning.site.file import SiteFile
-from harqdvp.planning.site.site import site_of
+from harqdvp.planning.site.reading import site_of
 from harqdvp.support import shipped
 from harqdvp.system.phy.link_budget import snr_at_distance
 from harqdvp.system.point import Point
-from sites import CELL, STATUS, TEXT, group
+from sites import CELL, STATUS, TEXT, VIDEO, group
 
 
 def read(folder, text):
@@ -58,6 +58,11 @@ def test_a_group_that_does_not_exist(tmp_path):
             asks()
 
 
+def test_a_mapping_cannot_have_a_key_twice():
+    with pytest.raises(InputError, match="x.target: the key is given twice"):
+        site_of(SiteFile.of({"devices": {"a": group(1, x=STATUS | {"Target": 0.1})}}))
+
+
 def test_values_take_units_and_any_case(tmp_path):
     text = TEXT.replace("deadline_ms: 8", "Deadline_ms: 8000 us").replace("2e-2", "98%")
     status, video = read(tmp_path, text.replace("mbps: 1.5", "mbps: 1500 kb/s")).flows
@@ -72,6 +77,21 @@ def test_a_flow_takes_from_its_group_then_from_its_direction_then_from_the_cell(
     cell = CELL | {"queue_size": 9, "dl": {"queue_size": 7}}
     site = site_of(SiteFile.of({"cell": cell, "devices": devices}))
     assert [flow.question.link.queue_size for flow in site.flows] == [3, 5, 9, 7]
+
+
+def test_a_group_has_a_speed_whenever_another_has():
+    devices = {"a": group(1, x=STATUS), "b": group(1, x=STATUS) | {"speed_kmh": "none"}}
+    site = site_of(SiteFile.of({"cell": CELL | {"speed_kmh": 30}, "devices": devices}))
+    assert [each.speed_kmh for each in cell_of(site, "ul").question.groups] == [30, 3]
+
+
+def test_a_target_has_no_bearing_on_the_simulated_cell():
+    sites = (
+        {"cell": CELL, "devices": {"a": group(1, x=STATUS | {"target": t}, y=VIDEO)}}
+        for t in (0.01, 0.5)
+    )
+    strict, loose = (cell_of(site_of(SiteFile.of(each)), "ul").question.point for each in sites)
+    assert strict == loose
 
 
 def test_the_hall_takes_its_command_from_the_5qi():

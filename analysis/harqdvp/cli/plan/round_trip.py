@@ -21,8 +21,8 @@ from harqdvp.support.notices import Notice
 
 _ONE_WAY_FLAGS = ("plot", "export", "overlay", "study")
 _ASSUMED = (
-    "This assumes that a reply reaches the gNB at any time of the frame, as a request reaches"
-    " its UE."
+    "This assumes that a reply reaches the gNB at any time of the frame, and that the UE has as"
+    " many receive antennas as the gNB. An SNR holds for both, and --tx-power-dbm is the UE's."
     " For a promise of each direction by itself, give --direction ul or dl."
 )
 

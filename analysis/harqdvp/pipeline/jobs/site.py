@@ -92,6 +92,8 @@ def counted_flows(direction: Direction, columns: dict[str, Any]) -> Iterator[tab
             played.snrs_db,
             played.payload_share,
             draws_offsets,
+            played.ues_differ,
+            direction.site.is_admitted,
             flow.question.deadline_ms if flow.has_promise else None,
             flow.target if flow.has_promise else None,
             flow.question.in_a_row,
@@ -108,6 +110,8 @@ def _columns(points: list[dict[str, Any]]) -> pd.DataFrame:
             table[key] = table[key].map(parse_number, na_action="ignore")
         except InputError:
             continue
+        if (table[key] % 1 == 0).all():
+            table[key] = table[key].astype(int)
     return table
 
 

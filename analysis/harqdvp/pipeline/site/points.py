@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from harqdvp.experiment.site import SITE
 from harqdvp.planning.site.cells import SiteCell, cell_of
 from harqdvp.planning.site.file import SiteFile
-from harqdvp.planning.site.site import Site, site_of
+from harqdvp.planning.site.reading import site_of
+from harqdvp.planning.site.site import Site
 from harqdvp.simulators.builtin.cell import cell_of as engine_cell
 from harqdvp.support import shipped
 from harqdvp.support.errors import InputError
@@ -96,9 +97,7 @@ def site_file(named: Any) -> SiteFile:
 
 def directions_of(file: SiteFile, number: int, values: dict[str, Any]) -> list[Direction]:
     try:
-        site = site_of(file.changed({file.keys_of(key): value for key, value in values.items()}))
-        if not site.flows:
-            raise file.error(("devices",), "the site has no UE, as every count is 0")
+        (site := site_of(file.with_values(values))).require_ues()
     except InputError as error:
         at = ", ".join(f"{key} {value}" for key, value in values.items())
         raise InputError(f"grid: at {at}: {error}" if at else str(error)) from None

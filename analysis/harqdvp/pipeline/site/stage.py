@@ -12,6 +12,7 @@ from harqdvp.pipeline.receipts import release_tag, settled
 from harqdvp.pipeline.sampling import MAX_SHARDS, RESULTS, SHARDS, Cost
 from harqdvp.pipeline.site.lena import lena_point
 from harqdvp.pipeline.site.points import Direction, Part, directions_of, parts_of, site_file
+from harqdvp.planning.site.notices import site_notices
 from harqdvp.simulators.builtin import fitted
 from harqdvp.simulators.lena import identity
 from harqdvp.simulators.lena.limits import DEVICES
@@ -26,7 +27,14 @@ from harqdvp.tables.site import COLUMNS
 
 SITE_SHARDS = f"{SHARDS}/{SITE}"
 _SHARD_PACKETS = {"builtin": 1_000_000, "lena": 100_000}
-_CODE = ("planning/site/cells.py", "planning/site/drops.py", "system/sources.py")
+_CODE = (
+    "planning/site/cells.py",
+    "planning/site/drops.py",
+    "system/sources.py",
+    "system/phy/link_budget.py",
+    "pipeline/site/lena.py",
+    "simulators/lena/site.py",
+)
 _UNDEFINED_AVERAGE = (
     "in the downlink of 5G-LENA v4.1.1, a deep fade can leave a UE's average throughput undefined."
     " That UE then goes before all others for the rest of its shard, whatever its priority"
@@ -77,7 +85,7 @@ class SiteStage:
 
     @cached_property
     def _code(self) -> str:
-        return shipped.code_hash(*_CODE, "simulators/lena/site.py")[:8]
+        return shipped.code_hash(*_CODE)[:8]
 
     def _shard(self, simulator: str, part: Part) -> Path:
         cell = f"{part.digest}-{self._code}"
@@ -123,7 +131,7 @@ class SiteStage:
         notes = []
         for each in self.directions:
             _ = each.engine
-            for notice in each.site.notices:
+            for notice in site_notices(each.site):
                 caution(notice)
         for simulator in self.simulators:
             if simulator == "recorded":
@@ -182,7 +190,7 @@ class SiteStage:
     def table_arguments(self) -> str:
         """With the promises, so that a change to one makes the tables anew."""
         promises = [
-            (f.label, f.question.deadline_ms, f.target)
+            (f.label, f.question.deadline_ms, f.target, each.site.is_admitted)
             for each in self.directions
             for f in each.site.flows
         ]

@@ -16,7 +16,7 @@ from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.parameters.parts.control import SRSRAN
 from harqdvp.system.parameters.parts.radio import AWGN
 from harqdvp.system.parameters.parts.rlc import AM
-from harqdvp.system.phy.link_budget import site_of
+from harqdvp.system.phy.link_budget import path_loss_model
 from harqdvp.system.point import Point
 
 HOPELESS_BLER = 0.9
@@ -45,7 +45,7 @@ def _of_the_link(answer: Plan, chosen: DvpEstimate) -> Iterator[Notice]:
             f"with {gain_db:g} dB more SNR, as nearer to the gNB, the target is missed, because the"
             " gNB then takes a higher MCS; plan for that SNR too",
         )
-    if answer.is_range and answer.distance_m == site_of(point).farthest_m:
+    if answer.is_range and answer.distance_m == path_loss_model(point).farthest_m:
         text = f"the path loss is known only up to {answer.distance_m:g} m; the range may be longer"
         yield Notice("range-limit", text)
 

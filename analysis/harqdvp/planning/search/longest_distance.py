@@ -6,7 +6,7 @@ from harqdvp.planning.request.request import Request
 from harqdvp.planning.search.allocation import wider_than
 from harqdvp.planning.search.lowest_snr import crossing, lowest_snr
 from harqdvp.planning.search.verdicts import Verdicts
-from harqdvp.system.phy.link_budget import NEAREST_M, distance_at_snr, site_of
+from harqdvp.system.phy.link_budget import NEAREST_M, distance_at_snr, path_loss_model
 
 _DIGITS = 3
 
@@ -18,7 +18,7 @@ def _rounded_down(metres: float) -> float:
 
 def longest_distance(verdicts: Verdicts, request: Request) -> float:
     """Within the range of the path loss's formula. Its near end if nothing meets the target."""
-    farthest_m = site_of(request.question.point).farthest_m
+    farthest_m = path_loss_model(request.question.point).farthest_m
     reach_m, best = NEAREST_M, None
 
     def reaches_further(n_rb: int) -> bool:

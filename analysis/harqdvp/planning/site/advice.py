@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from harqdvp.planning.diagnosis.changes import MOST_ANTENNAS, PATTERNS, lower_bler_target
-from harqdvp.planning.site.count import Counter, FlowCount, SiteCount
-from harqdvp.planning.site.file import Keys
+from harqdvp.planning.site.count import FlowCount, SiteCount, SiteCounter
+from harqdvp.planning.site.file import Keys, SiteFile
+from harqdvp.planning.site.reading import site_of
 from harqdvp.planning.site.site import SiteFlow
+from harqdvp.planning.site.values import DIRECTIONS
 from harqdvp.support.errors import InputError
 from harqdvp.system.frame.ue_timing import timing_caveats
 from harqdvp.system.link_words import DIRECTION_WORDS
@@ -18,6 +20,7 @@ from harqdvp.system.phy.carrier import wider_carrier
 
 _TRIAL_TBS = 500_000
 _MOST_FLOWS = 2  # that get changes of their own
+_WIDTHS = "carrier_rb", "bandwidth_mhz"
 Options = Iterator[tuple[str, dict[Keys, Any]]]
 
 
@@ -65,20 +68,19 @@ def _configured_grant(failing: FlowCount) -> Options:
     yield f"a configured grant for {flow.label}", {(*flow.keys, n): v for n, v in values.items()}
 
 
-def _of_the_cell(flow: SiteFlow, is_overloaded: bool) -> Options:
+def _of_the_cell(file: SiteFile, flow: SiteFlow, is_overloaded: bool) -> Options:
     point, way = flow.question.point, flow.direction
     own = way[0].upper()
     for pattern in PATTERNS if set(point.tdd) != {"F"} else ():
         if pattern.count(own) / len(pattern) > point.tdd.count(own) / len(point.tdd):
             yield f"the pattern {pattern}", {("cell", "tdd"): pattern}
     if wider := wider_carrier(point):
-        values = {
-            ("cell", *each, name): None
-            for each in ((), (way,))
-            for name in ("carrier_rb", "bandwidth_mhz")
-            if name in flow.stated
-        }
-        yield f"a carrier of {wider[0]:g} MHz", values | {("cell", "bandwidth_mhz"): wider[0]}
+        is_own = any(file.has(("cell", each, name)) for each in DIRECTIONS for name in _WIDTHS)
+        keys = ("cell", way) if is_own else ("cell",)  # The other direction's may be wider.
+        values = {(*keys, "carrier_rb"): None, (*keys, "bandwidth_mhz"): wider[0]}
+        if is_own and file.has(("cell", "carrier_rb")):
+            values = {(*keys, "carrier_rb"): wider[1], (*keys, "bandwidth_mhz"): wider[0]}
+        yield f"a carrier of {wider[0]:g} MHz", values
     if (lower := lower_bler_target(point)) and not is_overloaded:
         yield (
             f"a BLER target of {lower:g} in the {DIRECTION_WORDS[way]}",
@@ -99,7 +101,7 @@ def _options(count: SiteCount) -> dict[str, dict[Keys, Any]]:
         for each in failing[:_MOST_FLOWS]:
             found |= dict(_priority(count, each.played.flow))
             found |= {} if cell.load.is_overloaded else dict(_configured_grant(each))
-            found |= dict(_of_the_cell(each.played.flow, cell.load.is_overloaded))
+            found |= dict(_of_the_cell(count.site.file, each.played.flow, cell.load.is_overloaded))
     return found
 
 
@@ -113,13 +115,13 @@ def _caveats(flows: list[SiteFlow]) -> int:
     return sum(len(timing_caveats(flow.question.link)) for flow in flows)
 
 
-def advice_for(counter: Counter, now: SiteCount) -> list[Tried]:
+def advice_for(counter: SiteCounter, now: SiteCount) -> list[Tried]:
     """The best first. Only that is counted until it is decided, and not in an overload."""
     tried = []
     for description, option in _options(now).items():
         values = {keys: v for keys, v in option.items() if v is not None or now.site.file.has(keys)}
         try:
-            site = now.site.changed(values)
+            site = site_of(now.site.file.changed(values))
             if _caveats(site.flows) <= _caveats(now.site.flows):
                 tried.append(
                     Tried(

@@ -16,7 +16,7 @@ from harqdvp.system.mac.configured_grants import configured_rb
 from harqdvp.system.mac.mac_words import adaptation_in_words, listed, mac_in_words, rlc_in_words
 from harqdvp.system.mac.scheduler_words import access_in_words
 from harqdvp.system.parameters.parts.radio import AWGN
-from harqdvp.system.phy.link_budget import site_of
+from harqdvp.system.phy.link_budget import path_loss_model
 
 _IDEAL = (
     "ideal pre-scheduling: the gNB knows of each packet at once, which it can only for predictable"
@@ -71,7 +71,8 @@ def _of_the_flow(played: PlayedFlow) -> Iterator[str]:
         yield (
             f"{point.tx_power_dbm:g} dBm with any antenna gain (tx_power_dbm), a noise figure of"
             f" {point.noise_figure_db:g} dB (noise_figure_db), {point.interference_db:g} dB of"
-            f" interference (interference_db), and the path loss {site_of(point).name} of TR 38.901"
+            f" interference (interference_db), and the path loss {path_loss_model(point).name}"
+            " of TR 38.901"
         )
     else:
         yield "that the sender has the power for the SNR in every resource block (distance_m)"

@@ -38,6 +38,13 @@ class PlayedFlow:
     point: Point  # of its worst UE
 
     @property
+    def ues_differ(self) -> bool:
+        """By their places in the frame or in the scheduler's order, and not only by their SNRs."""
+        link, flow = self.flow.question.link, self.engine_flow
+        has_fixed_offset = flow.is_periodic and not (flow.draws_offsets or flow.is_full_buffer)
+        return has_fixed_offset or link.access == "configured" or bool(link.drx_cycle)
+
+    @property
     def payload_share(self) -> float:
         """Of its bytes, without their headers."""
         return 1 - self.header_bytes / float(np.mean(self.engine_flow.sizes))
@@ -80,9 +87,9 @@ def _shared(flows: list[SiteFlow], counts: dict[str, int]) -> Question:
         chance = np.clip(a_second * links[0].slot_ms / 1000 / links[0].ues, *_LIKE_BERNOULLI)
         values |= {"traffic_period_ms": None, "traffic_offset": None, "arrival_prob": float(chance)}
     question = question.with_link(**values, max_ues=None, buffer_bytes=2**32)
-    strictest = min(flows, key=lambda flow: flow.target)
+    smallest = min(source_of(flow).packet_bytes for flow in flows)  # for the thresholds of each MCS
     speed_kmh = max(flow.question.point.speed_kmh for flow in flows)
-    return question.with_radio(packet_bytes=source_of(strictest).packet_bytes, speed_kmh=speed_kmh)
+    return question.with_radio(packet_bytes=smallest, speed_kmh=speed_kmh)
 
 
 def _delay_budget_ms(flow: SiteFlow) -> float | None:

@@ -32,7 +32,8 @@ class FlowCount:
         """The DVP of the UEs with the lowest SNR, or of any that is seen to fare worse."""
         estimate, snrs_db = self.estimate, np.array(self.played.snrs_db)
         everyone = Estimate(estimate.dvp, estimate.low, estimate.high)
-        return worst_of(everyone, estimate.of_ues(snrs_db == snrs_db[0]), estimate.of_the_worst_ue)
+        at_the_edge = estimate.of_ues(snrs_db == snrs_db[0])
+        return worst_of(everyone, at_the_edge, estimate.of_the_worst_ue, self.played.ues_differ)
 
     @property
     def meets(self) -> bool:
@@ -96,20 +97,12 @@ class SiteCount:
         return [each for cell in self.cells.values() for each in cell.promises]
 
     @property
-    def most_admitted(self) -> float:
-        return min((f.question.link.max_ues or math.inf for f in self.site.flows), default=math.inf)
-
-    @property
-    def is_admitted(self) -> bool:
-        return sum(self.site.counts.values()) <= self.most_admitted
-
-    @property
     def meets(self) -> bool:
-        return self.is_admitted and all(each.meets for each in self.promises)
+        return self.site.is_admitted and all(each.meets for each in self.promises)
 
     @property
     def misses(self) -> bool:
-        return not self.is_admitted or any(each.misses for each in self.promises)
+        return not self.site.is_admitted or any(each.misses for each in self.promises)
 
     @property
     def is_hopeless(self) -> bool:
@@ -132,7 +125,7 @@ def _cannot_pass(cell: CellCount) -> bool:
     return any(f.misses or (cell.is_spent_on(f) and not f.meets) for f in cell.promises)
 
 
-class Counter:
+class SiteCounter:
     """A direction that a change leaves as it is goes on from where its count stopped."""
 
     def __init__(self, verdicts: Verdicts):
@@ -192,7 +185,7 @@ class Counter:
         """For a search, which needs to know only whether all promises hold."""
         count = self.glance(site)
         for way in site.directions:
-            if count.is_admitted and not any(map(_cannot_pass, count.cells.values())):
+            if site.is_admitted and not any(map(_cannot_pass, count.cells.values())):
                 count.cells[way] = self._cell(
                     site, way, lambda c: _cannot_pass(c) or _is_decided(c) or c.tbs >= tbs
                 )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from harqdvp.system.phy.link_budget import NEAREST_M, path_loss_db, site_of, snr_after_loss
+from harqdvp.system.phy.link_budget import NEAREST_M, path_loss_db, path_loss_model, snr_after_loss
 from harqdvp.system.point import Point
 
 MOST_STRATA = 8
@@ -22,7 +22,7 @@ def strata_of(point: Point, distances_m: tuple[float, float], ues: int) -> list[
     nearest, farthest = (max(each, NEAREST_M) for each in distances_m)
     areas = nearest**2 + (np.arange(_RINGS) + 0.5) / _RINGS * (farthest**2 - nearest**2)
     losses_db = np.array([path_loss_db(point._replace(distance_m=m)) for m in np.sqrt(areas)])
-    deviation_db = site_of(point).shadowing_db
+    deviation_db = path_loss_model(point).shadowing_db
     ends = (
         losses_db[0] - _WIDEST_SHADOW * deviation_db,
         losses_db[-1] + _WIDEST_SHADOW * deviation_db,

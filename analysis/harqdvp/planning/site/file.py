@@ -79,6 +79,9 @@ class SiteFile:
             keys, rest = [*keys, key], rest[len(key.strip()) + 1 :]
         return tuple(keys)
 
+    def with_values(self, dotted: Mapping[str, Any]) -> "SiteFile":
+        return self.changed({self.keys_of(str(key)): value for key, value in dotted.items()})
+
     def has(self, keys: Keys) -> bool:
         section: Any = self.data
         for key in keys:

@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 
 from harqdvp.planning.search.most_ues import CONFIGURED_GRANTS, OUR_LIMIT, last_that_passes
-from harqdvp.planning.site.count import Counter, SiteCount
+from harqdvp.planning.site.count import SiteCount, SiteCounter
+from harqdvp.planning.site.reading import site_of
 from harqdvp.planning.site.site import Site
 from harqdvp.support.errors import InputError
 from harqdvp.system import causes
@@ -35,15 +36,17 @@ def _filling(first: SiteCount, group: str) -> float:
     return found
 
 
-def most_of(counter: Counter, site: Site, group: str) -> Most:
+def most_of(counter: SiteCounter, site: Site, group: str) -> Most:
     def with_ues(ues: int) -> Site:
-        return site.changed({("devices", group, "count"): ues})
+        return site_of(site.file.changed({("devices", group, "count"): ues}))
 
     def step(ues: int, tbs: float) -> SiteCount | None:
         try:
             return counter.step(with_ues(ues), tbs)
-        except InputError:  # Their configured grants do not fit.
-            return None
+        except InputError:
+            if all(flow.question.link.access != "configured" for flow in first.site.flows):
+                raise
+            return None  # Their configured grants do not fit.
 
     def passes(ues: int, tbs: float) -> bool:
         count = step(ues, tbs)
@@ -51,7 +54,7 @@ def most_of(counter: Counter, site: Site, group: str) -> Most:
 
     others = sum(site.counts.values()) - site.counts[group]
     first = counter.glance(with_ues(1))
-    ceiling = int(max(min(MOST_UES, first.most_admitted) - others, 0))
+    ceiling = int(max(min(MOST_UES, first.site.most_admitted) - others, 0))
     least, most = 0, int(min(max(_filling(first, group), 1), ceiling))
     while most > least and passes(most, _FIRST_TBS):
         least, most = most, min(2 * most, ceiling)

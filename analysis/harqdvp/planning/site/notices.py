@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from harqdvp.planning.answer.assembly import admission_of
 from harqdvp.planning.answer.notices import (
     HOPELESS_BLER,
     longer_count,
@@ -10,6 +11,7 @@ from harqdvp.planning.answer.notices import (
 )
 from harqdvp.planning.site.count import CellCount, SiteCount
 from harqdvp.planning.site.fields import SitePlan
+from harqdvp.planning.site.site import Site
 from harqdvp.support.notices import Notice
 from harqdvp.system.engine.warm_up import UNSETTLED
 from harqdvp.system.frame.ue_timing import timing_caveats
@@ -102,16 +104,33 @@ def _of_the_count(count: SiteCount, max_packets: int) -> Iterator[Notice]:
             yield Notice("close-call", f"a close call: for {flow.label}, {text}; {longer}")
 
 
-def notices_for(answer: SitePlan, count: SiteCount) -> list[Notice]:
-    found = list(count.site.notices)
-    if not count.is_admitted:
-        text = f"the cell admits {count.most_admitted} of the {sum(answer.counts.values())} UEs"
-        found.append(
-            Notice(
-                "not-admitted",
-                f"{text}: {answer.admission}. The flows' results are those if it admitted all",
+def _unused(site: Site) -> Iterator[str]:
+    for flow in site.flows:
+        if "queue_size" in flow.stated and (size := flow.question.link.buffer_bytes):
+            yield f"queue_size is not used, as the cell's buffer_bytes of {size:,} takes its place"
+    for group in site.groups:
+        if site.file.has(("devices", group.name, "tx_power_dbm")) and not group.flows_in("ul"):
+            yield (
+                f"the tx_power_dbm of {group.name} is its UEs', which send nothing; the gNB's"
+                " goes under cell.dl"
             )
+
+
+def site_notices(site: Site) -> list[Notice]:
+    """Those that need no count."""
+    found = [*site.notices, *(Notice("not-used", text) for text in dict.fromkeys(_unused(site)))]
+    if not site.is_admitted:
+        text = (
+            f"the cell admits {site.most_admitted} of the {sum(site.counts.values())} UEs:"
+            f" {admission_of(site.flows[0].request.given)}. The flows' results are those if it"
+            " admitted all"
         )
+        found.append(Notice("not-admitted", text))
+    return found
+
+
+def notices_for(answer: SitePlan, count: SiteCount) -> list[Notice]:
+    found = site_notices(count.site)
     for way, cell in count.cells.items():
         found += _of_the_cell(way, cell)
     found += range_notices(

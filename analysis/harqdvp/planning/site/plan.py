@@ -13,17 +13,17 @@ from harqdvp.planning.search.counting import counting
 from harqdvp.planning.site.advice import Tried, advice_for
 from harqdvp.planning.site.assumptions import assumptions_of
 from harqdvp.planning.site.cells import source_of
-from harqdvp.planning.site.count import CellCount, Counter, FlowCount, SiteCount
+from harqdvp.planning.site.count import CellCount, FlowCount, SiteCount, SiteCounter
 from harqdvp.planning.site.fields import AtDistance, DirectionLoad, FlowPlan, SiteChange, SitePlan
 from harqdvp.planning.site.file import SiteFile
 from harqdvp.planning.site.most import Most, most_of
 from harqdvp.planning.site.notices import notices_for
-from harqdvp.planning.site.site import Site, site_of
+from harqdvp.planning.site.reading import site_of
+from harqdvp.planning.site.site import Site
+from harqdvp.support.intervals import DVP_AND_WORST
 from harqdvp.support.notices import caution
 from harqdvp.system.parameters.checks import require
 from harqdvp.system.phy.link_budget import distance_at_snr
-
-_OF_A_DVP = ("dvp", "ci_low", "ci_high", "worst_ue_dvp", "worst_ue_ci_low", "worst_ue_ci_high")
 
 
 def _by_distance(count: FlowCount) -> Iterator[AtDistance]:
@@ -45,7 +45,7 @@ def _flow_plan(cell: CellCount, at: int, in_detail: bool) -> FlowPlan:
     link, ues, source = flow.question.link, len(played.snrs_db), source_of(flow)
     is_judged, has_delays = flow.has_promise and estimate.packets > 0, estimate.packets > 0
     shown = dict(
-        zip(_OF_A_DVP, (estimate.dvp, estimate.low, estimate.high, *count.worst), strict=True)
+        zip(DVP_AND_WORST, (estimate.dvp, estimate.low, estimate.high, *count.worst), strict=True)
     )
     names = [each.played.flow.label for each in cell.flows]
     return FlowPlan(
@@ -106,12 +106,12 @@ def _limit(found: Most) -> str | None:
     return farthest.played.flow.label if farthest else None
 
 
-def _answer(counter: Counter, site: Site, most: str | None) -> tuple[SitePlan, SiteCount]:
+def _answer(counter: SiteCounter, site: Site, most: str | None) -> tuple[SitePlan, SiteCount]:
     found = most_of(counter, site, most) if most else Most(counter.reported(site), None, None)
     count, ues = found.count, sum(found.count.site.counts.values())
     fits_none = most is not None and not count.site.counts[most]
     failing = found.one_more if fits_none and found.one_more and not count.misses else count
-    is_full = count.site.flows and ues >= count.most_admitted
+    is_full = count.site.flows and ues >= count.site.most_admitted
     answer = SitePlan(
         met=count.meets and not fits_none,
         decided=failing.meets or failing.misses,
@@ -129,7 +129,7 @@ def _answer(counter: Counter, site: Site, most: str | None) -> tuple[SitePlan, S
         most=most,
         limit=_limit(found),
         one_more=_flow_plans(found.one_more) if found.one_more else [],
-        admitted=int(count.most_admitted) if is_full else None,
+        admitted=int(count.site.most_admitted) if is_full else None,
         admission=admission_of(count.site.flows[0].request.given) if is_full else None,
         advice=list(map(_change, advice_for(counter, failing))),
         assumptions=assumptions_of(failing.site, {way: c.cell for way, c in failing.cells.items()}),
@@ -171,14 +171,13 @@ def plan_site(
         True
     """
     require(changes is None or isinstance(changes, Mapping), "changes", "a mapping", changes)
-    file = SiteFile.of(site)
-    read = site_of(file.changed({file.keys_of(str(key)): v for key, v in (changes or {}).items()}))
+    read = site_of(SiteFile.of(site).with_values(changes or {}))
     group = None if most is None else read.group_named(most).name
-    if not (read.flows or group):
-        raise file.error(("devices",), "the site has no UE, as every count is 0")
+    if not group:
+        read.require_ues()
     target = min(flow.target for each in read.groups for flow in each.flows)
     with counting(target, seed, cores, max_packets, progress) as verdicts:
-        answer, count = _answer(Counter(verdicts), read, group)
+        answer, count = _answer(SiteCounter(verdicts), read, group)
     for notice in notices_for(answer, count):
         caution(notice)
     return answer

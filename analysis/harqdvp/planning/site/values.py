@@ -64,7 +64,11 @@ def section(file: SiteFile, keys: Keys, data: Any, allowed: Collection[str]) -> 
     """With its keys in lower case."""
     if not isinstance(data, Mapping):
         raise file.error(keys, f"expected keys and values, such as `{next(iter(allowed))}:`")
-    found = {str(key).strip().lower(): value for key, value in data.items()}
+    found: dict[str, Any] = {}
+    for typed, value in data.items():
+        if (key := str(typed).strip().lower()) in found:
+            raise file.error((*keys, key), "the key is given twice")
+        found[key] = value
     for key in found:
         if key not in allowed:
             other = _OTHER_NAMES.get(key, key)

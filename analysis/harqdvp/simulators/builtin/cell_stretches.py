@@ -33,7 +33,7 @@ def simulate_stretches(
     warm_up, link = warm_up_of(cell, key_of(seed, 0)), cell.link
     window, replications = replications_for(cell, warm_up, packets / BATCHES, _COUNTED_WARM_UPS)
     patience = round(_PATIENCE_MS / link.tick_ms)
-    window = window._replace(patience=patience, horizon=patience // 4)
+    window = window._replace(patience=patience, horizon=patience)
     for batch in range(BATCHES):
         cell = with_radio(cell, point, fit, np.random.default_rng((seed, batch)))
         engine = cell.new_engine(cell.new_log(cell.most_packets(window.counted)))

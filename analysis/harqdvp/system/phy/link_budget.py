@@ -27,7 +27,7 @@ class _Law(NamedTuple):
     by_carrier: float
 
 
-class Site(NamedTuple):
+class PathLossModel(NamedTuple):
     """A row of 3GPP TR 38.901, Table 7.4.1-1."""
 
     name: str
@@ -37,20 +37,20 @@ class Site(NamedTuple):
 
 
 _OFFICE, _HALL, _SPARSE_LOW = _Law(32.4, 17.3, 20), _Law(31.84, 21.5, 19), _Law(33, 25.5, 20)
-_SITES = {
-    "inh-los": Site("InH-LOS", (_OFFICE,), 3, 150),
-    "inh-nlos": Site("InH-NLOS", (_OFFICE, _Law(17.3, 38.3, 24.9)), 8.03, 150),
-    "inf-los": Site("InF-LOS", (_HALL,), 4.3, 600),
-    "sl": Site("InF-SL", (_HALL, _SPARSE_LOW), 5.7, 600),
-    "dl": Site("InF-DL", (_HALL, _SPARSE_LOW, _Law(18.6, 35.7, 20)), 7.2, 600),
-    "sh": Site("InF-SH", (_HALL, _Law(32.4, 23, 20)), 5.9, 600),
-    "dh": Site("InF-DH", (_HALL, _Law(33.63, 21.9, 20)), 4, 600),
+_MODELS = {
+    "inh-los": PathLossModel("InH-LOS", (_OFFICE,), 3, 150),
+    "inh-nlos": PathLossModel("InH-NLOS", (_OFFICE, _Law(17.3, 38.3, 24.9)), 8.03, 150),
+    "inf-los": PathLossModel("InF-LOS", (_HALL,), 4.3, 600),
+    "sl": PathLossModel("InF-SL", (_HALL, _SPARSE_LOW), 5.7, 600),
+    "dl": PathLossModel("InF-DL", (_HALL, _SPARSE_LOW, _Law(18.6, 35.7, 20)), 7.2, 600),
+    "sh": PathLossModel("InF-SH", (_HALL, _Law(32.4, 23, 20)), 5.9, 600),
+    "dh": PathLossModel("InF-DH", (_HALL, _Law(33.63, 21.9, 20)), 4, 600),
 }
 
 
-def site_of(point: Point) -> Site:
-    if site := _SITES.get(point.factory if point.channel == "inf-nlos" else point.channel):
-        return site
+def path_loss_model(point: Point) -> PathLossModel:
+    if model := _MODELS.get(point.factory if point.channel == "inf-nlos" else point.channel):
+        return model
     raise InputError(
         f"distance_m: the channel {point.channel} has no path loss; give snr_db, or a channel of"
         " inh-los, inh-nlos, inf-los and inf-nlos"
@@ -58,18 +58,20 @@ def site_of(point: Point) -> Site:
 
 
 def path_loss_db(point: Point) -> float:
-    site = site_of(point)
-    if not NEAREST_M <= point.distance_m <= site.farthest_m:
+    model = path_loss_model(point)
+    if not NEAREST_M <= point.distance_m <= model.farthest_m:
         raise InputError(
-            f"distance_m must be from {NEAREST_M:g} to {site.farthest_m:g}, where TR 38.901's path"
-            f" loss for {site.name} holds, not {point.distance_m:g}"
+            f"distance_m must be from {NEAREST_M:g} to {model.farthest_m:g}, where TR 38.901's path"
+            f" loss for {model.name} holds, not {point.distance_m:g}"
         )
     decades, carrier = math.log10(point.distance_m), math.log10(point.carrier_ghz)
-    return max(law.at_1m + law.per_decade * decades + law.by_carrier * carrier for law in site.laws)
+    return max(
+        law.at_1m + law.per_decade * decades + law.by_carrier * carrier for law in model.laws
+    )
 
 
 def _shadowing_db(point: Point) -> float:
-    return NormalDist().inv_cdf(point.coverage) * site_of(point).shadowing_db
+    return NormalDist().inv_cdf(point.coverage) * path_loss_model(point).shadowing_db
 
 
 def _is_downlink(point: Point) -> bool:
@@ -94,7 +96,7 @@ def snr_at_distance(point: Point) -> float:
 def distance_at_snr(point: Point) -> float:
     """Where the point has its SNR. It may be outside the range in which the path loss holds."""
     loss_db = _snr_with_no_loss_db(point) - _shadowing_db(point) - point.snr_db
-    laws, carrier = site_of(point).laws, math.log10(point.carrier_ghz)
+    laws, carrier = path_loss_model(point).laws, math.log10(point.carrier_ghz)
     return float(10 ** min((loss_db - a - c * carrier) / b for a, b, c in laws))
 
 
@@ -116,7 +118,7 @@ def budget_in_words(point: Point) -> list[str]:
     """What an SNR rests on."""
     if not point.distance_m:
         return ["that the sender has the power for this SNR in every resource block (--distance)"]
-    site, over = site_of(point), "the UE's allocation"
+    model, over = path_loss_model(point), "the UE's allocation"
     if _is_downlink(point):
         over = f"a carrier of {carrier_blocks(point)} resource blocks (--bandwidth)"
     kind = f", with {FACTORIES[point.factory]} (--factory)" * (point.channel == "inf-nlos")
@@ -125,7 +127,7 @@ def budget_in_words(point: Point) -> list[str]:
         f"a noise figure of {point.noise_figure_db:g} dB (--noise-figure), and"
         f" {point.interference_db:g} dB of interference (--interference)",
         f"a path loss of {path_loss_db(point):.1f} dB at {point.distance_m:g} m and"
-        f" {point.carrier_ghz:g} GHz, by TR 38.901's {site.name}{kind}",
+        f" {point.carrier_ghz:g} GHz, by TR 38.901's {model.name}{kind}",
         f"{_shadowing_db(point):.1f} dB of shadowing, so that the target is met at"
         f" {100 * point.coverage:g}% of the locations at that distance (--coverage)",
     ]

@@ -17,6 +17,7 @@ _FOR_ONE_LINK = {
     "study": "the key `site` of an experiment makes a study of it",
     "side_answers": "change the site's speed_kmh or antenna_correlation",
 }
+_EITHER = {"carrier_rb", "bandwidth_mhz"}, {"numerology", "slot_ms"}
 _OF_A_GROUP = ("snr_db", "distance_m", "ues")
 
 
@@ -61,9 +62,9 @@ def changes_by_flags(options: argparse.Namespace) -> dict[str, Any]:
     cell, outdated = _cell(options), list[str]()
     if cell.keys() & {"gnb", "cell_preset"}:
         outdated += ["cell.gnb", "cell.gnb_cell", "cell.cell_preset"]
-    outdated += [
-        f"cell.{way}.{name}" for way in DIRECTIONS for name in cell if name in DIRECTION_KEYS
-    ]
+    replaced = {*cell, *(name for pair in _EITHER if cell.keys() & pair for name in pair)}
+    outdated += [f"cell.{name}" for name in replaced]
+    outdated += [f"cell.{way}.{n}" for way in DIRECTIONS for n in replaced if n in DIRECTION_KEYS]
     return dict.fromkeys(outdated) | {f"cell.{name}": value for name, value in cell.items()}
 
 
