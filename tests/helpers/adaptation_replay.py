@@ -99,7 +99,8 @@ class Adapting:
         """The MCS and the RBs."""
         options, lowest = [], highest if self.has_window else self.range[0]
         for mcs in range(highest, lowest - 1, -1):
-            spare_db = self.sinr_db + self.offset_db - self.radio.thresholds[mcs]
+            offset_db = max(self.offset_db, 0) if mcs == lowest else self.offset_db
+            spare_db = self.sinr_db + offset_db - self.radio.thresholds[mcs]
             widest = int(
                 min(self.full_power_rb * 10 ** (0 if self.has_window else spare_db / 10), most)
             )

@@ -28,7 +28,12 @@ def trace_of(folder, text):
 def test_a_trace_is_read_in_its_own_unit(tmp_path, text):
     trace = trace_of(tmp_path, text)
     assert trace.times_ms == pytest.approx([0, 4, 10]) and list(trace.sizes) == [100, 300, 200]
-    assert trace.length_ms == pytest.approx(15) and trace.most_bytes_within(6.5) == 500
+    assert trace.length_ms == pytest.approx(15.2) and trace.most_bytes_within(6.5) == 500
+
+
+def test_a_trace_of_bursts_keeps_their_period(tmp_path):
+    rows = "".join(f"{ms},1400\n" for ms in (0, 200, 400) for _ in range(40))
+    assert trace_of(tmp_path, f"time_ms,bytes\n{rows}").length_ms == 600
 
 
 def test_a_trace_of_both_directions_is_warned_of(tmp_path):

@@ -81,7 +81,10 @@ def plan_round_trip(
     directions. The replies are taken to reach the gNB at any time of the frame.
     """
     if deadline_ms is None or target is None:
-        raise InputError("a round trip needs a deadline and a target, as a service's are one-way")
+        raise InputError(
+            f"a round trip needs its own {'deadline' if deadline_ms is None else 'target'};"
+            " that of a 5QI or a service is for one way"
+        )
     if keywords.get("survive") or keywords.get("direction", "both") != "both":
         raise InputError("survive and direction are for one direction, and not for a round trip")
     half = checked_target(target) / 2

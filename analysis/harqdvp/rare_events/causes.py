@@ -123,7 +123,9 @@ def causes_of(
     names = np.select([holds for _, holds in found], [name for name, _ in found], causes.QUEUEING)
     parts = Counter[str]()
     for name, sample, weight in zip(names.tolist(), samples, weights, strict=True):
-        is_its_own = name == causes.QUEUEING and sample["held_by"] == sample["flow"]
+        is_its_own = (
+            name in (causes.QUEUEING, causes.OVERFLOW) and sample["held_by"] == sample["flow"]
+        )
         if (
             flow_names
             and name in causes.OF_A_WAIT

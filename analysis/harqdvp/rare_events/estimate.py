@@ -12,6 +12,7 @@ from harqdvp.rare_events.batch import Batches
 from harqdvp.rare_events.flow_estimate import FlowEstimate, Sums
 from harqdvp.rare_events.question import Question
 from harqdvp.system.link import Link
+from harqdvp.system.parameters.parts.control import SRSRAN
 from harqdvp.system.parameters.parts.radio import AWGN
 
 _UNSEEN_PER = 1e-9  # Every fading radio fails now and then.
@@ -71,6 +72,9 @@ class DvpEstimate(FlowEstimate):
     def worst_ue_dvp(self) -> float | None:
         """None where the UEs have no order, and so fare alike."""
         link = self.question.link
-        if link.ues == 1 or (link.traffic_offset is None and link.access != "configured"):
+        has_own_occasions = link.access == "configured" or (
+            link.asks_for_grants and link.stack == SRSRAN
+        )
+        if link.ues == 1 or (link.traffic_offset is None and not has_own_occasions):
             return None
         return min(worst_ue(self._sums.violations, self._sums.packets).value, 1.0)

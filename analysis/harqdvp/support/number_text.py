@@ -2,6 +2,7 @@
 
 import math
 import re
+from numbers import Real
 
 from harqdvp.support.errors import InputError
 
@@ -15,7 +16,7 @@ def parse_number(value: object) -> float:
     >>> parse_number("1/4"), parse_number("0.1%")
     (0.25, 0.001)
     """
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if isinstance(value, bool) or not isinstance(value, str | Real):
         kind = {list: "a list", dict: "a mapping", type(None): "nothing"}.get(type(value))
         raise InputError(f"expected a number, not {kind or value}")
     text = str(value).replace("\N{MINUS SIGN}", "-").replace("\xa0", " ").replace("\u202f", " ")

@@ -28,7 +28,7 @@ OF_THE_FRAME = (DEADLINE, BLOCKED_SLOT, SLOT_WAIT, GRANT_WAIT)  # No radio helps
 # In an overload, these are all one.
 OF_A_BACKLOG = (OVERLOAD, BLOCKED_SLOT, QUEUEING, OTHER_UES, OVERFLOW, SCHEDULING_ORDER)
 # In a site, these name the flow that was in the way.
-OF_A_WAIT = (QUEUEING, OTHER_UES, SCHEDULING_ORDER, GRANTS_PER_SLOT, ACKS_PER_SLOT)
+OF_A_WAIT = (QUEUEING, OVERFLOW, OTHER_UES, SCHEDULING_ORDER, GRANTS_PER_SLOT, ACKS_PER_SLOT)
 
 REMEDIES = {
     DEADLINE: "The deadline is shorter than one transmission and its decoding.",

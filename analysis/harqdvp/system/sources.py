@@ -31,8 +31,10 @@ class Trace:
 
     @property
     def length_ms(self) -> float:
-        """With a mean gap after its last packet, before it begins again."""
-        return float(self.times_ms[-1] * len(self.sizes) / (len(self.sizes) - 1))
+        """With the gap before it begins again, which is that met by a recording's random end."""
+        return float(
+            self.times_ms[-1] + np.square(np.diff(self.times_ms)).sum() / self.times_ms[-1]
+        )
 
     def most_bytes_within(self, span_ms: float) -> int:
         laps, rest_ms = divmod(span_ms, self.length_ms)

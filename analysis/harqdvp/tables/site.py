@@ -13,13 +13,13 @@ from harqdvp.support.intervals import DVP_AND_WORST, proportion, worst_of
 from harqdvp.tables.accuracy import AGREEMENT_FACTOR
 
 FLOW = ["point", "group", "flow", "direction"]
-_COUNTS = ["violations", "packets"]
+COUNTS = ["violations", "packets"]
 COLUMNS = {  # of each table, after those that name the flow
     "flows": [
-        *("ues", "deadline_ms", "target", "survive", "met", *DVP_AND_WORST, *_COUNTS),
+        *("ues", "deadline_ms", "target", "survive", "met", *DVP_AND_WORST, *COUNTS),
         *("mean_ms", "p99_ms", "throughput_mbps"),
     ],
-    "dvp": ["deadline_ms", *DVP_AND_WORST, *_COUNTS],
+    "dvp": ["deadline_ms", *DVP_AND_WORST, *COUNTS],
     "ccdf": ["delay_ms", "ccdf"],
 }
 _ROUNDING_MS = 2e-5  # of a stored delay
@@ -59,7 +59,7 @@ def _dvp(
     )
     worst = worst_of(everyone, at_the_edge, picked, flow.ues_differ)
     values = *everyone, *worst, int(events.sum()), int(trials.sum())
-    return dict(zip([*DVP_AND_WORST, *_COUNTS], values, strict=True))
+    return dict(zip([*DVP_AND_WORST, *COUNTS], values, strict=True))
 
 
 def _own(flow: CountedFlow, counts: SiteCounts, in_a_row: int) -> pd.DataFrame:

@@ -93,6 +93,21 @@ def test_a_full_buffer_takes_what_is_left_and_makes_no_promise():
     assert answer.met and data.met is None and data.throughput_mbps > 1
     assert status.throughput_mbps == pytest.approx(0.08, rel=0.03)
     assert answer.load["ul"].rb_share > 0.97 and not answer.load["ul"].is_overloaded
+    greedy = group(1, data={"direction": "ul", "full_buffer": True, "priority": 0})
+    starved = answer_for(robot=group(4, status=STATUS), laptop=greedy).flows[0]
+    assert max(starved.causes, key=starved.causes.get) == "overflow: laptop.data"
+
+
+def test_flows_of_one_ue_share_its_resource_blocks_by_their_bytes():
+    status, video = answer_for(a=group(2, status=STATUS, video=VIDEO)).flows
+    assert video.rb_share / status.rb_share == pytest.approx(1.5 / 0.08, rel=0.1)
+    assert video.demand_share == pytest.approx(video.rb_share, rel=0.05)
+
+
+def test_at_the_cells_edge_the_outer_loop_does_not_starve_a_ue():
+    cell = CELL | {"channel": "inh-nlos", "rx_antennas": 1}
+    flows = {"x": STATUS | {"traffic_period_ms": 8, "deadline_ms": 100, "target": 0.2}}
+    assert answer_for(cell, far={"count": 1, "distance_m": 100, "flows": flows}).met
 
 
 def test_a_configured_grant_of_one_flow_spares_it_the_request():

@@ -1,5 +1,6 @@
 """Reading a site: its values, and the line and the cause of each fault."""
 
+import numpy as np
 import pytest
 
 from harqdvp import InputError
@@ -59,7 +60,7 @@ def test_a_group_that_does_not_exist(tmp_path):
 
 
 def test_a_mapping_cannot_have_a_key_twice():
-    with pytest.raises(InputError, match="x.target: the key is given twice"):
+    with pytest.raises(InputError, match="target: the key is given twice"):
         site_of(SiteFile.of({"devices": {"a": group(1, x=STATUS | {"Target": 0.1})}}))
 
 
@@ -80,7 +81,7 @@ def test_a_flow_takes_from_its_group_then_from_its_direction_then_from_the_cell(
 
 
 def test_a_group_has_a_speed_whenever_another_has():
-    devices = {"a": group(1, x=STATUS), "b": group(1, x=STATUS) | {"speed_kmh": "none"}}
+    devices = {"a": group(np.int64(1), x=STATUS), "b": group(1, x=STATUS) | {"speed_kmh": "none"}}
     site = site_of(SiteFile.of({"cell": CELL | {"speed_kmh": 30}, "devices": devices}))
     assert [each.speed_kmh for each in cell_of(site, "ul").question.groups] == [30, 3]
 

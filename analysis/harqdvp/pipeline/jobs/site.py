@@ -164,6 +164,7 @@ def results(
         name: pd.DataFrame(own, columns=[*names, *tables.COLUMNS[name]])
         for name, own in rows.items()
     }
+    found["flows"] = found["flows"].astype(dict.fromkeys(tables.COUNTS, "Int64"))
     if stage.reference and "agreement" in stage.tables:
         found["agreement"] = tables.agreement(found["dvp"], stage.reference)
     provenance |= {"experiment": experiment, "promises": stamp}

@@ -33,7 +33,9 @@ class Tried:
 
 def _priority(count: SiteCount, flow: SiteFlow) -> Options:
     others = [
-        f.priority for f in count.site.flows if f.direction == flow.direction and f is not flow
+        f.priority
+        for f in count.site.flows
+        if f.direction == flow.direction and f.label != flow.label
     ]
     link, values = flow.question.link, dict[Keys, Any]()
     if others and flow.priority >= min(others) > 0:
@@ -47,8 +49,11 @@ def _priority(count: SiteCount, flow: SiteFlow) -> Options:
 def _configured_grant(failing: FlowCount) -> Options:
     """It is twice as wide as the flow's mean allocation, and comes three times in a deadline."""
     flow, link = failing.played.flow, failing.played.flow.question.link
+    is_configured = link.access == "configured"
     if not (
-        link.asks_for_grants and failing.played.engine_flow.is_periodic and link.stack != SRSRAN
+        (link.asks_for_grants or is_configured)
+        and failing.played.engine_flow.is_periodic
+        and link.stack != SRSRAN
     ):
         return
     patterns = max(
@@ -60,6 +65,10 @@ def _configured_grant(failing: FlowCount) -> Options:
         1,
     )
     values: dict[str, Any] = {"access": "configured", "grant_period": patterns * len(link.tdd)}
+    if is_configured:
+        if (period := values["grant_period"]) < link.grant_period:
+            yield f"a shorter grant period for {flow.label}", {(*flow.keys, "grant_period"): period}
+        return
     if link.sizes_tbs and "n_rb" not in flow.stated:
         values |= {
             "n_rb": min(2 * failing.estimate.allocation[0], link.data_rb),

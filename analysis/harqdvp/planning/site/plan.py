@@ -175,6 +175,10 @@ def plan_site(
     group = None if most is None else read.group_named(most).name
     if not group:
         read.require_ues()
+    elif not any(f.has_promise for g in read.groups if g.count or g.name == group for f in g.flows):
+        raise read.file.error(
+            ("devices",), "to find the most UEs, give a flow a deadline_ms and a target"
+        )
     target = min(flow.target for each in read.groups for flow in each.flows)
     with counting(target, seed, cores, max_packets, progress) as verdicts:
         answer, count = _answer(SiteCounter(verdicts), read, group)

@@ -184,7 +184,11 @@ def site_of(file: SiteFile) -> Site:
             raise file.error(("devices",), f"a site can have up to {most} {what}, and not {total}")
     has_distances = any("distance_m" in group.values for group, _ in typed)
     of_cell = cell["ul"][0].values
-    moves = any((of_cell | group.values).get("speed_kmh") is not None for group, _ in typed)
+    moves = any(
+        (of_cell | group.values).get("speed_kmh") is not None
+        for group, _ in typed
+        if group.values["count"]
+    )
     others: dict[str, Any] = {"cell": known} if known else {"ue_order": PRIORITY}
     others |= {"speed_kmh": USUAL_SPEED_KMH} if moves else {}
     groups = []

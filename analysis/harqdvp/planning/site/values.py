@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from numbers import Real
 from typing import Any
 
 from harqdvp.gnb.choice import chosen_cell
@@ -75,6 +76,11 @@ def section(file: SiteFile, keys: Keys, data: Any, allowed: Collection[str]) -> 
             place = next((name for name, known in _PLACES.items() if other in known), None)
             hint = nearest_spelling(other, allowed)
             hint = f", which belongs to {place}" if place and other not in allowed else hint
+            hint = (
+                ", which both directions share"
+                if allowed == DIRECTION_KEYS and key in CELL_KEYS
+                else hint
+            )
             listed = f"; allowed: {', '.join(allowed)}" * (len(allowed) <= len(FLOW_KEYS))
             raise file.error((*keys, key), f"unknown key {key!r}{hint}{listed}")
     return found
@@ -149,7 +155,7 @@ def _value(file: SiteFile, name: str, typed: Any, slot_ms: float) -> Any:
     if name in _READERS:
         return _READERS[name](typed)
     declared = DECLARED[name]
-    require(isinstance(typed, str | int | float), name, "one value", typed)
+    require(isinstance(typed, str | Real), name, "one value", typed)
     if declared.takes_none and str(typed).strip().lower() == "none":
         return None
     if counts_slots(declared) and is_time(str(typed)):

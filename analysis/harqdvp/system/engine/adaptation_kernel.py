@@ -100,7 +100,9 @@ def within_power(
     if rules["outer_loop"] == BLER_WINDOW:  # It knows no SINR to trade.
         lowest = mcs
     for tried in range(mcs, lowest - 1, -1):
-        spare_db = loop["measured_db"] + loop["offset_db"] - mac.thresholds_db[tried]
+        # Where the loop has no lower MCS to go to, it would narrow the TB until it held nothing.
+        offset_db = max(loop["offset_db"], 0.0) if tried == lowest else loop["offset_db"]
+        spare_db = loop["measured_db"] + offset_db - mac.thresholds_db[tried]
         spare = 1.0 if rules["outer_loop"] == BLER_WINDOW else 10 ** (spare_db / 10)
         allowed = int(min(mac.ues[number]["full_power_rb"] * spare, most))
         least = fewest_rbs(sizes[tried], rules["least_bytes"], fewest, most)

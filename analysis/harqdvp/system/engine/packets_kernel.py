@@ -92,7 +92,13 @@ def _has_room(engine: Engine, mac: Mac | None, number: int, flow: int, row: int)
             engine.log.fates[row]["setbacks"] = 1 << NOT_ADMITTED
         return False
     bearer = bearer_of(engine, mac, number, flow)
-    return bool(bearer["waiting_bytes"] < mac.flows[flow]["buffer_bytes"])
+    has_room, own = (
+        bearer["waiting_bytes"] < mac.flows[flow]["buffer_bytes"],
+        engine.state.mac_ues[number],
+    )
+    if not has_room and row != NONE and own["held_votes"]:
+        engine.log.fates[row]["held_by"] = own["held_by"]
+    return bool(has_room)
 
 
 @helper

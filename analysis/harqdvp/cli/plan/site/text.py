@@ -47,7 +47,7 @@ def heading_of(answer: SitePlan) -> str:
         return (
             f"The cell carries {count} × {answer.most}"
             if count
-            else f"Not one {answer.most} {shown}fit{'s' * (not shown)}"
+            else f"No UE of {answer.most} {shown}fit{'s' * (not shown)}"
         )
     if answer.met:
         return (
@@ -156,7 +156,8 @@ def change_in_words(change: SiteChange) -> str:
 
 def site_in_words(answer: SitePlan) -> str:
     counts = counts_in_words(answer)
-    opening = f"{heading_of(answer)}{', in a site of' if answer.most else ', for'} {counts}."
+    site = f"{', in a site of' if answer.most else ', for'} {counts}" * bool(answer.flows)
+    opening = f"{heading_of(answer)}{site}."
     details = list(load_in_words(answer))
     details += (
         f"The violations of {f.label} by cause: {shares_in_words(f.causes)}."
