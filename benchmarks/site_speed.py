@@ -6,7 +6,7 @@ from typing import Any
 
 from harqdvp.planning.site.file import SiteFile
 from harqdvp.planning.site.reading import site_of
-from random_sites import stretches_of
+from random_sites import question_of, stretches_of
 from recordings import SHARD
 from speed import builtin_seconds
 from timing import HARQDVP, ROOT, best_seconds, ratio, usage_of
@@ -17,12 +17,12 @@ STATUS = {"direction": "ul", "packet_bytes": 100, "traffic_period_ms": 10}
 SNRS_DB = 9, 11, 13, 15
 
 
-def seconds_a_packet(site: Any, packets: int = SHARD, repeats: int = 3) -> float:
+def seconds_a_packet(site: Any, packets: int = SHARD, repeats: int = 4) -> float:
     """Of the site's first flow, in builtin's plain count."""
-    counted = []
+    question, counted = question_of(site), []
 
     def count() -> None:
-        counted.append(sum((each.flows == 0).sum() for each in stretches_of(site, packets, 1)))
+        counted.append(sum((each.flows == 0).sum() for each in stretches_of(question, packets, 1)))
 
     return best_seconds(count, repeats) / counted[0]
 
@@ -50,7 +50,10 @@ def beside_identical_ues() -> None:
 
 def ten_times_the_ues() -> None:
     """The same time on the air is ten times the packets."""
-    few, many = (ues * seconds_a_packet(site_with(ues, {"speed_kmh": 5})) for ues in (12, 120))
+    few, many = (
+        ues * seconds_a_packet(site_with(ues, {"speed_kmh": 5}), 50_000 * ues, 2)
+        for ues in (12, 120)
+    )
     ratio("120 UEs / 12, for the same time on the air", many, few, "s", most=12)
 
 

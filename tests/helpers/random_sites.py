@@ -54,9 +54,12 @@ def _site(rng, kind):
     return {"cell": cell, "devices": devices}
 
 
-def stretches_of(site, packets, seed):
+def question_of(site):
     read = site_of(SiteFile.of(site))
-    question = cell_of(read, read.directions[0]).question
+    return cell_of(read, read.directions[0]).question
+
+
+def stretches_of(question, packets, seed):
     cell = settled_cell(question.point, question.link, question.groups, FIT, seed)
     return simulate_stretches(cell, question.point, packets, FIT, seed)
 
@@ -73,7 +76,10 @@ def random_site(seed, dvp):
         except InputError:
             continue
         if load.rb_share < _HIGHEST_SHARE:
-            delays = [s.delays_ms[s.flows == 0] for s in stretches_of(site, _PILOT_PACKETS, 0)]
+            delays = [
+                s.delays_ms[s.flows == 0]
+                for s in stretches_of(question_of(site), _PILOT_PACKETS, 0)
+            ]
             deadline_ms = np.quantile(np.concatenate(delays), 1 - dvp, method="higher")
             if deadline_ms < _LONGEST_DEADLINE_MS:
                 return kind, site, float(deadline_ms) + 0.01
@@ -84,7 +90,7 @@ def counted_site(site, deadline_ms, violations, most_packets, shard=500_000):
     while late.sum() < violations and judged.sum() < most_packets:
         before = len(late)
         late, judged = np.pad(late, (0, BATCHES)), np.pad(judged, (0, BATCHES))
-        for stretch in stretches_of(site, shard, 1 + before):
+        for stretch in stretches_of(question_of(site), shard, 1 + before):
             delays = stretch.delays_ms[stretch.flows == 0]
             late[before + stretch.batch] += (delays > deadline_ms + ROUNDING_MS).sum()
             judged[before + stretch.batch] += len(delays)

@@ -8,7 +8,7 @@ import pytest
 
 from gnb_files import SRSRAN
 from harqdvp import HarqDvpWarning, plan, plan_site
-from random_sites import stretches_of
+from random_sites import question_of, stretches_of
 from sites import CELL, STATUS, TEXT, VIDEO, answer_for, group
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::harqdvp.HarqDvpWarning")]
@@ -38,7 +38,7 @@ def test_strict_priority_is_a_slotted_priority_queue(in_one_ue):
     )
     apart = {"a": group(1, 30, x=first), "b": group(1, 30, y=second)}
     groups = {"a": group(1, 30, x=first, y=second)} if in_one_ue else apart
-    stretches = list(stretches_of({"cell": cell, "devices": groups}, 1_000_000, 1))
+    stretches = list(stretches_of(question_of({"cell": cell, "devices": groups}), 1_000_000, 1))
     urgent, patient = (
         np.concatenate([each.delays_ms[each.flows == flow] for each in stretches]) - alone
         for flow in (0, 1)

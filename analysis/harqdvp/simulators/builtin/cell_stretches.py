@@ -31,9 +31,12 @@ def simulate_stretches(
     cell: Simulator, point: Point, packets: int, fit: BuiltinParameters, seed: int
 ) -> Iterator[Stretch]:
     warm_up, link = warm_up_of(cell, key_of(seed, 0)), cell.link
-    window, replications = replications_for(cell, warm_up, packets / BATCHES, _COUNTED_WARM_UPS)
+    window, replications = replications_for(
+        cell, warm_up, packets / BATCHES, _COUNTED_WARM_UPS, fewest_offsets=2
+    )
     patience = round(_PATIENCE_MS / link.tick_ms)
     window = window._replace(patience=patience, horizon=patience)
+    shortest_ms, tick_ms = link.delay_ms(0), link.tick_ms
     for batch in range(BATCHES):
         cell = with_radio(cell, point, fit, np.random.default_rng((seed, batch)))
         engine = cell.new_engine(cell.new_log(cell.most_packets(window.counted)))
@@ -44,7 +47,7 @@ def simulate_stretches(
                 batch,
                 fates["flow"].astype(np.int64),
                 fates["ue"].astype(np.int64),
-                np.where(fates["delay"] == LOST, np.inf, link.delay_ms(fates["delay"])),
-                window.counted * link.tick_ms,
+                np.where(fates["delay"] == LOST, np.inf, shortest_ms + fates["delay"] * tick_ms),
+                window.counted * tick_ms,
                 engine.log.usage["decoded_bytes"].astype(float),
             )

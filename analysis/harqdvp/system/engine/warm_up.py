@@ -130,7 +130,11 @@ def _of_the_queues(simulator: Simulator, key: np.uint64, coherence_slots: float)
 
 
 def replications_for(
-    simulator: Simulator, warm_up: WarmUp, packets: float, counted_warm_ups: int
+    simulator: Simulator,
+    warm_up: WarmUp,
+    packets: float,
+    counted_warm_ups: int,
+    fewest_offsets: int = _FEWEST_OFFSETS,
 ) -> tuple[Window, int]:
     """A window, and how many of them count about so many packets.
 
@@ -139,7 +143,7 @@ def replications_for(
     """
     ticks = counted = packets / simulator.packets_a_tick
     if any(flow.draws_offsets for flow in simulator.flows):
-        counted = min(ticks / _FEWEST_OFFSETS, counted_warm_ups * warm_up.ticks)
+        counted = min(ticks / fewest_offsets, counted_warm_ups * warm_up.ticks)
     counted = max(counted, min(warm_up.ticks, ticks))
     counted = math.ceil(counted / _period(simulator)) * _period(simulator)
     window = Window(max(warm_up.ticks, int(_WARM_UP_SHARE * counted)), counted, warm_up.outage)
