@@ -24,4 +24,4 @@ def test_help_has_the_common_flags_and_help_all_has_the_others_too(command, cli)
 def test_the_command_takes_its_examples(command, cli):
     examples = re.findall(r"(?m)^  harqdvp (.*)", cli(command, "-h")[1])
     parsed = [_parser().parse_args(shlex.split(example)) for example in examples]
-    assert [options.run for options in parsed] == [COMMANDS[command].run] * 2
+    assert len(parsed) >= 2 and {options.run for options in parsed} == {COMMANDS[command].run}

@@ -33,6 +33,9 @@ def checked_trace(trace: Any) -> Trace:
 def require_one_source(given: Mapping[str, Any]) -> None:
     if len(named := [name for name in SOURCES if given.get(name)]) > 1:
         raise InputError(f"{named[0]} and {named[1]} are two kinds of traffic; give only one")
+    for name in sorted(_LIMITS.keys() & given.keys()):
+        holds = is_number(given[name]) and _LIMITS[name].holds(given[name])
+        require(bool(holds), name, _LIMITS[name].text, given[name])
     if ("mbps" in given) != ("fps" in given):
         raise InputError("video needs both its bit rate, mbps, and its frames a second, fps")
     if "packet_bytes" in given and named and named[0] in ("mbps", "trace", "full_buffer"):
@@ -55,9 +58,6 @@ def source_of(values: Mapping[str, Any], link: Link, packet_bytes: int) -> Sourc
     """None if the link's own keys describe the traffic."""
     if not values.keys() & set(SOURCE_KEYS):
         return None
-    for name in _LIMITS.keys() & values.keys():
-        holds = is_number(values[name]) and _LIMITS[name].holds(values[name])
-        require(bool(holds), name, _LIMITS[name].text, values[name])
     source = Source(packet_bytes, _jitter_ms(values, link), values.get("per_second"))
     if "trace" in values:
         trace = checked_trace(values["trace"])
