@@ -71,7 +71,10 @@ def test_packets_that_meet_are_simulated_and_exact_warns(both):
         ("dvp --direction both", "give the error rates"),
         ("dvp --per 0 --direction sideways", "ul, dl or both"),
         ("plan --snr 20 --5qi 82 --direction both", "needs its own deadline"),
-        ("size deadline results --target 0.1 --direction both", "harqdvp dvp, import and plan give"),
+        (
+            "size deadline results --target 0.1 --direction both",
+            "harqdvp dvp, import and plan give",
+        ),
     ],
 )
 def test_what_cannot_be_answered_is_refused_by_name(cli, flags, words):

@@ -43,6 +43,10 @@ class FlowCount:
     def misses(self) -> bool:
         return self.worst.low > self.played.flow.target
 
+    @property
+    def seems_far_under(self) -> bool:
+        return _FAR_UNDER * self.worst.value <= self.played.flow.target
+
 
 @dataclass(frozen=True, eq=False)
 class CellCount:
@@ -81,9 +85,7 @@ class CellCount:
 
     def is_precise(self, flow: FlowCount) -> bool:
         ratio, worst = _PRECISE if self.tbs >= _CHEAP_TBS else _FINE, flow.worst
-        is_far_under = (
-            _FAR_UNDER * worst.value <= flow.played.flow.target and self.tbs >= _CHEAP_TBS
-        )
+        is_far_under = flow.seems_far_under and self.tbs >= _CHEAP_TBS
         return worst.high <= ratio * worst.low or is_far_under
 
 
@@ -121,15 +123,12 @@ def _is_reported(cell: CellCount) -> bool:
     )
 
 
-def _cannot_pass(cell: CellCount) -> bool:
-    return any(f.misses or (cell.is_spent_on(f) and not f.meets) for f in cell.promises)
-
-
 class SiteCounter:
     """A direction that a change leaves as it is goes on from where its count stopped."""
 
     def __init__(self, verdicts: Verdicts):
         self.estimator, self.max_tbs = verdicts.estimator, verdicts.max_packets
+        self._step_tbs = verdicts.step_packets
         self._counts: dict[str, tuple[CellCount, Iterator[CellCount]]] = {}
 
     def _looks(self, site: Site, direction: str) -> Iterator[CellCount]:
@@ -181,13 +180,23 @@ class SiteCounter:
             return first
         return self._site(site, lambda cell: _is_decided(cell) or cell.tbs >= tbs)
 
+    def _cannot_pass(self, cell: CellCount) -> bool:
+        """Past a step's budget, only a DVP that seems far under its target is counted on."""
+        return any(
+            flow.misses
+            or cell.is_spent_on(flow)
+            or (cell.tbs >= self._step_tbs and not flow.seems_far_under)
+            for flow in cell.promises
+            if not flow.meets
+        )
+
     def step(self, site: Site, tbs: float = math.inf) -> SiteCount:
         """For a search, which needs to know only whether all promises hold."""
         count = self.glance(site)
         for way in site.directions:
-            if site.is_admitted and not any(map(_cannot_pass, count.cells.values())):
+            if site.is_admitted and not any(map(self._cannot_pass, count.cells.values())):
                 count.cells[way] = self._cell(
-                    site, way, lambda c: _cannot_pass(c) or _is_decided(c) or c.tbs >= tbs
+                    site, way, lambda c: self._cannot_pass(c) or _is_decided(c) or c.tbs >= tbs
                 )
         return count
 
