@@ -23,6 +23,7 @@ LINKS = [
 def test_of_queue_sim(cli, values):
     flags = [f"--{key.removesuffix('_prob').replace('_', '-')}={values[key]}" for key in values]
     flags += ["--per=0.3,0.1", "--deadline=2,8,20", "--method=queue-sim", "--packets=2e4"]
+    cli("dvp", *flags)  # The first run on a machine also says that it compiles.
     unstated, one, two = (
         cli("dvp", *flags, "--format=json", *ues) for ues in ([], ["--ues=1"], ["--ues=2"])
     )

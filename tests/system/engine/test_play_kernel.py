@@ -127,7 +127,7 @@ def assert_is_replayed(run):
     )
     expected = []
     for packet in run.counted:
-        delay, (arrival, ue, _) = replay.delay(packet), run.offered[packet]
+        delay, (arrival, ue, *_) = replay.delay(packet), run.offered[packet]
         outcome = DISCARDED if packet in replay.lost else DELIVERED
         expected.append(
             (

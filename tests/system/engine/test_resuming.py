@@ -94,7 +94,7 @@ def test_a_copy_resumes_with_the_same_fates_under_a_mac():
             play_with_radio(engine, radio, counts["count_from"] + int(share * window.counted))
             under_way["retries"] += counts["first_retry"] < counts["last_retry"]
             under_way["RLC"] += (engine.state.mac_ues["first_lost"] != NONE).any()
-            under_way["PDCP"] += (engine.state.mac_ues["reordering_ends"] != NEVER).any()
+            under_way["PDCP"] += (engine.state.bearers["reordering_ends"] != NEVER).any()
             words, copy.log.fates[:] = save_state(engine, saved), engine.log.fates
             play_with_radio(engine, radio, NEVER)
             copy.state.memory[: 2 * words] = -1  # Its millions of packets would take long to fill.
