@@ -17,7 +17,7 @@ if stages.site:
         message:
             "Simulating the site on builtin"
         shell:
-            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site.simulate {log:q}'
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site_shards.simulate {log:q}'
             " {params.values:q} {output.receipt:q}"
 
     rule simulate_site_lena:
@@ -35,7 +35,7 @@ if stages.site:
         message:
             "Simulating the site on 5G-LENA"
         shell:
-            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site.simulate {log:q}'
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site_shards.simulate {log:q}'
             " {params.values:q} {output.receipt:q} {input.binary:q}"
 
     rule site_results:
@@ -64,7 +64,7 @@ if stages.site:
         message:
             "Making the site's tables and figures"
         shell:
-            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site.results {log:q} {params.values:q}'
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site_results.results {log:q} {params.values:q}'
 
     # The recording is no output, so that a failed run cannot delete the one that is there.
     rule record_site:
@@ -77,5 +77,5 @@ if stages.site:
             values=lambda wildcards: stages.site.table_arguments(),
             destination=f"resources/recorded/{plan.experiment.name}",
         shell:
-            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site.record {log:q}'
+            '"$HARQDVP_PYTHON" -m harqdvp.pipeline.jobs site_shards.record {log:q}'
             " {params.values:q} {params.destination:q}"

@@ -12,7 +12,7 @@ from harqdvp.cli.common.output import print_json, print_rows
 from harqdvp.cli.common.progress import showing_progress
 from harqdvp.cli.plan.finish import finishing
 from harqdvp.cli.plan.table import csv_rows
-from harqdvp.cli.plan.text import in_words
+from harqdvp.cli.plan.text import best_overlay, in_words
 from harqdvp.planning.answer.fields import Plan
 from harqdvp.planning.request.keys import BOTH, MOST, RADIO_KEYS, SIDE_ANSWERS_DOWN_TO, SOURCE_KEYS
 from harqdvp.support.atomic import write_text
@@ -186,8 +186,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _write_overlay(answer: Plan, path: Path) -> None:
-    if change := next((each for each in answer.changes if each.met and each.overlay), None):
-        write_text(path, change.overlay or "")
+    if overlay := best_overlay(answer):
+        write_text(path, overlay)
         print(f"Wrote the overlay to {path}.", file=sys.stderr)
         return
     why = "the promise holds as it is" if answer.met else "none was found that keeps the promise"

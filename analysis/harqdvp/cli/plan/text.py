@@ -190,16 +190,15 @@ def _advice(plan: Plan) -> Iterator[str]:
 
 
 def best_overlay(plan: Plan) -> str | None:
-    """Only if it keeps the promise."""
-    best = plan.best_change
-    return best.overlay if best and best.met else None
+    """Of the best change that keeps the promise and that the gNB's own settings can make."""
+    return next((each.overlay for each in plan.changes if each.met and each.overlay), None)
 
 
 def _overlay(plan: Plan) -> str:
     """Not wrapped, so that it can be copied."""
     if not (overlay := best_overlay(plan)):
         return ""
-    return f"The overlay of the best change (--overlay writes it):\n\n{overlay.rstrip()}"
+    return f"The best change to the gNB's settings (--overlay writes it):\n\n{overlay.rstrip()}"
 
 
 def _adaptation(plan: Plan) -> str:

@@ -20,6 +20,7 @@ from harqdvp.simulators.lena.site import LARGEST_SDU_BYTES
 from harqdvp.store.recordings import recording_roots
 from harqdvp.store.site_shard import is_stored, recorded_packets
 from harqdvp.support import shipped
+from harqdvp.support.console import our_warnings
 from harqdvp.support.errors import InputError
 from harqdvp.support.notices import Notice, caution
 from harqdvp.system.parameters.parts.sharing import PROPORTIONAL_FAIR, QOS
@@ -200,3 +201,9 @@ class SiteStage:
             simulators=self.simulators,
             stamp=shipped.joint_hash([], repr(promises)),
         )
+
+
+def stage_of_job(experiment: dict[str, Any], ns3: str | None, simulators: list[str]) -> SiteStage:
+    asked = SiteExperiment.model_validate(experiment | {"simulators": simulators})
+    with our_warnings(lambda _: None):  # The run's start has had them.
+        return SiteStage(Plan(asked, ns3), asked)

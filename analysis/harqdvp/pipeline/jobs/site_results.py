@@ -1,83 +1,22 @@
-"""The jobs of a site's study: its shards, its tables with their figures, and its recording."""
+"""The job that makes a site's tables and figures from its shards."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from harqdvp.experiment.site import SiteExperiment
-from harqdvp.pipeline.job_log import showing_compilation
-from harqdvp.pipeline.plan import Plan
-from harqdvp.pipeline.site.lena import five_qi_for, lena_point
-from harqdvp.pipeline.site.points import Direction, Part, directions_of, site_file
-from harqdvp.pipeline.site.stage import SiteStage
-from harqdvp.simulators.builtin import fitted
-from harqdvp.simulators.builtin.cell_stretches import settled_cell, simulate_stretches
-from harqdvp.simulators.lena import identity
-from harqdvp.simulators.lena.installation import find_installation
-from harqdvp.simulators.lena.limits import DEVICES
-from harqdvp.simulators.lena.site import run_site
+from harqdvp.pipeline.site.points import Direction
+from harqdvp.pipeline.site.stage import SiteStage, stage_of_job
 from harqdvp.store.parquet import write_table
-from harqdvp.store.site_shard import is_stored, read_site_shards, write_site_shard
-from harqdvp.support.atomic import replacing
-from harqdvp.support.console import our_warnings
-from harqdvp.support.errors import HarqDvpError, InputError
+from harqdvp.store.site_shard import read_site_shards
+from harqdvp.support.errors import InputError
 from harqdvp.support.number_text import parse_number
 from harqdvp.system.engine.groups import flows_of
 from harqdvp.tables import site as tables
 from harqdvp.tables.export import write_csv, write_page
 
 
-def _direction(site: Any, values: dict[str, Any], digest: str) -> Direction:
-    with our_warnings(lambda _: None):  # The run's start has had them.
-        found = [
-            each for each in directions_of(site_file(site), 0, values) if each.digest == digest
-        ]
-    if not found:
-        raise HarqDvpError("the site has changed since this run was planned; start it again")
-    return found[0]
-
-
-def simulate(
-    receipt: Path,
-    binary: Path | None = None,
-    *,
-    site: Any,
-    values: dict[str, Any],
-    part: Part,
-    shard: Path,
-    fit: Path,
-    ns3: str = "",
-) -> None:
-    if not is_stored(shard):
-        direction, parameters = (
-            _direction(site, values, part.digest),
-            fitted.BuiltinParameters.read(fit),
-        )
-        question = direction.cell.question
-        with showing_compilation():
-            cell = settled_cell(
-                question.point, question.link, question.groups, parameters, part.seed
-            )
-            if binary:
-                five_qis = [five_qi_for(each.flow) or 0 for each in direction.cell.flows]
-                stretches = run_site(
-                    binary, cell, lena_point(direction), five_qis, part.packets, part.seed
-                )
-                provenance = identity.provenance(find_installation(ns3), [DEVICES])
-            else:
-                stretches = simulate_stretches(
-                    cell, question.point, part.packets, parameters, part.seed
-                )
-                provenance = {"simulator": "builtin", "parameters": asdict(parameters)}
-            in_a_row = [each.in_a_row for each in question.violations]
-            write_site_shard(shard, stretches, in_a_row, provenance | {"seed": part.seed})
-    receipt.touch()
-
-
-def counted_flows(direction: Direction, columns: dict[str, Any]) -> Iterator[tables.CountedFlow]:
+def _counted_flows(direction: Direction, columns: dict[str, Any]) -> Iterator[tables.CountedFlow]:
     cell = direction.cell
     draws_offsets = any(each.engine_flow.draws_offsets for each in cell.flows)
     for number, (played, (_, ues)) in enumerate(
@@ -136,16 +75,10 @@ def _draw(stage: SiteStage, found: dict[str, pd.DataFrame], provenance: dict[str
         draw_ccdfs(folder / f"ccdf-{simulator}", ccdf, horizon_ms, title)
 
 
-def _stage(experiment: dict[str, Any], ns3: str | None, simulators: list[str]) -> SiteStage:
-    asked = SiteExperiment.model_validate(experiment | {"simulators": simulators})
-    with our_warnings(lambda _: None):
-        return SiteStage(Plan(asked, ns3), asked)
-
-
 def results(
     experiment: dict[str, Any], simulators: list[str], stamp: str, ns3: str | None = None
 ) -> None:
-    stage, provenance = _stage(experiment, ns3, simulators), dict[str, Any]()
+    stage, provenance = stage_of_job(experiment, ns3, simulators), dict[str, Any]()
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in tables.COLUMNS}
     columns = _columns(stage.experiment.points)
     for simulator in simulators:
@@ -155,7 +88,7 @@ def results(
                 name: v for name, v in counts.provenance.items() if name != "seed"
             }
             point = {"simulator": simulator, "point": each.number, **columns.iloc[each.number - 1]}
-            for flow in counted_flows(each, point):
+            for flow in _counted_flows(each, point):
                 rows["flows"].append(tables.flow_row(flow, counts))
                 rows["dvp"] += tables.dvp_rows(flow, counts, stage.experiment.deadlines_ms)
                 rows["ccdf"] += tables.ccdf_rows(flow, counts)
@@ -176,15 +109,3 @@ def results(
         stage.folder / "tables.html", stage.experiment.name, shown, provenance, list(columns)
     )
     _draw(stage, found, provenance)
-
-
-def record(destination: Path, *, experiment: dict[str, Any], ns3: str, **_: Any) -> None:
-    stage, kept = _stage(experiment, ns3, ["lena"]), set[Path]()
-    for each in stage.directions:
-        for shard in stage.shards("lena", each.digest):
-            kept.add(copy := destination / each.digest / shard.name)
-            with replacing(copy) as temporary:
-                temporary.write_bytes(shard.read_bytes())
-    for outdated in set(destination.glob("*/seed*-part*.parquet")) - kept:
-        outdated.unlink()
-    print(f"Recorded {len(kept)} shards in {destination}.")
