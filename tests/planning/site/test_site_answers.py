@@ -2,12 +2,14 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gnb_files import SRSRAN
 from harqdvp import HarqDvpWarning, plan, plan_site
+from harqdvp.cli.plan.site.text import heading_of
 from random_sites import question_of, stretches_of
 from sites import CELL, STATUS, TEXT, VIDEO, answer_for, group
 
@@ -77,6 +79,9 @@ def test_the_most_keep_every_promise_and_one_more_does_not():
         answer_for(robot=robots, camera=group(n, video=VIDEO)).met for n in (most, most + 1)
     ]
     assert verdicts == [True, False]
+    assert heading_of(found) == f"The cell carries {most} × camera"
+    undecided = replace(found, one_more=[replace(f, decided=False) for f in found.one_more])
+    assert heading_of(undecided) == f"The cell carries at least {most} × camera"
 
 
 def test_an_overload_names_each_flows_share():

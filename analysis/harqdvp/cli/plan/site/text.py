@@ -44,8 +44,10 @@ def heading_of(answer: SitePlan) -> str:
     if answer.most and (answer.met or all(flow.met is not False for flow in answer.flows)):
         count = answer.counts[answer.most]
         shown = "is shown to " * (not answer.decided)
+        failing = [flow for flow in answer.one_more if flow.met is False]
+        may_carry_more = bool(failing) and not any(flow.decided for flow in failing)
         return (
-            f"The cell carries {count} × {answer.most}"
+            f"The cell carries {'at least ' * may_carry_more}{count} × {answer.most}"
             if count
             else f"No UE of {answer.most} {shown}fit{'s' * (not shown)}"
         )
