@@ -1,4 +1,4 @@
-"""What a site costs, beside identical UEs and beside a plain count. It takes half an hour."""
+"""What a site costs, beside identical UEs and beside a plain count. It takes an hour."""
 
 import tempfile
 from pathlib import Path
